@@ -1,0 +1,39 @@
+// Package arena hands out a solver's storage at set-up, so that nothing is allocated later.
+package arena
+
+// Arena cuts zeroed slices from storage that the caller supplied. Where that
+// storage is absent or used up it takes them from the heap, and keeps counting:
+// one set-up therefore both measures the need and shows whether it was met.
+// The zero value is ready to use. Copying an Arena and assigning the copy back
+// returns everything taken in between.
+type Arena struct {
+	floats               []float64
+	ints                 []int32
+	usedFloats, usedInts int
+}
+
+// Over returns an arena that cuts from the given storage.
+func Over(floats []float64, ints []int32) *Arena { return &Arena{floats: floats, ints: ints} }
+
+// Floats returns n zeros.
+func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.usedFloats, n) }
+
+// Ints returns n zeros.
+func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.usedInts, n) }
+
+// Used returns how many numbers of each kind have been handed out.
+func (a *Arena) Used() (floats, ints int) { return a.usedFloats, a.usedInts }
+
+// Overflowed reports whether any slice came from the heap.
+func (a *Arena) Overflowed() bool { return a.usedFloats > len(a.floats) || a.usedInts > len(a.ints) }
+
+func cut[T any](storage []T, used *int, n int) []T {
+	start := *used
+	*used += n
+	if *used > len(storage) {
+		return make([]T, n)
+	}
+	part := storage[start:*used:*used]
+	clear(part)
+	return part
+}
