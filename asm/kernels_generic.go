@@ -1,0 +1,46 @@
+package asm
+
+// Level names the kernels in use: "generic", "avx2", "avx512" or "neon".
+func Level() string { return "generic" }
+
+func dot(x, y []float64) float64 { return dotGo(x, y) }
+
+func addScaled(dst []float64, alpha float64, x []float64) { addScaledGo(dst, alpha, x) }
+
+func combine(dst, x []float64, alpha float64, y []float64) { combineGo(dst, x, alpha, y) }
+
+func multiplyAdd(dst, a, x, b []float64) { multiplyAddGo(dst, a, x, b) }
+
+func maxAbs(x []float64) float64 { return maxAbsGo(x) }
+
+func stepFree(dst, sum, x, mapping, gradient []float64, weight, step, regularization float64) {
+	stepFreeGo(dst, sum, x, mapping, gradient, weight, step, regularization)
+}
+
+func stepClamp(x, sum, mapping, gradient, lower, upper []float64, weight, step, regularization float64) {
+	stepClampGo(x, sum, mapping, gradient, lower, upper, weight, step, regularization)
+}
+
+func clamp(dst, z, lower, upper []float64) { clampGo(dst, z, lower, upper) }
+
+func simplexPass(dst, z []float64, shift float64) (sum, count float64) {
+	return simplexPassGo(dst, z, shift)
+}
+
+func planePass(dst, z, normal, lower, upper []float64, shift float64) (level, slope float64) {
+	return planePassGo(dst, z, normal, lower, upper, shift)
+}
+
+func denseRows(dst, rows, x, offset []float64) { denseRowsGo(dst, rows, x, offset) }
+
+func addRows(dst, rows, weights []float64) { addRowsGo(dst, rows, weights) }
+
+func sparseRows(dst []float64, starts, columns []int32, values, x, offset []float64) bool {
+	return sparseRowsGo(dst, starts, columns, values, x, offset)
+}
+
+func power(dst, x []float64, exponent float64) { powerGo(dst, x, exponent) }
+
+func subtractProduct(c, a, b []float64, rows, columns, depth, stride int) {
+	subtractProductGo(c, a, b, rows, columns, depth, stride)
+}
