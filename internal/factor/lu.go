@@ -1,0 +1,117 @@
+package factor
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// LU holds the factors of one matrix at a time. It allocates nothing once made.
+type LU struct {
+	starts, columns []int32 // the matrix's pattern, a view
+	order, position []int32 // the node at each position, and the inverse
+	// slot maps a position to itself in the head, to its row of the compacted
+	// dense matrix in the tail, and to none if the node is dropped.
+	slot     []int32
+	head     sparseHead
+	tail     denseLU
+	permuted []float64 // the right-hand side by position
+	compact  []float64 // its tail by slot
+}
+
+// NewLU takes the storage of a factorization from the arena. The result does
+// not refer to the plan, only to the pattern that was analyzed.
+func (p *Plan) NewLU(store *arena.Arena) *LU {
+	n := len(p.order)
+	lu := &LU{
+		starts: p.starts, columns: p.columns,
+		order: copyInto(store, p.order), position: store.Ints(n), slot: store.Ints(n),
+		head: newSparseHead(p, store), permuted: store.Floats(n),
+	}
+	lu.tail = newDenseLU(n-lu.head.size, store)
+	lu.compact = store.Floats(n - lu.head.size)
+	invert(lu.position, lu.order)
+	return lu
+}
+
+// Factor factors the matrix with the given values, in the order of the pattern.
+// A nonzero dropped[i] deletes row and column i; dropped may be nil. A pivot
+// lost to rounding is replaced by a small one, so a singular matrix is factored
+// as a nearby regular one. Factor reports whether the factors are finite.
+func (lu *LU) Factor(values []float64, dropped []int32) bool {
+	kept := int32(0)
+	for k, node := range lu.order {
+		switch {
+		case dropped != nil && dropped[node] != 0:
+			lu.slot[k] = none
+		case k < lu.head.size:
+			lu.slot[k] = int32(k)
+		default:
+			lu.slot[k] = kept
+			kept++
+		}
+	}
+	lu.tail.reset(int(kept))
+	lu.loadTail(values)
+	return lu.eliminateHead(values) && lu.tail.factor()
+}
+
+// loadTail copies the entries that join two nodes of the tail.
+func (lu *LU) loadTail(values []float64) {
+	size := int32(lu.head.size)
+	for k, node := range lu.order[size:] {
+		slot := lu.slot[int(size)+k]
+		if slot == none {
+			continue
+		}
+		row, start, end := lu.tail.row(int(slot)), lu.starts[node], lu.starts[node+1]
+		if len(row) == len(lu.order) && int(end-start) == len(row) {
+			copy(row, values[start:end]) // nothing is permuted, dropped or absent
+			continue
+		}
+		entries := values[start:end]
+		for i, column := range lu.columns[start:end] {
+			if at := lu.position[column]; at >= size && lu.slot[at] != none {
+				row[lu.slot[at]] = entries[i]
+			}
+		}
+	}
+}
+
+// Solve overwrites x with the solution for the right-hand side x, in which
+// dropped entries are 0. It reports whether the solution is finite.
+func (lu *LU) Solve(x []float64) bool {
+	y, size := lu.permuted, lu.head.size
+	for k, node := range lu.order {
+		y[k] = 0
+		if lu.slot[k] != none {
+			y[k] = x[node]
+		}
+	}
+	lu.head.forward(y)
+	for k, slot := range lu.slot[size:] {
+		if slot != none {
+			lu.compact[slot] = y[size+k]
+		}
+	}
+	lu.tail.solve(lu.compact[:lu.tail.size])
+	for k, slot := range lu.slot[size:] {
+		if slot != none {
+			y[size+k] = lu.compact[slot]
+		}
+	}
+	lu.head.backward(y)
+	for k, node := range lu.order {
+		x[node] = y[k]
+	}
+	return allFinite(y)
+}
+
+func allFinite(x []float64) bool { return asm.MaxAbs(x) <= math.MaxFloat64 }
+
+func copyInto(store *arena.Arena, indices []int32) []int32 {
+	copied := store.Ints(len(indices))
+	copy(copied, indices)
+	return copied
+}
