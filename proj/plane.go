@@ -1,0 +1,142 @@
+package proj
+
+import (
+	"math"
+	"slices"
+
+	"github.com/equisel/equisel/asm"
+)
+
+// plane is the part of a hyperplane that lies within bounds. Its equation is
+// kept divided by a power of two, which is exact, so that the normal's largest
+// entry is near 1 and its squares stay in range.
+type plane struct {
+	bounds
+	normal        []float64
+	offset        float64
+	squares       float64 // ‖normal‖²
+	unit, perUnit float64 // the power of two, and its reciprocal
+	givenNormal   []float64
+	givenOffset   float64
+}
+
+// newPlane returns the whole hyperplane through the origin.
+func newPlane(normal []float64) plane {
+	p := plane{bounds: unbounded(len(normal)), givenNormal: slices.Clone(normal)}
+	p.normal, p.unit, p.perUnit = p.givenNormal, 1, 1
+	if largest := asm.MaxAbs(normal); largest != 0 && largest != 1 {
+		p.unit = math.Ldexp(1, math.Ilogb(max(largest, smallestNormal)))
+		p.perUnit = 1 / p.unit
+		p.normal = make([]float64, len(normal))
+		asm.AddScaled(p.normal, p.perUnit, normal)
+	}
+	p.squares = asm.Dot(p.normal, p.normal)
+	return p
+}
+
+// describe gives the set low ≤ normalᵀx ≤ offset within the bounds, in the caller's units.
+func (p *plane) describe(low float64) Description {
+	if p.squares == 0 {
+		return Description{Lower: p.lower, Upper: p.upper}
+	}
+	return Description{Lower: p.lower, Upper: p.upper, Normal: p.givenNormal, Low: low, High: p.givenOffset}
+}
+
+// termRange returns the least and the greatest coefficient·x for lower ≤ x ≤ upper.
+// The coefficient must not be zero.
+func termRange(coefficient, lower, upper float64) (least, most float64) {
+	if coefficient < 0 {
+		lower, upper = upper, lower
+	}
+	return coefficient * lower, coefficient * upper
+}
+
+// meets reports whether normalᵀx = offset somewhere in a box, up to rounding.
+func (p *plane) meets(lower, upper []float64, offset float64) bool {
+	var least, most, leastScale, mostScale float64
+	for i, coefficient := range p.normal {
+		if coefficient == 0 {
+			continue
+		}
+		low, high := interval(lower[i], upper[i])
+		low, high = termRange(coefficient, low, high)
+		least, leastScale = least+low, leastScale+math.Abs(low)
+		most, mostScale = most+high, mostScale+math.Abs(high)
+	}
+	n := len(p.normal)
+	return least-offset <= rounding(n, leastScale) && offset-most <= rounding(n, mostScale)
+}
+
+// project sets dst to clamp(z − shift·normal) for a shift that puts it on the
+// plane, which makes it the projection. It returns that shift.
+func (p *plane) project(dst, z []float64, shift float64) float64 {
+	trial := unlessAliased(dst, z)
+	shift, found := p.search(trial, z, shift)
+	if found && trial != nil {
+		return shift
+	}
+
+	// When z is far away the root falls between two floating-point numbers.
+	// Moving z along the normal leaves its projection alone, and each such
+	// move gains 52 bits: maxMoves of them span the whole range.
+	const maxMoves = 42
+	moved := 0.0
+	for moves := 0; !found && moves < maxMoves; moves++ {
+		if math.IsNaN(shift) {
+			break
+		}
+		asm.Combine(dst, z, -shift, p.normal)
+		z, moved = dst, moved+shift
+		shift, found = p.search(nil, z, 0)
+	}
+	if !found {
+		fill(dst, math.NaN())
+		return 0
+	}
+	asm.PlanePass(dst, z, p.normal, p.lower, p.upper, shift)
+	return moved + shift
+}
+
+// search finds a root of the excess normalᵀclamp(z − shift·normal) − offset,
+// which is piecewise linear and never rises. Newton's method is exact once it is
+// on the root's piece; a bracket guards it until then. Without success, the
+// result is a floating-point neighbour of the root, or NaN if z is not finite.
+func (p *plane) search(trial, z []float64, shift float64) (root float64, found bool) {
+	around := bracket{low: math.Inf(-1), high: math.Inf(1)}
+	lastSlope := -1.0
+	for pass := 0; ; pass++ {
+		level, slope := asm.PlanePass(trial, z, p.normal, p.lower, p.upper, shift)
+		excess := level - p.offset
+		// The same slope twice suggests the same piece, so that only rounding is left.
+		if excess == 0 || slope == lastSlope && p.negligible(excess, z, shift) {
+			return shift, true
+		}
+		if math.IsNaN(excess) {
+			if shift != 0 && pass == 0 { // perhaps only a wild start
+				return p.search(trial, z, 0)
+			}
+			return excess, false
+		}
+		around.narrow(shift, excess)
+		next := shift + excess/slope
+		if !around.holds(next) || pass >= patience {
+			if next = around.safeguard(next, shift, excess/p.squares, pass); !around.holds(next) {
+				return shift, p.negligible(excess, z, shift)
+			}
+		}
+		shift, lastSlope = next, slope
+	}
+}
+
+// negligible reports whether rounding explains the excess at a shift. It allows
+// twice what meets does, and seldom needs to read more than a few entries.
+func (p *plane) negligible(excess float64, z []float64, shift float64) bool {
+	missing := math.Abs(excess)/(2*float64(len(z)+2)*epsilon) - smallestNormal
+	for i, coefficient := range p.normal {
+		missing -= math.Abs(coefficient * p.clamp(i, z[i]-shift*coefficient))
+		if missing <= 0 {
+			return true
+		}
+	}
+	return false
+}
