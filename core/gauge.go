@@ -1,0 +1,74 @@
+package core
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// gauge takes the measures that every result carries, from the user's own F and f.
+type gauge struct {
+	mapping   Mapping
+	objective Objective
+	rows      RowMapping
+	space     *space
+	moved     []float64
+	activity  []float64 // Ax
+}
+
+func newGauge(problem Problem, space *space, store *arena.Arena) gauge {
+	g := gauge{mapping: problem.Mapping, objective: problem.Objective, space: space}
+	g.moved = store.Floats(space.layout.Size())
+	if rows, ok := problem.Mapping.(RowMapping); ok {
+		_, lower, _ := rows.Rows()
+		g.rows, g.activity = rows, store.Floats(len(lower))
+	}
+	return g
+}
+
+// measure sets the objective, residual and violation at r.X. Those it cannot take are NaN.
+func (g *gauge) measure(r *Result) error {
+	r.Objective, r.Residual, r.Violation = math.NaN(), math.NaN(), 0
+	value := 0.0
+	if g.objective != nil {
+		var err error
+		if value, err = g.objective.Value(r.X); err != nil {
+			return err
+		}
+	}
+	r.Objective = value
+	residual, err := g.residual(r)
+	if err != nil {
+		return err
+	}
+	r.Residual = residual
+	if !isFinite(value) || !isFinite(residual) {
+		return ErrNotFinite
+	}
+	return nil
+}
+
+func (g *gauge) residual(r *Result) (float64, error) {
+	switch {
+	case g.mapping == nil:
+		return 0, nil
+	case g.rows != nil:
+		a, lower, upper := g.rows.Rows()
+		a.MultiplyRows(g.activity, r.X, nil, 0)
+		for k, v := range g.activity {
+			g.activity[k] = v - min(max(v, lower[k]), upper[k])
+		}
+		r.Violation = asm.MaxAbs(g.activity)
+		clear(g.moved)
+		a.AddTransposed(g.moved, g.activity)
+	default:
+		if err := g.mapping.Evaluate(g.moved, r.X); err != nil {
+			return 0, err
+		}
+	}
+	asm.Combine(g.moved, r.X, -1, g.moved)
+	g.space.project(g.moved, g.moved)
+	asm.Combine(g.moved, r.X, -1, g.moved)
+	return asm.MaxAbs(g.moved), nil
+}

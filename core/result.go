@@ -1,0 +1,63 @@
+package core
+
+import "errors"
+
+// Status says why a solve stopped.
+type Status int
+
+// The statuses. Only Solved claims an answer.
+const (
+	Unsolved       Status = iota // not started, or still running
+	Solved                       // an equilibrium and the best one, to the tolerance
+	IterationLimit               // the iteration limit, or the count given to Step, was reached
+	TimeLimit                    // the time limit was reached
+	Cancelled                    // Cancel was called
+	NoEquilibrium                // the iterates diverge, whatever the objective
+	Unbounded                    // there are equilibria, but f falls without end over them
+	NotMonotone                  // two points showed that F is not monotone, or f not convex
+	NoProgress                   // rounding or a kink keeps the tolerance out of reach
+	Failed                       // a callback returned an error, or a value was not finite
+)
+
+var statusNames = []string{
+	"unsolved", "solved", "iteration_limit", "time_limit", "cancelled",
+	"no_equilibrium", "unbounded", "not_monotone", "no_progress", "failed",
+}
+
+// String returns the status as the command line prints it.
+func (s Status) String() string { return nameOf(statusNames, int(s)) }
+
+func nameOf(names []string, i int) string {
+	if i < 0 || i >= len(names) {
+		return "unknown"
+	}
+	return names[i]
+}
+
+// ErrNotFinite is the cause of [Failed] when F, f or a projection gave NaN or an infinity.
+var ErrNotFinite = errors.New("the mapping, the objective or a projection gave NaN or an infinity")
+
+// Result is where a solve stands. One returned by a [Solver] belongs to that
+// solver, X included, and is overwritten by its next call.
+type Result struct {
+	Status Status
+	// X is finite and in the set X, whatever the status.
+	X []float64
+	// Objective is f(X). It is NaN if f failed there.
+	Objective float64
+	// LowerBound is a proven lower bound on the best equilibrium's value, or −Inf.
+	// Without one, Solved rests on the regularization path having settled.
+	LowerBound float64
+	// Residual is the natural residual ‖x − Π(x − F(x))‖∞, in the problem's own
+	// units. It is zero exactly at equilibria, and NaN if F failed at X.
+	Residual float64
+	// Violation is the most by which X misses a row of a [RowMapping].
+	Violation float64
+	// Conflict reports that no point of X meets all those rows, so that the
+	// result is the best point of least squared violation. It is only set with Solved.
+	Conflict bool
+	// Iterations counts from the start of this solve, across Resume and Step.
+	Iterations int
+	// Err is the cause of Failed.
+	Err error
+}

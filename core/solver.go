@@ -1,0 +1,257 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync/atomic"
+	"time"
+
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// method is what a Solver drives.
+type method interface {
+	// restart begins a solve at x, a point of X. When warm, x is where the last
+	// solve ended, and what the method learned there may be reused.
+	restart(x []float64, warm bool)
+	// advance does one bounded unit of work, of at most limit ≥ 1 iterations.
+	// The status is Unsolved until the method has reached a verdict.
+	advance(limit int) (done int, status Status, err error)
+	// report sets X, LowerBound and Conflict, without disturbing the iteration.
+	report(result *Result)
+	// defaultLimit is the iteration limit when the user gives none.
+	defaultLimit() int
+}
+
+// Solver solves one problem, as often as its data is updated. After [NewSolver]
+// no method allocates. Only Cancel may be called while another method runs.
+type Solver struct {
+	options Options
+	method  method
+	space   *space
+	gauge   gauge
+	start   []float64
+	result  Result
+
+	revised  []Revised
+	revision uint64 // the sum of their revisions when this solve began
+
+	begun     bool // the method holds a solve that can be continued
+	warm      bool // result.X is where the method last stopped
+	concluded bool // that solve has reached a verdict
+	observeAt int  // the iteration at which the observer is next due
+	cancelled atomic.Bool
+}
+
+// Solve sets a solver up and runs it once. The error reports bad input;
+// how the solve went is in the result's status.
+func Solve(problem Problem, options Options) (*Result, error) {
+	solver, err := NewSolver(problem, options)
+	if err != nil {
+		return nil, err
+	}
+	result := *solver.Solve()
+	return &result, nil
+}
+
+// NewSolver checks the problem and takes all the storage that solving it needs.
+func NewSolver(problem Problem, options Options) (*Solver, error) {
+	if options.Workspace == nil {
+		return setUp(problem, options, new(arena.Arena))
+	}
+	store := arena.Over(options.Workspace.Floats, options.Workspace.Ints)
+	solver, err := setUp(problem, options, store)
+	if err == nil && store.Overflowed() {
+		floats, ints := store.Used()
+		return nil, fmt.Errorf("workspace: too small, at least %d floats and %d ints are needed", floats, ints)
+	}
+	return solver, err
+}
+
+func setUp(problem Problem, options Options, store *arena.Arena) (*Solver, error) {
+	if err := errors.Join(problem.check(), options.check()); err != nil {
+		return nil, err
+	}
+	if options.Tolerance == 0 {
+		options.Tolerance = defaultTolerance
+	}
+	n := problem.Size()
+	s := &Solver{options: options, space: newSpace(problem.Blocks), start: store.Floats(n)}
+	s.result.X, s.gauge = store.Floats(n), newGauge(problem, s.space, store)
+	copy(s.start, problem.Start)
+	for _, set := range problem.Blocks {
+		s.watch(set)
+	}
+	s.watch(problem.Mapping)
+	s.watch(problem.Objective)
+
+	var err error
+	if options.Method == Auto {
+		s.method, err = newAuto(problem, options, store)
+	} else {
+		s.method, err = newScheduled(problem, options, store)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.Reset()
+	return s, nil
+}
+
+func (s *Solver) watch(part any) {
+	if revised, ok := part.(Revised); ok {
+		s.revised = append(s.revised, revised)
+	}
+}
+
+// Solve begins a new solve from the current point: the start at first, and
+// afterwards the last result, which makes a re-solve after an update warm.
+func (s *Solver) Solve() *Result {
+	s.begun = false
+	return s.Resume()
+}
+
+// Resume continues the current solve with fresh limits, exactly as if it had
+// never stopped. After an update or a failure it begins a new one, like Solve.
+func (s *Solver) Resume() *Result {
+	if s.options.MaxIterations > 0 {
+		return s.Step(s.options.MaxIterations)
+	}
+	return s.Step(s.method.defaultLimit())
+}
+
+// Step is Resume with a limit of n iterations.
+func (s *Solver) Step(n int) *Result {
+	var began time.Time
+	if s.options.TimeLimit > 0 {
+		began = time.Now()
+	}
+	if revision := s.currentRevision(); !s.begun || revision != s.revision {
+		s.revision = revision
+		s.begin()
+	}
+	if s.concluded {
+		s.cancelled.Store(false)
+		return &s.result
+	}
+	s.result.Status, s.result.Err = s.run(n, began)
+	if err := s.report(); err != nil && s.result.Status != Failed {
+		s.result.Status, s.result.Err = Failed, err
+	}
+	if s.result.Status == Failed {
+		s.begun, s.warm = false, false
+	}
+	return &s.result
+}
+
+func (s *Solver) currentRevision() uint64 {
+	var sum uint64
+	for _, part := range s.revised {
+		sum += part.Revision()
+	}
+	return sum
+}
+
+func (s *Solver) begin() {
+	s.space.project(s.result.X, s.result.X)
+	s.method.restart(s.result.X, s.warm)
+	s.result.Status, s.result.Iterations = Unsolved, 0
+	s.begun, s.warm, s.concluded = true, true, false
+	s.observeAt = max(1, s.options.ObserveEvery)
+}
+
+func (s *Solver) run(remaining int, began time.Time) (Status, error) {
+	for remaining > 0 {
+		if s.cancelled.Load() {
+			s.cancelled.Store(false)
+			return Cancelled, nil
+		}
+		limit := remaining
+		if s.options.Observer != nil {
+			limit = min(limit, s.observeAt-s.result.Iterations)
+		}
+		done, status, err := s.method.advance(limit)
+		s.result.Iterations += done
+		remaining -= done
+		if s.options.Observer != nil && s.result.Iterations >= s.observeAt {
+			s.observe()
+		}
+		if status != Unsolved {
+			s.concluded = true
+			return status, err
+		}
+		if s.options.TimeLimit > 0 && time.Since(began) >= s.options.TimeLimit {
+			return TimeLimit, nil
+		}
+	}
+	return IterationLimit, nil
+}
+
+func (s *Solver) observe() {
+	const growth = 16 // a sixteenth more each time is 38 calls a decade
+	interval := s.options.ObserveEvery
+	if interval == 0 {
+		interval = 1 + s.result.Iterations/growth
+	}
+	s.observeAt = s.result.Iterations + interval
+	s.result.Status = Unsolved
+	if s.report() == nil {
+		s.options.Observer(&s.result)
+	}
+}
+
+func (s *Solver) report() error {
+	s.method.report(&s.result)
+	return s.gauge.measure(&s.result)
+}
+
+// Reset forgets every earlier solve and any pending Cancel, and returns to the problem's start.
+func (s *Solver) Reset() {
+	s.cancelled.Store(false)
+	s.moveTo(s.start)
+}
+
+// WarmStart makes the next solve begin at the projection of x onto X.
+func (s *Solver) WarmStart(x []float64) error {
+	if err := checkPoint(x, len(s.start)); err != nil {
+		return err
+	}
+	s.moveTo(x)
+	return nil
+}
+
+func (s *Solver) moveTo(x []float64) {
+	copy(s.result.X, x)
+	s.begun, s.warm = false, false
+}
+
+// SetLimits replaces [Options.MaxIterations] and [Options.TimeLimit].
+func (s *Solver) SetLimits(maxIterations int, timeLimit time.Duration) error {
+	if maxIterations < 0 || timeLimit < 0 {
+		return errNegativeLimit
+	}
+	s.options.MaxIterations, s.options.TimeLimit = maxIterations, timeLimit
+	return nil
+}
+
+// Cancel stops the running solve or, if there is none, the next one. It may be
+// called from any goroutine: context.AfterFunc(ctx, solver.Cancel) ties a solver to a context.
+func (s *Solver) Cancel() { s.cancelled.Store(true) }
+
+var (
+	errPointLength    = errors.New("the point must have one entry for each variable")
+	errPointNotFinite = errors.New("the point has an entry that is NaN or infinite")
+)
+
+func checkPoint(x []float64, n int) error {
+	if len(x) != n {
+		return errPointLength
+	}
+	for _, v := range x {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return errPointNotFinite
+		}
+	}
+	return nil
+}
