@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
 // Fortran writes its exponents as 1.5D+03 or, when they have three digits, as 1.5+103.
@@ -29,14 +28,4 @@ func Number(word string) (float64, error) {
 		return 0, fmt.Errorf("%s is not a number", Quote(word))
 	}
 	return value, nil
-}
-
-// Quote makes a piece of a file fit for a message: short, and free of control characters.
-func Quote(text string) string {
-	const longest = 60
-	quoted := fmt.Sprintf("%.*q", longest, text)
-	if utf8.RuneCountInString(text) > longest {
-		quoted += "…"
-	}
-	return quoted
 }

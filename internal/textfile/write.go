@@ -9,7 +9,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"strings"
 )
 
 // Write gives path what produce writes, or on any error leaves it as it was.
@@ -94,13 +93,4 @@ func withPath(path string, err error) error {
 		err = pathError.Err
 	}
 	return fmt.Errorf("%s: %w", path, err)
-}
-
-// Cell returns a CSV cell that a spreadsheet shows as the given name and does
-// not run as a formula. Quoting is left to encoding/csv.
-func Cell(name string) string {
-	if strings.IndexAny(name, "\t\r") == 0 || strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
-		return "'" + name
-	}
-	return name
 }
