@@ -1,0 +1,33 @@
+package core
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+)
+
+// largestIterate is the size at which a step counts as having overflowed. Below it
+// the squares in a projection and the weighted sum of the iterates stay finite.
+const largestIterate = 1e150
+
+// projectedStep sets dst to Π(x + step·direction).
+func (s *space) projectedStep(dst, x []float64, step float64, direction []float64) error {
+	if asm.Combine(dst, x, step, direction); asm.MaxAbs(dst) < largestIterate {
+		if s.project(dst, dst); finiteVector(dst) {
+			return nil
+		}
+	}
+	return ErrNotFinite
+}
+
+func finiteVector(x []float64) bool { return isFinite(asm.MaxAbs(x)) }
+
+func magnitudeOf(x []float64) float64 { return math.Sqrt(asm.Dot(x, x)) }
+
+func separation(x, y []float64) float64 {
+	sum := 0.0
+	for i := range x {
+		sum += (x[i] - y[i]) * (x[i] - y[i])
+	}
+	return math.Sqrt(sum)
+}
