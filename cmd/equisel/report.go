@@ -1,0 +1,106 @@
+package main
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/internal/textfile"
+)
+
+// infeasible is the status of a QPS or MPS file whose rows conflict. To the library
+// such a problem is solved, since the points of least violation are its equilibria.
+const infeasible = "infeasible"
+
+// report is a result in the terms of the user's file, laid out as --json prints it.
+type report struct {
+	Status       string    `json:"status"`
+	Error        string    `json:"error,omitempty"`
+	Objective    number    `json:"objective"`
+	LowerBound   number    `json:"lower_bound"`
+	UpperBound   *number   `json:"upper_bound,omitempty"` // only when maximizing
+	Residual     number    `json:"residual"`
+	*rowReport             // only for a problem with rows
+	Method       string    `json:"method"`
+	Kernels      string    `json:"kernels"`
+	Iterations   int       `json:"iterations"`
+	ReadSeconds  float64   `json:"read_seconds"`
+	SetupSeconds float64   `json:"setup_seconds"`
+	SolveSeconds float64   `json:"solve_seconds"`
+	Warnings     []string  `json:"warnings,omitempty"`
+	X            []float64 `json:"x"`
+	Names        []string  `json:"names,omitempty"`
+}
+
+type rowReport struct {
+	Violation       number     `json:"violation"`
+	Conflict        bool       `json:"conflict"`
+	ConflictingRows []conflict `json:"conflicting_rows,omitempty"`
+}
+
+func newReport(file *problemfile.File, method core.Method, result *core.Result) *report {
+	objective, bound := inFileSense(file, result)
+	r := &report{
+		Status: result.Status.String(), Objective: objective, LowerBound: bound, Residual: number(result.Residual),
+		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
+		Warnings: file.Warnings, X: result.X, Names: file.ColumnNames,
+	}
+	if result.Err != nil {
+		r.Error = result.Err.Error()
+	}
+	if rows, ok := file.Problem.Mapping.(core.RowMapping); ok {
+		r.rowReport = &rowReport{Violation: number(result.Violation), Conflict: result.Conflict}
+		if result.Conflict {
+			r.ConflictingRows = findConflicts(rows, file.RowNames, result.X)
+		}
+	}
+	if file.Program && result.Conflict {
+		r.Status, r.LowerBound, bound = infeasible, none, none // there is no optimum to bound
+	}
+	if file.Maximize {
+		r.LowerBound, r.UpperBound = none, &bound
+	}
+	return r
+}
+
+// inFileSense returns the objective and its bound with the sign that the file gives them.
+func inFileSense(file *problemfile.File, result *core.Result) (objective, bound number) {
+	if file.Maximize {
+		return number(0 - result.Objective), number(0 - result.LowerBound) // unlike −x, never −0
+	}
+	return number(result.Objective), number(result.LowerBound)
+}
+
+func (r *report) solutionTable() [][]string {
+	table := [][]string{{"variable", "value"}}
+	for i, value := range r.X {
+		table = append(table, []string{textfile.Cell(r.variable(i)), number(value).cell()})
+	}
+	return table
+}
+
+func (r *report) variable(i int) string {
+	if r.Names != nil {
+		return r.Names[i]
+	}
+	return "x[" + strconv.Itoa(i) + "]"
+}
+
+// number is a value that is absent when it is not finite: null in JSON, and an empty cell in CSV.
+type number float64
+
+var none = number(math.NaN())
+
+func (n number) known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+func (n number) cell() string {
+	if !n.known() {
+		return ""
+	}
+	return strconv.FormatFloat(float64(n), 'g', -1, 64)
+}
+
+func (n number) MarshalJSON() ([]byte, error) { return []byte(cmp.Or(n.cell(), "null")), nil }

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/textfile"
+)
+
+// listed is how many variables or rows a summary shows, so that it fits a screen.
+const listed = 12
+
+var meanings = map[string]string{
+	core.Solved.String():         "x is an equilibrium, and the best one",
+	core.IterationLimit.String(): "x is the point so far; --max-iterations allows more",
+	core.TimeLimit.String():      "x is the point so far; --time-limit allows more",
+	core.Cancelled.String():      "x is the point so far",
+	core.NoEquilibrium.String():  "the iterates diverge, whatever the objective",
+	core.Unbounded.String():      "the objective improves without end over the equilibria",
+	core.NotMonotone.String():    "the mapping is not monotone, or the objective not convex",
+	core.NoProgress.String():     "rounding or a kink keeps the tolerance out of reach",
+	infeasible:                   "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least",
+}
+
+// summary returns the report for people.
+func (r *report) summary() string {
+	var text strings.Builder
+	line := func(label, format string, arguments ...any) {
+		fmt.Fprintf(&text, "%-12s %s\n", label, fmt.Sprintf(format, arguments...))
+	}
+	line("status", "%s: %s", r.Status, r.meaning())
+	if r.Status == infeasible {
+		line("objective", "%.9g at that infeasible point", r.Objective)
+	} else {
+		line("objective", "%.9g", r.Objective)
+		label, bound := "lower bound", r.LowerBound
+		if r.UpperBound != nil {
+			label, bound = "upper bound", *r.UpperBound
+		}
+		if bound.known() {
+			line(label, "%.9g", bound)
+		} else {
+			line(label, "none proven")
+		}
+	}
+	line("residual", "%.3g", r.Residual)
+	if r.rowReport != nil {
+		line("violation", "%.3g", r.Violation)
+	}
+	line("iterations", "%d of %s in %v, after %v to read and set up",
+		r.Iterations, r.Method, duration(r.SolveSeconds), duration(r.ReadSeconds+r.SetupSeconds))
+
+	if r.rowReport != nil && r.Conflict {
+		text.WriteString("\nrows in conflict\n")
+		writeList(&text, len(r.ConflictingRows), "--json", func(i int) (string, string) { return r.ConflictingRows[i].describe() })
+	}
+	text.WriteString("\n")
+	writeList(&text, len(r.X), "--json or --solution", func(i int) (string, string) {
+		return r.variable(i), fmt.Sprintf("% .7g", r.X[i])
+	})
+	return text.String()
+}
+
+func (r *report) meaning() string {
+	switch solved := r.Status == core.Solved.String(); {
+	case solved && r.rowReport != nil && r.Conflict:
+		return "the rows conflict; x is the best of the points that violate them least"
+	case solved && r.rowReport != nil:
+		return "x meets the rows, and is the best point that does"
+	}
+	return cmp.Or(r.Error, meanings[r.Status])
+}
+
+func (c conflict) describe() (name, miss string) {
+	name = cmp.Or(c.Name, fmt.Sprintf("row %d", c.Index))
+	if c.Violation < 0 {
+		return name, fmt.Sprintf("%.6g below its lower bound", -c.Violation)
+	}
+	return name, fmt.Sprintf("%.6g above its upper bound", c.Violation)
+}
+
+func writeList(text *strings.Builder, length int, flags string, item func(i int) (name, value string)) {
+	for i := range min(length, listed) {
+		name, value := item(i)
+		fmt.Fprintf(text, "  %-9s %s\n", textfile.Printable(name), value)
+	}
+	if length > listed {
+		fmt.Fprintf(text, "  and %d more: %s gives them all\n", length-listed, flags)
+	}
+}
+
+// duration rounds to three digits.
+func duration(seconds float64) time.Duration {
+	exact := time.Duration(seconds * float64(time.Second))
+	return exact.Round(time.Duration(math.Pow10(int(math.Log10(float64(exact+1))) - 2)))
+}

@@ -1,0 +1,65 @@
+package problemfile
+
+import (
+	"fmt"
+
+	"github.com/equisel/equisel/internal/textfile"
+)
+
+// maxVariables is ten times the largest problem that the solver is measured on.
+// It keeps a short file from asking for more memory than a machine has.
+const maxVariables = 10_000_000
+
+// draft is a file as far as it has been read.
+type draft struct {
+	File
+	variables int
+}
+
+func parseJSON(text string) (*File, error) {
+	value, err := checkSyntax(text)
+	if err != nil {
+		return nil, err
+	}
+	root := (&object{err: &err}).child("", value)
+	// The version comes first, because a later one may have keys that this one lacks.
+	if root.has("version") && scalar(root, "version", finite) != 1 {
+		root.fail("version", "%s is unknown; this program reads version 1", textfile.Quote(unquote(root.get("version"))))
+	}
+	root.allow("version", "blocks", "mapping", "objective", "start")
+	scalar(root, "version", finite)
+
+	var file draft
+	file.readBlocks(root)
+	if root.has("start") {
+		file.Problem.Start = root.perVariable("start", file.variables)
+	}
+	if root.has("mapping") {
+		file.Problem.Mapping = choose(root.child("mapping", root.get("mapping")), "type", mappings, &file)
+	}
+	if root.has("objective") {
+		file.Problem.Objective = choose(root.child("objective", root.get("objective")), "type", objectives, &file)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &file.File, nil
+}
+
+func (d *draft) readBlocks(root *object) {
+	root.each("blocks", root.get("blocks"), func(i int, item string) {
+		block := root.child(fmt.Sprintf("blocks[%d]", i), item)
+		set := choose(block, "set", sets, d)
+		if root.failed() {
+			return
+		}
+		d.Problem.Blocks = append(d.Problem.Blocks, set)
+		d.variables += set.Size()
+		if d.variables > maxVariables {
+			block.fail("", "brings the variables to %d, over the limit of %d", d.variables, maxVariables)
+		}
+	})
+	if len(d.Problem.Blocks) == 0 {
+		root.fail("blocks", "a problem needs at least one")
+	}
+}

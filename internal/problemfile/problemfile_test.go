@@ -1,0 +1,221 @@
+package problemfile
+
+import (
+	"fmt"
+	"io/fs"
+	"math"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/equisel/equisel/model"
+	"github.com/equisel/equisel/proj"
+)
+
+const sample = `{
+ "version": 1,
+ "blocks": [{"set": "box", "lower": [null, 0], "upper": [1, null]}],
+ "mapping": {"type": "affine", "matrix": [[1, 2], [0, 1]], "offset": [-1, -3]},
+ "objective": {"type": "quadratic", "diagonal": [1, 3]}
+}`
+
+func edit(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(sample) }
+
+func read(text string) (*File, error) { return Read(strings.NewReader(text), "p.json") }
+
+func mustRead(t *testing.T, text string) *File {
+	t.Helper()
+	file, err := read(text)
+	require.NoError(t, err, text)
+	return file
+}
+
+func withBlocks(blocks string) string { return `{"version": 1, "blocks": [` + blocks + `]}` }
+
+// onOrthant returns a problem in two nonnegative variables with one more member.
+func onOrthant(key, members string) string {
+	return fmt.Sprintf(`{"version": 1, "blocks": [{"set": "nonnegative", "size": 2}], %q: {%s}}`, key, members)
+}
+
+func TestSpellingsOfOneProblem(t *testing.T) {
+	want := mustRead(t, sample)
+	assert.IsType(t, &proj.Box{}, want.Problem.Blocks[0])
+	assert.IsType(t, &model.Affine{}, want.Problem.Mapping)
+	for name, text := range map[string]string{
+		"mark and CRLF":  "\ufeff" + edit("\n", "\r\n"),
+		"tabs and blank": "\n\n" + edit(" ", "\t", "\n", "\n\n"),
+		"no-break space": edit(" ", "\u00a0"),
+		"upper case":     strings.ToUpper(sample),
+		"Python":         edit("[null", "[-Infinity", "null]", "Infinity]", `"version": 1`, `"version": 1.0`),
+		"quoted":         edit("[null", `["-inf"`, "null]", `"Inf"]`, "-3", `"-3"`),
+		"1e30":           edit("[null", "[-1e30", "null]", "1E+30]"),
+		"escapes":        edit(`"box"`, `"b\u006fx"`, `"set"`, `"s\u0065t"`),
+		"comments":       "// a note\n" + edit("[1, 3]", "[1/* ], */, 3] // why"),
+		"trailing comma": edit("[1, 3]}", "[1, 3,],},"),
+		"null start":     edit(`"version": 1`, `"start": null, "version": 1`),
+	} {
+		t.Run(name, func(t *testing.T) { assert.Equal(t, want, mustRead(t, text)) })
+	}
+}
+
+func TestSets(t *testing.T) {
+	for block, want := range map[string][]float64{ // the projection of (−1, 3)
+		`"free", "size": 2`:                          {-1, 3},
+		`"nonnegative", "size": 2`:                   {0, 3},
+		`"box", "lower": [2, null], "upper": [2, 1]`: {2, 1},
+		`"simplex", "size": 2, "total": 6`:           {1, 5},
+		`"ball", "center": [2, -1], "radius": 2.5`:   {0.5, 1},
+		`"halfspace", "normal": [0, 2], "offset": 2`: {-1, 1},
+		`"second_order_cone", "size": 2`:             {1, 1},
+		`"box_hyperplane", "lower": [0, 0], "upper": [null, null], "normal": [1, -1], "offset": 1`: {1.5, 0.5},
+	} {
+		got := make([]float64, 2)
+		mustRead(t, withBlocks(`{"set": `+block+`}`)).Problem.Blocks[0].Project(got, []float64{-1, 3})
+		assert.InDeltaSlice(t, want, got, 1e-14, block)
+	}
+}
+
+func TestMappings(t *testing.T) {
+	const sparse = `{"shape": [2, 2], "row": [1, 0, 0, 0], "col": [1, 1, 0, 1], "value": [1, 0.5, 1, 1.5]}`
+	for members, want := range map[string][]float64{ // F(1, 2)
+		`"affine", "matrix": [[1, 2], [0, 1]], "offset": [-1, -3]`:             {4, -1},
+		`"affine", "matrix": ` + sparse + `, "offset": [-1, -3]`:               {4, -1},
+		`"constraints", "matrix": [[1, 2]], "lower": [null], "upper": [2]`:     {3, 6},
+		`"constraints", "matrix": [], "lower": [], "upper": []`:                {0, 0},
+		`"cournot", "cost": [[7]], "alpha": [10], "beta": [0.5], "sigma": 2.0`: {7, -4},
+	} {
+		got := make([]float64, 2)
+		require.NoError(t, mustRead(t, onOrthant("mapping", `"type": `+members)).Problem.Mapping.Evaluate(got, []float64{1, 2}))
+		assert.InDeltaSlice(t, want, got, 1e-14, members)
+	}
+}
+
+func TestObjectives(t *testing.T) {
+	for members, want := range map[string]float64{ // f(1, 2)
+		`"quadratic"`:                0,
+		`"quadratic", "constant": 5`: 5,
+		`"quadratic", "matrix": [[2, 1], [1, 2]], "linear": [1, -3]`: 2,
+		`"l1", "weights": [3, 4]`:                                    11,
+		`"max_affine", "matrix": [[1, 1], [3, 0]], "offset": [0, 1]`: 4,
+		`"entropy"`:                      2 * math.Ln2,
+		`"entropy", "reference": [2, 2]`: -math.Ln2,
+		`"total_cost"}, "mapping": {"type": "cournot", "cost": [[7]], "alpha": [10], "beta": [0.5], "sigma": 2`: -9,
+	} {
+		got, err := mustRead(t, onOrthant("objective", `"type": `+members)).Problem.Objective.Value([]float64{1, 2})
+		require.NoError(t, err)
+		assert.InDelta(t, want, got, 1e-14, members)
+	}
+}
+
+func TestCournotOutsideTheSufficientConditionWarns(t *testing.T) {
+	for sigma, warnings := range map[string]int{"1": 0, "3": 0, "3.5": 1} {
+		file := mustRead(t, onOrthant("mapping", `"type": "cournot", "cost": [[1]], "alpha": [9], "beta": [1], "sigma": `+sigma))
+		assert.Len(t, file.Warnings, warnings, sigma)
+	}
+}
+
+func TestErrorsNameTheFieldAndTheCause(t *testing.T) {
+	sparse := func(members string) string { return edit("[[1, 2], [0, 1]]", "{"+members+"}") }
+	for message, text := range map[string]string{
+		`the file is empty`:                                 " \n",
+		`expected an object in { }, but found "[1]"`:        "[1]",
+		`expected an object in { }, but found "hello"`:      "hello",
+		`line 2, column 15: expected ',' or '}'`:            edit(`1,`+"\n", "1 2,\n"),
+		`line 2, column 2: expected a key in straight`:      edit(`"version"`, `“version”`),
+		`line 6, column 1: expected ',' or '}', but found`:  strings.TrimSuffix(sample, "}"),
+		`line 6, column 2: expected the end of the file`:    sample + sample,
+		`line 1, column 33: lists and objects nest deeper`:  strings.Repeat("[", 1_000_000),
+		`version: is missing`:                               edit(`"version": 1,`, ""),
+		`version: "2" is unknown`:                           edit(`"version": 1`, `"new": 0, "version": 2`),
+		`the key "objectve" is none of version, blocks`:     edit("objective", "objectve"),
+		`blocks[0]: the key "uper" is none of set, lower`:   edit("upper", "uper"),
+		`blocks[0]: the key "st" is none of set`:            edit(`"set"`, `"st"`),
+		`objective: the key "diagonal" is given twice`:      edit("[1, 3]", `[1, 3], "Diagonal": [1, 3]`),
+		`blocks[0].set: "cube" is none of ball, box`:        edit("box", "cube"),
+		`blocks: a problem needs at least one`:              withBlocks(""),
+		`blocks[0].size: must be a whole number from 1`:     withBlocks(`{"set": "free", "size": 1.5}`),
+		`blocks[0].upper: has length 1, but needs 2`:        edit("[1, null]", "[1]"),
+		`blocks[0].lower[0]`:                                edit("[null", "[2"),
+		`blocks[0].lower[1]`:                                edit("null, 0]", "null, Infinity]"),
+		`blocks[0].radius`:                                  withBlocks(`{"set": "ball", "center": [0], "radius": -1}`),
+		`mapping.offset[1]: "NaN" is not a number`:          edit("-3", "NaN"),
+		`mapping.offset[1]: "null" is not a number`:         edit("-3", "null"),
+		`mapping.offset[1]: must be finite, not "1e999"`:    edit("-3", "1e999"),
+		`mapping.offset: is missing`:                        edit(`, "offset": [-1, -3]`, ""),
+		`mapping.offset: expected a list in [ ]`:            edit("[-1, -3]", "-1"),
+		`mapping.matrix[1]: has length 1, but needs 2`:      edit("[0, 1]]", "[0]]"),
+		`mapping.matrix: has 1 rows, but needs 2`:           edit(", [0, 1]]", "]"),
+		`mapping.matrix.col[0]: must be a whole number`:     sparse(`"shape": [2, 2], "row": [0], "col": [2], "value": [1]`),
+		`mapping.matrix.row: has length 2, but needs 1`:     sparse(`"shape": [2, 2], "row": [0, 1], "col": [0], "value": [1]`),
+		`mapping.matrix: the key "column" is none of`:       sparse(`"shape": [2, 2], "row": [], "column": [], "value": []`),
+		`mapping.matrix: `:                                  edit("[1, 2]", "[1, 4]"),
+		`objective.diagonal[1]`:                             edit("[1, 3]", "[1, -3]"),
+		`objective.matrix`:                                  edit(`"diagonal": [1, 3]`, `"matrix": [[2, 1], [0, 2]]`),
+		`objective: give either matrix or diagonal`:         edit("[1, 3]", `[1, 3], "matrix": []`),
+		`objective: total_cost needs a mapping of type`:     onOrthant("objective", `"type": "total_cost"`),
+		`start: has length 3, but needs 2: one entry for e`: edit(`"version": 1`, `"start": [0, 0, 0], "version": 1`),
+	} {
+		_, err := read(text)
+		assert.ErrorContains(t, err, "p.json: "+message)
+	}
+}
+
+func allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestDeclaredSizesAreRefusedInLittleMemory(t *testing.T) {
+	const huge = `{"shape": [100000000000, 2], "row": [], "col": [], "value": []}`
+	const large = `{"set": "simplex", "size": 9000000, "total": 1},`
+	for text, message := range map[string]string{
+		withBlocks(`{"set": "free", "size": 100000000000}`):                                      "blocks[0].size",
+		withBlocks(`{"set": "simplex", "size": 1e11, "total": 1}`):                               "blocks[0].size",
+		withBlocks(strings.Repeat(large, 1000)):                                                  "over the limit of 10000000",
+		onOrthant("mapping", `"type": "constraints", "lower": [], "upper": [], "matrix": `+huge): "mapping.matrix.shape",
+	} {
+		var err error
+		assert.Less(t, allocated(func() { _, err = read(text) }), uint64(1<<20), message)
+		assert.ErrorContains(t, err, message)
+	}
+}
+
+func TestLongListsTakeMemoryInProportion(t *testing.T) {
+	const n = 100_000
+	text := fmt.Sprintf(`{"version": 1, "blocks": [{"set": "free", "size": %d}], "start": [%s]}`, n, strings.Repeat("0.125,", n))
+	// Beyond the text and the set, the list may take twice its final size.
+	rest := allocated(func() { mustRead(t, strings.Replace(text, `"start": [`, `/*`, 1)[:len(text)-10]+"*/}") })
+	assert.Less(t, allocated(func() { mustRead(t, text) }), rest+2*8*n)
+}
+
+func TestProgram(t *testing.T) {
+	file, err := Load("../../examples/dispatch.qps")
+	require.NoError(t, err)
+	assert.True(t, file.Program)
+	assert.Equal(t, []string{"demand", "carbon"}, file.RowNames)
+	assert.Equal(t, []string{"coal", "gas", "wind"}, file.ColumnNames)
+	cost, err := file.Problem.Objective.Value([]float64{50, 50, 30})
+	require.NoError(t, err)
+	assert.InDelta(t, 1875, cost, 1e-10)
+
+	_, err = Load("absent.qps")
+	require.ErrorIs(t, err, fs.ErrNotExist)
+}
+
+func TestMaximizedProgramIsNegated(t *testing.T) {
+	const text = "OBJSENSE MAX\nROWS\n N f\nCOLUMNS\n x f 3\n y f 0\nRHS\n f -5\nQUADOBJ\n x x -2\n x y 1\n y y -4\nENDATA\n"
+	file := mustRead(t, text)
+	assert.True(t, file.Maximize)
+	value, err := file.Problem.Objective.Value([]float64{1, 2})
+	require.NoError(t, err)
+	assert.InDelta(t, -(5 + 3 - 1 + 2 - 8), value, 1e-14)
+
+	_, err = Read(strings.NewReader(strings.Replace(text, "MAX", "MIN", 1)), "p.qps")
+	require.ErrorContains(t, err, "p.qps: the quadratic objective")
+}
