@@ -6,9 +6,10 @@ import (
 	"github.com/equisel/equisel/internal/textfile"
 )
 
-// maxVariables is ten times the largest problem that the solver is measured on.
-// It keeps a short file from asking for more memory than a machine has.
-const maxVariables = 10_000_000
+// maxDeclared limits the variables that a file declares by "size" without listing
+// them, and is checked before any set is built, so that a short file cannot ask for
+// all of a machine's memory. It is ten times the largest problem that is measured.
+const maxDeclared = 10_000_000
 
 // draft is a file as far as it has been read.
 type draft struct {
@@ -47,16 +48,23 @@ func parseJSON(text string) (*File, error) {
 }
 
 func (d *draft) readBlocks(root *object) {
-	root.each("blocks", root.get("blocks"), func(i int, item string) {
-		block := root.child(fmt.Sprintf("blocks[%d]", i), item)
-		set := choose(block, "set", sets, d)
-		if root.failed() {
-			return
+	eachBlock := func(visit func(block *object)) {
+		root.each("blocks", root.get("blocks"), func(i int, item string) {
+			visit(root.child(fmt.Sprintf("blocks[%d]", i), item))
+		})
+	}
+	declared := 0
+	eachBlock(func(block *object) {
+		if block.has("size") {
+			if declared += block.size(); declared > maxDeclared {
+				block.fail("size", "brings the variables to %d, over the limit of %d", declared, maxDeclared)
+			}
 		}
-		d.Problem.Blocks = append(d.Problem.Blocks, set)
-		d.variables += set.Size()
-		if d.variables > maxVariables {
-			block.fail("", "brings the variables to %d, over the limit of %d", d.variables, maxVariables)
+	})
+	eachBlock(func(block *object) {
+		if set := choose(block, "set", sets, d); !root.failed() {
+			d.Problem.Blocks = append(d.Problem.Blocks, set)
+			d.variables += set.Size()
 		}
 	})
 	if len(d.Problem.Blocks) == 0 {

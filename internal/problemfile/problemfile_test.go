@@ -41,10 +41,8 @@ func onOrthant(key, members string) string {
 }
 
 func TestSpellingsOfOneProblem(t *testing.T) {
-	want := mustRead(t, sample)
-	assert.IsType(t, &proj.Box{}, want.Problem.Blocks[0])
-	assert.IsType(t, &model.Affine{}, want.Problem.Mapping)
 	for name, text := range map[string]string{
+		"clean":          sample,
 		"mark and CRLF":  "\ufeff" + edit("\n", "\r\n"),
 		"tabs and blank": "\n\n" + edit(" ", "\t", "\n", "\n\n"),
 		"no-break space": edit(" ", "\u00a0"),
@@ -53,11 +51,19 @@ func TestSpellingsOfOneProblem(t *testing.T) {
 		"quoted":         edit("[null", `["-inf"`, "null]", `"Inf"]`, "-3", `"-3"`),
 		"1e30":           edit("[null", "[-1e30", "null]", "1E+30]"),
 		"escapes":        edit(`"box"`, `"b\u006fx"`, `"set"`, `"s\u0065t"`),
-		"comments":       "// a note\n" + edit("[1, 3]", "[1/* ], */, 3] // why"),
+		"comments":       "// a note\n" + edit("[1, 3]}", "[1/* ], */, 3]} // why"),
 		"trailing comma": edit("[1, 3]}", "[1, 3,],},"),
 		"null start":     edit(`"version": 1`, `"start": null, "version": 1`),
 	} {
-		t.Run(name, func(t *testing.T) { assert.Equal(t, want, mustRead(t, text)) })
+		t.Run(name, func(t *testing.T) {
+			problem := mustRead(t, text).Problem
+			box := problem.Blocks[0].(*proj.Box).Describe()
+			m, offset := problem.Mapping.(*model.Affine).Affine()
+			_, diagonal, _ := problem.Objective.(*model.Quadratic).Quadratic()
+			assert.Equal(t,
+				[][]float64{{math.Inf(-1), 0}, {1, math.Inf(1)}, {1, 2, 0, 1}, {-1, -3}, {1, 3}, nil},
+				[][]float64{box.Lower, box.Upper, m.Values(), offset, diagonal, problem.Start})
+		})
 	}
 }
 
@@ -189,9 +195,14 @@ func TestDeclaredSizesAreRefusedInLittleMemory(t *testing.T) {
 func TestLongListsTakeMemoryInProportion(t *testing.T) {
 	const n = 100_000
 	text := fmt.Sprintf(`{"version": 1, "blocks": [{"set": "free", "size": %d}], "start": [%s]}`, n, strings.Repeat("0.125,", n))
-	// Beyond the text and the set, the list may take twice its final size.
-	rest := allocated(func() { mustRead(t, strings.Replace(text, `"start": [`, `/*`, 1)[:len(text)-10]+"*/}") })
-	assert.Less(t, allocated(func() { mustRead(t, text) }), rest+2*8*n)
+	parse := func(text string) uint64 {
+		return allocated(func() {
+			_, err := parseJSON(text)
+			require.NoError(t, err)
+		})
+	}
+	withoutList := parse(withBlocks(fmt.Sprintf(`{"set": "free", "size": %d}`, n)))
+	assert.Less(t, parse(text), withoutList+9*n, "a number takes little more than its 8 bytes")
 }
 
 func TestProgram(t *testing.T) {

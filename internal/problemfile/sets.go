@@ -14,7 +14,7 @@ var sets = map[string]kind[proj.Set]{
 	"box_hyperplane":    {[]string{"lower", "upper", "normal", "offset"}, readBoxHyperplane},
 }
 
-func (o *object) size() int { return scalar(o, "size", whole(1, maxVariables)) }
+func (o *object) size() int { return scalar(o, "size", whole(1, maxDeclared)) }
 
 func sized(construct func(n int) proj.Set) func(*object, *draft) (proj.Set, error) {
 	return func(o *object, _ *draft) (proj.Set, error) { return construct(o.size()), nil }
