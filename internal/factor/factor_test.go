@@ -19,6 +19,7 @@ type system struct {
 	n               int
 	starts, columns []int32
 	values          []float64
+	late            []bool
 }
 
 // build joins the pairs that edges names by skew entries and a semidefinite
@@ -123,7 +124,7 @@ func shapes() []shape {
 }
 
 func (s system) newLU(t testing.TB) *LU {
-	plan, ok := Analyze(s.n, s.starts, s.columns, math.Inf(1))
+	plan, ok := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
 	require.True(t, ok)
 	return plan.NewLU(&arena.Arena{})
 }
@@ -202,6 +203,37 @@ func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {
 	}
 }
 
+func TestLateNodesNeedNoDiagonal(t *testing.T) {
+	// Each of 200 rows joins two variables of a band, and a hub that touches everything.
+	const variables, n = 400, 601
+	isRow := func(i int) bool { return i > variables }
+	s := build(n, 0, func(i int) float64 {
+		if isRow(i) {
+			return 1e-30
+		}
+		return 1
+	}, func(join func(i, j int)) {
+		banded(variables, 4).edges(join)
+		for i := range n {
+			join(i, variables)
+			if first := 2 * (i - variables - 1); isRow(i) {
+				join(i, first)
+				join(i, first+1)
+			}
+		}
+	})
+	for i := range n {
+		s.late = append(s.late, isRow(i))
+	}
+	lu, b := s.newLU(t), normals(rand.New(rand.NewPCG(14, 15)), n)
+	assert.Equal(t, n-smallTail, lu.head.size)
+	require.True(t, lu.Factor(s.values, nil))
+	x := slices.Clone(b)
+	lu.Solve(x)
+	_, relative := s.residual(x, b, nil)
+	assert.Less(t, relative, 1e-11)
+}
+
 func TestPivotingIgnoresUnits(t *testing.T) {
 	random := rand.New(rand.NewPCG(10, 11))
 	s := build(50, 0, func(int) float64 { return 1e-14 }, banded(50, 50).edges)
@@ -266,16 +298,16 @@ func TestOrderingAvoidsFill(t *testing.T) {
 		work  float64
 	}{{banded(5000, 3), 5000 * 12}, {market(500, 10), 5000*6 + 500*110}} {
 		s := test.shape.build()
-		plan, ok := Analyze(s.n, s.starts, s.columns, test.work+cliqueWork(smallTail))
+		plan, ok := Analyze(s.n, s.starts, s.columns, s.late, test.work+cliqueWork(smallTail))
 		require.True(t, ok, test.shape.name)
-		_, ok = Analyze(s.n, s.starts, s.columns, plan.Work()-1)
+		_, ok = Analyze(s.n, s.starts, s.columns, s.late, plan.Work()-1)
 		assert.False(t, ok, test.shape.name)
 	}
 }
 
 func TestLivesInTheArena(t *testing.T) {
 	s := grid(15).build()
-	plan, _ := Analyze(s.n, s.starts, s.columns, math.Inf(1))
+	plan, _ := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
 	var measure arena.Arena
 	plan.NewLU(&measure)
 	floats, ints := measure.Used()
@@ -296,7 +328,7 @@ func Benchmark(b *testing.B) {
 		b.Run(shape.name, func(b *testing.B) {
 			s := shape.build()
 			lu, x := s.newLU(b), make([]float64, s.n)
-			repeat(b, "analyze", func() { Analyze(s.n, s.starts, s.columns, math.Inf(1)) })
+			repeat(b, "analyze", func() { Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1)) })
 			repeat(b, "factor", func() { lu.Factor(s.values, nil) })
 			repeat(b, "solve", func() { lu.Solve(x) })
 		})

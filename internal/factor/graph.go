@@ -1,9 +1,16 @@
 package factor
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// none marks an absent index.
-const none = -1
+const (
+	// none marks an absent index.
+	none = -1
+	// A hub has more than hubFactor·√n neighbours. To wait for one would make a clique of them all.
+	hubFactor = 10
+)
 
 // graph is the quotient graph of an elimination. An eliminated node stays as an
 // element, which stands for the clique of its neighbours at that time, and
@@ -14,8 +21,12 @@ const none = -1
 // order is that of exact minimum degree, yet a node of high degree is scarcely
 // looked at until its turn nears, so dense rows need no special treatment.
 type graph struct {
-	// adjacent[first[v]:last[v]] lists the nodes and elements beside v.
-	first, last, adjacent []int32
+	starts, columns []int32 // the original pattern
+	late            []bool
+	awaited         []int32 // how many neighbours a late node still waits for, outside the queue
+
+	// adjacent[starts[v]:ends[v]] lists the nodes and elements beside v.
+	ends, adjacent []int32
 	// absorber leads from an element to the one that absorbed it, or to itself.
 	// It is none for a node not yet eliminated.
 	absorber []int32
@@ -28,17 +39,36 @@ type graph struct {
 	found  []int32
 }
 
-func newGraph(n int, starts, columns []int32) *graph {
+func newGraph(n int, starts, columns []int32, late []bool) *graph {
 	g := &graph{
-		first: starts[:n], last: slices.Clone(starts[1 : n+1]), adjacent: slices.Clone(columns),
+		starts: starts, columns: columns, late: late, awaited: make([]int32, n),
+		ends: slices.Clone(starts[1 : n+1]), adjacent: slices.Clone(columns),
 		absorber: slices.Repeat([]int32{none}, n), turn: make([]int32, n),
 		memberStarts: make([]int32, 1, n+1), members: make([]int32, 0, len(columns)/2),
 		bounds: newDegreeQueue(n), seen: make([]int, n),
 	}
+	for v := range int32(n) {
+		for _, u := range g.mayAwait(v) {
+			if late[u] {
+				g.awaited[u]++
+			}
+		}
+	}
 	for v := int32(n) - 1; v >= 0; v-- {
-		g.bounds.insert(v, starts[v+1]-starts[v]-1)
+		if g.awaited[v] == 0 {
+			g.bounds.insert(v, starts[v+1]-starts[v]-1)
+		}
 	}
 	return g
+}
+
+// mayAwait returns the nodes that, if they are late, wait for v.
+func (g *graph) mayAwait(v int32) []int32 {
+	neighbours := g.columns[g.starts[v]:g.starts[v+1]]
+	if g.late == nil || g.late[v] || float64(len(neighbours)) > hubFactor*math.Sqrt(float64(len(g.late))) {
+		return nil
+	}
+	return neighbours
 }
 
 // leastDegree removes from the queue a node of least degree, and returns it
@@ -61,7 +91,7 @@ func (g *graph) neighbours(v int32) []int32 {
 	g.scan++
 	seen, scan, found := g.seen, g.scan, g.found[:0]
 	seen[v] = scan
-	list := g.adjacent[g.first[v]:g.last[v]]
+	list := g.adjacent[g.starts[v]:g.ends[v]]
 	for i, entry := range list {
 		if g.absorber[entry] == none {
 			continue
@@ -88,7 +118,7 @@ func (g *graph) neighbours(v int32) []int32 {
 			kept, found = append(kept, entry), append(found, entry)
 		}
 	}
-	g.last[v], g.found = g.first[v]+int32(len(kept)), found
+	g.ends[v], g.found = g.starts[v]+int32(len(kept)), found
 	return found
 }
 
@@ -103,7 +133,7 @@ func (g *graph) survivor(e int32) int32 {
 
 // eliminate turns what leastDegree just returned into an element.
 func (g *graph) eliminate(v int32, neighbours []int32) {
-	for _, entry := range g.adjacent[g.first[v]:g.last[v]] {
+	for _, entry := range g.adjacent[g.starts[v]:g.ends[v]] {
 		if g.absorber[entry] != none {
 			g.absorber[entry] = v
 		}
@@ -113,7 +143,16 @@ func (g *graph) eliminate(v int32, neighbours []int32) {
 	g.memberStarts = append(g.memberStarts, int32(len(g.members)))
 	// Each neighbour loses v alone, and is now beside all the others.
 	for _, u := range neighbours {
-		g.bounds.insert(u, max(g.bounds.remove(u), int32(len(neighbours)))-1)
+		if g.awaited[u] == 0 {
+			g.bounds.insert(u, max(g.bounds.remove(u), int32(len(neighbours)))-1)
+		}
+	}
+	for _, u := range g.mayAwait(v) {
+		if g.late[u] {
+			if g.awaited[u]--; g.awaited[u] == 0 {
+				g.bounds.insert(u, int32(len(neighbours))-1)
+			}
+		}
 	}
 }
 

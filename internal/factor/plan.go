@@ -38,13 +38,17 @@ type Plan struct {
 // must be symmetric, with ascending columns and the whole diagonal. The pattern
 // is kept, not copied. Analyze gives up as soon as it is certain that one
 // factorization takes more than maxWork multiply-adds.
-func Analyze(n int, starts, columns []int32, maxWork float64) (*Plan, bool) {
+//
+// late, which may be nil, marks the nodes whose own diagonal is nearly zero, such
+// as multipliers. One joins the head only after its unmarked neighbours, hubs
+// aside, have given it a sound pivot.
+func Analyze(n int, starts, columns []int32, late []bool, maxWork float64) (*Plan, bool) {
 	p := &Plan{starts: starts, columns: columns, order: make([]int32, 0, n), fillStarts: []int32{0}}
 	fewest := n
 	for i := range n {
 		fewest = min(fewest, int(starts[i+1]-starts[i])-1)
 	}
-	if !isTail(fewest, n) && !p.orderHead(n, maxWork) {
+	if !isTail(fewest, n) && !p.orderHead(n, late, maxWork) {
 		return nil, false
 	}
 	if p.work += cliqueWork(n - len(p.order)); p.work > maxWork {
@@ -58,8 +62,8 @@ func Analyze(n int, starts, columns []int32, maxWork float64) (*Plan, bool) {
 func (p *Plan) Work() float64 { return p.work }
 
 // orderHead eliminates nodes of least degree until only the tail is left.
-func (p *Plan) orderHead(n int, maxWork float64) bool {
-	g := newGraph(n, p.starts, p.columns)
+func (p *Plan) orderHead(n int, late []bool, maxWork float64) bool {
+	g := newGraph(n, p.starts, p.columns, late)
 	for {
 		node, neighbours := g.leastDegree()
 		degree := len(neighbours)
