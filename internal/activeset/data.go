@@ -1,0 +1,142 @@
+package activeset
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// data is the problem in the form that the method reads.
+type data struct {
+	problem      Problem
+	n, m         int
+	lower, upper []float64 // by constraint
+	linear       []float64
+	a            denseCopy
+	metric       metric
+	// length is the norm of each constraint's normal in units that make P's
+	// diagonal 1. Violations divided by it can be compared.
+	length   []float64
+	measured bool // length is up to date
+}
+
+func newData(p *Problem, store *arena.Arena) data {
+	n, m := len(p.Lower), 0
+	if p.A != nil {
+		m, _ = p.A.Shape()
+	}
+	d := data{
+		problem: *p, n: n, m: m, lower: store.Floats(n + m), upper: store.Floats(n + m), linear: p.Linear,
+		a: newDenseCopy(p.A, store), metric: newMetric(p, store), length: store.Floats(n + m),
+	}
+	d.problem.Tolerance = cmp.Or(p.Tolerance, defaultTolerance)
+	if p.Linear == nil {
+		d.linear = store.Floats(n)
+	}
+	return d
+}
+
+// reread takes in the updates, and reports whether A or P has changed.
+func (d *data) reread() (changed bool) {
+	p := &d.problem
+	copy(d.lower, p.Lower)
+	copy(d.upper, p.Upper)
+	copy(d.lower[d.n:], p.RowLower)
+	copy(d.upper[d.n:], p.RowUpper)
+	rowsChanged, metricChanged := d.a.reread(), d.metric.reread()
+	changed = rowsChanged || metricChanged
+	d.measured = d.measured && !changed
+	return changed
+}
+
+func (d *data) isPrepared() bool { return d.measured }
+
+// prepare does one unit of the work that new matrices need. It reports false
+// if P is not safely positive definite.
+func (d *data) prepare() bool {
+	if !d.metric.factorMore() {
+		return false
+	}
+	if !d.metric.factored {
+		return true
+	}
+	unit := d.length[:d.n]
+	for j, root := range d.metric.root {
+		unit[j] = 1 / root
+	}
+	for i := range d.m {
+		sum := 0.0
+		for j, entry := range d.row(d.n + i) {
+			sum += square(entry * unit[j])
+		}
+		d.length[d.n+i] = math.Sqrt(sum)
+	}
+	d.measured = true
+	return true
+}
+
+// row returns the normal of constraint k, which must be a row.
+func (d *data) row(k int) []float64 { return d.a.values[(k-d.n)*d.n:][:d.n] }
+
+// normal sets dst to the normal of any constraint.
+func (d *data) normal(dst []float64, k int) {
+	if k >= d.n {
+		copy(dst, d.row(k))
+		return
+	}
+	clear(dst)
+	dst[k] = 1
+}
+
+func (d *data) clampToBox(dst, x []float64) { asm.Clamp(dst, x, d.lower[:d.n], d.upper[:d.n]) }
+
+// denseCopy follows a matrix, dense or sparse, and the magnitudes of its entries.
+type denseCopy struct {
+	source             *blocks.Matrix
+	revision           uint64
+	loaded             bool
+	values, magnitudes []float64 // row by row
+}
+
+func newDenseCopy(source *blocks.Matrix, store *arena.Arena) denseCopy {
+	if source == nil {
+		return denseCopy{}
+	}
+	rows, columns := source.Shape()
+	c := denseCopy{source: source, values: source.Values(), magnitudes: store.Floats(rows * columns)}
+	if !source.IsDense() {
+		c.values = store.Floats(rows * columns)
+	}
+	return c
+}
+
+func (c *denseCopy) reread() (changed bool) {
+	if c.source == nil || c.loaded && c.revision == c.source.Revision() {
+		return false
+	}
+	c.loaded, c.revision = true, c.source.Revision()
+	if rows, width := c.source.Shape(); !c.source.IsDense() {
+		for i := range rows {
+			columns, values := c.source.Row(i)
+			for at, j := range columns {
+				c.values[i*width+int(j)] = values[at]
+			}
+		}
+	}
+	absolute(c.magnitudes, c.values)
+	return true
+}
+
+func absolute(dst, x []float64) {
+	dst = dst[:len(x)]
+	for i, v := range x {
+		dst[i] = math.Abs(v)
+	}
+}
+
+func square(x float64) float64 { return x * x }
+
+func norm(x []float64) float64 { return math.Sqrt(asm.Dot(x, x)) }

@@ -1,0 +1,248 @@
+package activeset
+
+import (
+	"math"
+	"slices"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+const (
+	roundoff = 0x1p-53
+	// rankNoise is the share of the terms of a linear combination of normals
+	// that rounding, in the data or here, can leave where the exact sum is zero.
+	rankNoise = 64 * roundoff
+	// maxRankNoise caps that share as an ill-conditioned basis amplifies it.
+	maxRankNoise = 1e-10
+	// clearly is the factor by which a number must exceed its noise before the
+	// answer may depend on its not being zero.
+	clearly = 16
+	// maxCoefficient limits how many times a row of the basis a dependent row may contain.
+	maxCoefficient = 4
+)
+
+// workingSet is the constraints held at a bound. Each is in the basis, or is a
+// dependent, whose normal is a combination of the basis's, or is pending, not
+// yet known to be either. Bounds are never dependents, and among rows it is the
+// weak ones that are, so that conflicts are well conditioned in any units.
+type workingSet struct {
+	side    []int32 // by constraint: +1 at its upper bound, −1 at its lower, 0 if not in the set
+	basis   basis
+	pending []int32
+
+	dependents   []int32
+	coefficients []float64       // C: for each dependent, its combination by slot
+	vagueness    []float64       // the relative error in that; +Inf if the dependence itself is in doubt
+	gram         inverseCholesky // of I + CCᵀ, over the slots of rows alone
+}
+
+func newWorkingSet(n, m int, store *arena.Arena) workingSet {
+	return workingSet{
+		side: store.Ints(n + m), basis: newBasis(n, store), pending: store.Ints(n + m)[:0],
+		dependents: store.Ints(m)[:0], coefficients: store.Floats(m * n), vagueness: store.Floats(m),
+		gram: newInverseCholesky(m, store),
+	}
+}
+
+func (w *workingSet) combination(dependent int) []float64 {
+	return w.coefficients[dependent*w.basis.n:][:w.basis.n]
+}
+
+func (w *workingSet) add(k int, side int32) {
+	w.side[k], w.pending = side, append(w.pending, int32(k))
+}
+
+// rebuild discards the factors, and makes the whole set pending with the bounds first in line.
+func (w *workingSet) rebuild() {
+	w.basis.empty()
+	w.dependents, w.gram.size, w.pending = w.dependents[:0], 0, w.pending[:0]
+	for k := len(w.side) - 1; k >= 0; k-- {
+		if w.side[k] != 0 {
+			w.pending = append(w.pending, int32(k))
+		}
+	}
+}
+
+func (w *workingSet) remove(k int) {
+	w.side[k] = 0
+	if slot := slices.Index(w.basis.members, int32(k)); slot != none {
+		w.vacate(slot)
+		return
+	}
+	if i := slices.Index(w.dependents, int32(k)); i != none {
+		w.unsettle(i)
+	}
+	i := slices.Index(w.pending, int32(k))
+	w.pending = slices.Delete(w.pending, i, i+1)
+}
+
+// vacate takes a member out of the basis.
+func (w *workingSet) vacate(slot int) {
+	kept := 0
+	for kept < len(w.dependents) && w.combination(kept)[slot] == 0 {
+		kept++
+	}
+	w.unsettle(kept)
+	w.basis.remove(slot)
+	moveColumn(w.coefficients[:kept*w.basis.n], w.basis.n, slot, w.basis.size())
+}
+
+// unsettle makes the dependents from the given one on pending again.
+func (w *workingSet) unsettle(first int) {
+	w.pending = append(w.pending, w.dependents[first:]...)
+	w.dependents, w.gram.size = w.dependents[:first], first
+}
+
+// placeNext settles the last pending constraint in the basis or among the dependents.
+func (e *Engine) placeNext() {
+	w, b, s := &e.working, &e.working.basis, &e.scratch
+	k := int(w.pending[len(w.pending)-1])
+	w.pending = w.pending[:len(w.pending)-1]
+
+	coefficients := s.slots
+	e.normal(s.variables, k)
+	e.metric.whiten(s.whitened, s.variables)
+	length := norm(s.whitened)
+	rest := b.split(s.whitened, coefficients, length)
+	total := length
+	for slot, c := range coefficients[:b.size()] {
+		total += math.Abs(c) * b.length[slot]
+	}
+	if b.size() < e.n && rest > rankNoise*total {
+		b.add(k, s.whitened, coefficients, length, rest)
+		return
+	}
+
+	vagueness := e.sharpen(k, coefficients, total)
+	weakest, largest := none, 0.0
+	for slot, member := range b.members {
+		if size := math.Abs(coefficients[slot]); int(member) >= e.n && size > largest {
+			weakest, largest = slot, size
+		}
+	}
+	switch {
+	case k >= e.n && largest <= maxCoefficient:
+		e.addDependent(k, coefficients, vagueness)
+	case weakest == none:
+		e.progress.state = GaveUp // only rounding makes bounds depend on each other
+	default:
+		w.pending = append(w.pending, b.members[weakest])
+		w.vacate(weakest)
+		w.pending = append(w.pending, int32(k))
+	}
+}
+
+// sharpen refines the combination that gives constraint k's normal, sets to
+// zero the coefficients that are only rounding, and checks the result entry by
+// entry against A. It returns the vagueness. total is the whitened terms' size.
+func (e *Engine) sharpen(k int, coefficients []float64, total float64) (vagueness float64) {
+	b, s := &e.working.basis, &e.scratch
+	remainder, terms := s.variables, s.coordinates
+	e.subtractRows(remainder, terms, k, coefficients)
+	for slot, member := range b.members {
+		if int(member) < e.n {
+			remainder[member] -= coefficients[slot]
+		}
+	}
+	e.metric.whiten(s.whitened, remainder)
+	b.project(s.whitened, coefficients)
+
+	vagueness = min(rankNoise*b.condition(), maxRankNoise)
+	doubtful := false
+	unlessNoise := func(value, noise float64) float64 {
+		if math.Abs(value) <= noise {
+			return 0
+		}
+		doubtful = doubtful || !(math.Abs(value) > clearly*noise)
+		return value
+	}
+	for slot, member := range b.members {
+		if int(member) >= e.n {
+			coefficients[slot] = unlessNoise(coefficients[slot], rankNoise*total*b.spread[slot])
+		}
+	}
+	// The bounds take up whatever the rows leave of their variables.
+	e.subtractRows(remainder, terms, k, coefficients)
+	for slot, member := range b.members {
+		if int(member) < e.n {
+			coefficients[slot], remainder[member] = unlessNoise(remainder[member], vagueness*terms[member]), 0
+		}
+	}
+	for j, left := range remainder {
+		doubtful = doubtful || !(math.Abs(left) <= vagueness*terms[j])
+	}
+	if doubtful {
+		return math.Inf(1)
+	}
+	return vagueness
+}
+
+// subtractRows sets remainder to constraint k's normal less the rows' part of
+// the combination, and terms to the magnitudes that went into it.
+func (e *Engine) subtractRows(remainder, terms []float64, k int, coefficients []float64) {
+	e.normal(remainder, k)
+	absolute(terms, remainder)
+	for slot, member := range e.working.basis.members {
+		if i, c := int(member)-e.n, coefficients[slot]; i >= 0 && c != 0 {
+			asm.AddScaled(remainder, -c, e.row(int(member)))
+			asm.AddScaled(terms, math.Abs(c), e.a.magnitudes[i*e.n:][:e.n])
+		}
+	}
+}
+
+// addDependent records row k's combination, which it overwrites.
+func (e *Engine) addDependent(k int, coefficients []float64, vagueness float64) {
+	w := &e.working
+	i := len(w.dependents)
+	copy(w.combination(i), coefficients)
+	w.dependents, w.vagueness[i] = append(w.dependents, int32(k)), vagueness
+	for slot, member := range w.basis.members {
+		if int(member) < e.n {
+			coefficients[slot] = 0
+		}
+	}
+	border := e.scratch.rows
+	clear(border)
+	asm.DenseRows(border[:i+1], w.coefficients[:(i+1)*e.n], coefficients, nil)
+	border[i]++
+	if !w.gram.grow(border) {
+		e.progress.state = GaveUp
+	}
+}
+
+// adoptBounds fits the working set to new bounds: equalities belong to it, and infinite bounds do not.
+func (e *Engine) adoptBounds() {
+	w := &e.working
+	for k, side := range w.side {
+		switch {
+		case side == 0:
+			if e.isEquality(k) {
+				w.add(k, 1)
+			}
+		case math.IsInf(e.bound(k), 0):
+			e.release(k)
+		case float64(side)*e.dual[k] < 0:
+			w.side[k] = -side // it was an equality, and pulled the other way
+			if math.IsInf(e.bound(k), 0) {
+				e.release(k)
+			}
+		}
+	}
+}
+
+func (e *Engine) release(k int) {
+	e.working.remove(k)
+	e.dual[k], e.multiplier[k] = 0, 0
+	e.progress.balanced = false
+}
+
+func (e *Engine) isEquality(k int) bool { return e.lower[k] == e.upper[k] }
+
+// bound returns the bound at which the working constraint k is held.
+func (e *Engine) bound(k int) float64 {
+	if e.working.side[k] > 0 {
+		return e.upper[k]
+	}
+	return e.lower[k]
+}
