@@ -26,7 +26,7 @@ type iterateBlock struct {
 	lower, upper []float64          // the bounds if the set is a box, and otherwise nil
 	warm         proj.WarmProjector // the set, if it is one
 	shift        float64            // from its last projection
-	described    bool               // so its projection cannot fail
+	described    proj.Described     // the set, if it is one; its projection then cannot fail
 }
 
 func newAveragedIterate(problem Problem, store *arena.Arena) averagedIterate {
@@ -40,7 +40,7 @@ func newAveragedIterate(problem Problem, store *arena.Arena) averagedIterate {
 	for i, set := range problem.Blocks {
 		p.blocks[i] = iterateBlock{first: first, size: set.Size(), set: set}
 		p.blocks[i].warm, _ = set.(proj.WarmProjector)
-		_, p.blocks[i].described = set.(proj.Described)
+		p.blocks[i].described, _ = set.(proj.Described)
 		first += set.Size()
 	}
 	return p
@@ -53,8 +53,8 @@ func (p *averagedIterate) restart(x []float64, weight float64) {
 	for i := range p.blocks {
 		block := &p.blocks[i]
 		block.summed, block.shift, block.lower, block.upper = 0, 0, nil, nil
-		if block.described {
-			if d := block.set.(proj.Described).Describe(); d.Normal == nil && d.Center == nil && !d.Cone {
+		if block.described != nil {
+			if d := block.described.Describe(); d.Normal == nil && d.Center == nil && !d.Cone {
 				block.lower, block.upper = d.Lower, d.Upper
 			}
 		}
@@ -83,7 +83,7 @@ func (p *averagedIterate) step(block *iterateBlock, mapping, gradient []float64,
 	} else {
 		block.set.Project(x, target)
 	}
-	return block.described || asm.MaxAbs(x) < largestIterate
+	return block.described != nil || asm.MaxAbs(x) < largestIterate
 }
 
 // include adds the current x to the average.

@@ -17,7 +17,7 @@ const (
 	// last ascentMemory values. These are the usual choices of Birgin, Martínez and Raydan.
 	ascentArmijo = 1e-4
 	ascentMemory = 10
-	// ascentStretch is the most by which the step grows at once, as it does where φ is linear.
+	// ascentStretch lengthens the step where φ shows no concavity to take it from.
 	ascentStretch = 100
 	// ascentEscape, in units of the first step, is where y is taken to have left for infinity.
 	// Further out, rounding in F(y)ᵀy would pass for curvature.
@@ -96,7 +96,7 @@ func (a *dualAscent) maximize() (best float64, err error) {
 			return best, err
 		}
 		asm.Combine(slope, nextSlope, -1, slope)
-		step = min(positiveOr(asm.Dot(move, move)/asm.Dot(move, slope), math.Inf(1)), ascentStretch*step)
+		step = positiveOr(asm.Dot(move, move)/asm.Dot(move, slope), ascentStretch*step)
 		y, next, slope, nextSlope = next, y, nextSlope, slope
 		if step*magnitudeOf(slope) > ascentStretch*ascentEscape*length {
 			step = ascentStretch * ascentEscape * length / magnitudeOf(slope)

@@ -16,6 +16,10 @@ const (
 	probeSteps = 6
 	// leastProbe is the part of a probing step that must survive projection to tell more than rounding.
 	leastProbe = 1e-6
+	// A nonlinear field may be far steeper further out, so the length probed grows
+	// by at most surveyStretch at a time. surveyRounds of that span twelve decades.
+	surveyStretch = 16
+	surveyRounds  = 10
 )
 
 // scaleProbe derives what a schedule leaves open. It estimates the constants in
@@ -29,6 +33,7 @@ const (
 type scaleProbe struct {
 	problem     Problem
 	space       *space
+	linear      []proj.LinearMinimizer // the sets, with nil for those that are not
 	probability float64
 
 	direction, point, nextPoint, value, nextValue []float64
@@ -36,6 +41,10 @@ type scaleProbe struct {
 
 func newScaleProbe(problem Problem, probability float64, store *arena.Arena) *scaleProbe {
 	p := &scaleProbe{problem: problem, space: newSpace(problem.Blocks), probability: probability}
+	p.linear = make([]proj.LinearMinimizer, len(problem.Blocks))
+	for i, set := range problem.Blocks {
+		p.linear[i], _ = set.(proj.LinearMinimizer)
+	}
 	for _, vector := range []*[]float64{&p.direction, &p.point, &p.nextPoint, &p.value, &p.nextValue} {
 		*vector = store.Floats(problem.Size())
 	}
@@ -54,15 +63,7 @@ func (p *scaleProbe) complete(s Schedule, x []float64) (Schedule, error) {
 		return s, nil
 	}
 
-	mapping, err := p.measure(p.problem.Mapping.Evaluate, x, positiveOr(length, 1))
-	var gradient growth
-	if err == nil {
-		gradient, err = p.measure(p.problem.Objective.Gradient, x, positiveOr(length, 1))
-	}
-	if !bounded {
-		length = max(length, mapping.reach(), gradient.reach())
-	}
-	length = positiveOr(length, 1)
+	length, mapping, gradient, err := p.survey(x, length, bounded)
 	mappingBound, gradientBound := mapping.within(length), gradient.within(length)
 	if s.Eta0 == 0 {
 		s.Eta0 = positiveOr(initialPull*mappingBound/gradientBound, 1)
@@ -73,6 +74,25 @@ func (p *scaleProbe) complete(s Schedule, x []float64) (Schedule, error) {
 	return s, err
 }
 
+// survey measures F and ∇f over a length of at least the one given. Where X does not
+// limit it, the length grows until they could vanish within it.
+func (p *scaleProbe) survey(x []float64, least float64, bounded bool) (length float64, mapping, gradient growth, err error) {
+	probed := positiveOr(least, 1)
+	for range surveyRounds {
+		if mapping, err = p.measure(p.problem.Mapping.Evaluate, x, probed); err == nil {
+			gradient, err = p.measure(p.problem.Objective.Gradient, x, probed)
+		}
+		if bounded || err != nil {
+			return probed, mapping, gradient, err
+		}
+		if length = positiveOr(max(least, mapping.reach(), gradient.reach()), 1); length <= 2*probed {
+			break
+		}
+		probed = min(length, surveyStretch*probed)
+	}
+	return length, mapping, gradient, nil
+}
+
 // halfWidth returns half the length of a chord through the blocks known to be
 // bounded, and whether all are. A set is bounded exactly if a linear function in
 // general position has both a least and a greatest value on it.
@@ -81,11 +101,10 @@ func (p *scaleProbe) halfWidth() (length float64, bounded bool) {
 	clear(p.value)
 	asm.AddScaled(p.value, -1, p.direction)
 	bounded = true
-	for i, set := range p.space.sets {
+	for i, linear := range p.linear {
 		start, end := p.space.layout.Span(i)
 		least, greatest := p.point[start:end], p.nextPoint[start:end]
-		linear, ok := set.(proj.LinearMinimizer)
-		if ok && linear.MinimizeLinear(least, p.direction[start:end])+linear.MinimizeLinear(greatest, p.value[start:end]) > math.Inf(-1) {
+		if linear != nil && linear.MinimizeLinear(least, p.direction[start:end])+linear.MinimizeLinear(greatest, p.value[start:end]) > math.Inf(-1) {
 			length = math.Hypot(length, separation(least, greatest)/2)
 		} else {
 			bounded = false
