@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// initialPull is η₀‖∇f‖ as a fraction of ‖F‖, both at their largest.
-	initialPull = 0.1
+	// initialPull is η₀‖∇f‖ as a fraction of ‖F‖, both at their largest. More
+	// keeps x further from the equilibria, and less moves it along them more slowly.
+	initialPull = 0.25
 	// probeSteps of the power method find a Lipschitz constant to within a factor of about two.
 	probeSteps = 6
 	// leastProbe is the part of a probing step that must survive projection to tell more than rounding.

@@ -22,7 +22,7 @@ const (
 	srGrowth = 1.05
 	// srLeastStep, as a fraction of γₖ, is where shortening stops. At a kink
 	// of f no step passes the test, and the method becomes a subgradient one.
-	srLeastStep = 0.0625
+	srLeastStep = 0.25
 	// srLargestStep, as a multiple of γ₀, keeps the step finite where F + η∇f is constant.
 	srLargestStep = 1e6
 )
@@ -59,7 +59,7 @@ func (m *sr) advance(n int) (int, error) {
 			return done, err
 		}
 		// Line 4: lower η. A stage that a kink keeps from being solved ends when ηₖ overtakes it.
-		if m.next(); solved || m.sequences.regularization() < srReduction*m.eta {
+		if m.next(); solved || m.sequences.regularization() < m.eta {
 			m.eta = max(srReduction*m.eta, srLeastFraction*m.schedule.Eta0)
 		}
 	}
