@@ -96,6 +96,17 @@ func (a *axis) ticks() []plot.Tick {
 	return ticks
 }
 
+// minorTicks mark 2 to 9 times each power of ten, if every power has a tick.
+func (a *axis) minorTicks() (ticks []plot.Tick) {
+	first, last, step := a.divide()
+	for decade := first; step == 1 && decade < last; decade++ {
+		for factor := 2.0; factor < 10; factor++ {
+			ticks = append(ticks, plot.Tick{Value: decade + math.Log10(factor)})
+		}
+	}
+	return ticks
+}
+
 func powerOfTen(exponent int) string {
 	if exponent < -2 || exponent > 3 {
 		return "1e" + strconv.Itoa(exponent)
@@ -106,11 +117,14 @@ func powerOfTen(exponent int) string {
 func (a *axis) apply(target *plot.Axis, label string) {
 	ticks := a.ticks()
 	low, high := ticks[0].Value, ticks[len(ticks)-1].Value
-	if !a.hasZero && a.high-a.low > (high-low)/2 {
-		low, high = a.low, a.high // enough ticks remain without the outer two
+	if !a.hasZero && a.high-a.low > (high-low)/2 && len(ticks) >= 5 {
+		low, high = a.low, a.high // three ticks remain without the outer two
 	}
 	slack := (high - low) / 30 // keeps a flat line off the frame
 	target.Min, target.Max = low-slack, high+slack
+	if a.log {
+		ticks = append(ticks, a.minorTicks()...)
+	}
 	target.Tick.Marker = plot.ConstantTicks(slices.DeleteFunc(ticks, func(tick plot.Tick) bool {
 		return tick.Value < target.Min || tick.Value > target.Max
 	}))

@@ -52,6 +52,9 @@ func (l *legend) index(line Line) int {
 func (l *legend) style(line Line) draw.LineStyle {
 	i := max(0, l.index(line))
 	style := draw.LineStyle{Color: palette[i%len(palette)], Width: 1.5}
+	if line.Name == "" && len(l.entries) > 0 {
+		style.Color = color.Gray{Y: 90} // not to be taken for the first entry
+	}
 	if line.Dashed {
 		style.Dashes = []vg.Length{5, 3}
 	} else if i >= len(palette) {
