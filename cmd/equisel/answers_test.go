@@ -148,3 +148,11 @@ func TestProblemsWithoutAnAnswerSaySo(t *testing.T) {
 		assert.Equal(t, status, solveText(t, text).Status)
 	}
 }
+
+func TestTheManualsExample(t *testing.T) {
+	_, rest, _ := strings.Cut(contents(t, "../../docs/files.md"), "```json\n")
+	example, _, _ := strings.Cut(rest, "```")
+	p := solveText(t, example)
+	assert.Equal(t, "solved", p.Status)
+	assert.InDeltaSlice(t, []float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, p.X, 1e-5)
+}

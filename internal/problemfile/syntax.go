@@ -111,18 +111,19 @@ func (s *scanner) quoted() error {
 
 var endsWord = [256]bool{
 	' ': true, '\t': true, '\n': true, ',': true, ':': true, '/': true, '"': true,
-	'[': true, ']': true, '{': true, '}': true,
+	'[': true, ']': true, '{': true, '}': true, 0xc2: true,
 }
 
 // word moves past a number, a null or anything else unquoted. Its field decides whether it will do.
 func (s *scanner) word() error {
-	start := s.at
-	for s.at < len(s.text) && !endsWord[s.text[s.at]] {
-		s.at++
+	rest, length := s.text[s.at:], 0
+	for length < len(rest) && !endsWord[rest[length]] {
+		length++
 	}
-	if s.at == start {
+	if length == 0 {
 		return s.expected("a value")
 	}
+	s.at += length
 	return nil
 }
 
@@ -139,7 +140,17 @@ const endOfText = 0
 
 // peek moves past space and comments, and returns the byte that follows.
 func (s *scanner) peek() byte {
-	const noBreakSpace = "\u00a0" // comes with text copied from a web page
+	if s.at < len(s.text) && !mayBeSpace[s.text[s.at]] {
+		return s.text[s.at]
+	}
+	return s.skipSpace()
+}
+
+const noBreakSpace = "\u00a0" // comes with text copied from a web page
+
+var mayBeSpace = [256]bool{' ': true, '\t': true, '\n': true, '/': true, 0xc2: true} // 0xc2 begins noBreakSpace
+
+func (s *scanner) skipSpace() byte {
 	for s.at < len(s.text) {
 		switch rest := s.text[s.at:]; {
 		case rest[0] == ' ' || rest[0] == '\n' || rest[0] == '\t':
