@@ -2,7 +2,22 @@ package core
 
 import "github.com/equisel/equisel/internal/arena"
 
-func newAuto(problem Problem, options Options, store *arena.Arena) (method, error) {
-	options.Method = ARBIRG
-	return newScheduled(problem, options, store)
+// autoIterations is far more than a solve that ends as Solved usually takes.
+const autoIterations = 200_000
+
+// newAuto returns the path, behind the active-set method where that applies.
+func newAuto(problem Problem, options Options, store *arena.Arena) method {
+	stage := lift(problem, store)
+	p := &path{
+		standard: newStandard(options.Tolerance), neverStop: options.Tolerance == NeverStop, stage: stage,
+		trajectory: newTrajectory(stage.Size, stage.Primal, store), point: store.Floats(stage.Size),
+	}
+	for _, v := range [...]*[]float64{&p.start, &p.answer, &p.candidate, &p.other} {
+		*v = store.Floats(stage.N)
+	}
+	auto := withDirect(p, problem, options, store)
+	p.engines = newEngines(stage, options.Workspace != nil, store)
+	return auto
 }
+
+func (p *path) defaultLimit() int { return autoIterations }

@@ -1,6 +1,6 @@
 package core
 
-import "errors"
+import "github.com/equisel/equisel/internal/lifted"
 
 // Status says why a solve stopped.
 type Status int
@@ -35,7 +35,7 @@ func nameOf(names []string, i int) string {
 }
 
 // ErrNotFinite is the cause of [Failed] when F, f or a projection gave NaN or an infinity.
-var ErrNotFinite = errors.New("the mapping, the objective or a projection gave NaN or an infinity")
+var ErrNotFinite = lifted.ErrNotFinite
 
 // Result is where a solve stands. One returned by a [Solver] belongs to that
 // solver, X included, and is overwritten by its next call.

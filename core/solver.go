@@ -88,7 +88,7 @@ func setUp(problem Problem, options Options, store *arena.Arena) (*Solver, error
 
 	var err error
 	if options.Method == Auto {
-		s.method, err = newAuto(problem, options, store)
+		s.method = newAuto(problem, options, store)
 	} else {
 		s.method, err = newScheduled(problem, options, store)
 	}
@@ -139,7 +139,10 @@ func (s *Solver) Step(n int) *Result {
 	if err := s.report(); err != nil && s.result.Status != Failed {
 		s.result.Status, s.result.Err = Failed, err
 	}
-	if s.result.Status == Failed {
+	switch s.result.Status {
+	case Solved:
+		s.result.LowerBound = min(s.result.LowerBound, s.result.Objective)
+	case Failed:
 		s.begun, s.warm = false, false
 	}
 	return &s.result
@@ -154,9 +157,12 @@ func (s *Solver) currentRevision() uint64 {
 }
 
 func (s *Solver) begin() {
+	if s.warm && (s.result.Status == NoEquilibrium || s.result.Status == Unbounded) {
+		s.moveTo(s.start) // the last point is on its way to infinity
+	}
 	s.space.project(s.result.X, s.result.X)
 	s.method.restart(s.result.X, s.warm)
-	s.result.Status, s.result.Iterations = Unsolved, 0
+	s.result.Status, s.result.Iterations, s.result.Conflict = Unsolved, 0, false
 	s.begun, s.warm, s.concluded = true, true, false
 	s.observeAt = max(1, s.options.ObserveEvery)
 }

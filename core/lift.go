@@ -1,0 +1,43 @@
+package core
+
+import (
+	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/lifted"
+)
+
+// lift gathers what the optional interfaces disclose of a problem.
+func lift(problem Problem, store *arena.Arena) *lifted.Problem {
+	m := lifted.Model{Sets: problem.Blocks}
+	switch mapping := problem.Mapping.(type) {
+	case nil:
+	case RowMapping:
+		m.Rows, m.RowLower, m.RowUpper = mapping.Rows()
+	case AffineMapping:
+		m.Mapping.Matrix, m.Mapping.Offset = mapping.Affine()
+	default:
+		m.Mapping.General = mapping
+		m.Mapping.Derivative, _ = mapping.(Differentiable)
+	}
+	switch objective := problem.Objective.(type) {
+	case nil:
+	case MaxObjective:
+		m.Pieces, m.PieceOffset, m.PieceWeights = objective.Pieces()
+	case QuadraticObjective:
+		m.Gradient.Matrix, m.Gradient.Diagonal, m.Gradient.Offset = objective.Quadratic()
+	default:
+		m.Gradient.General = MappingFunc(objective.Gradient)
+		m.Gradient.Derivative, _ = objective.(Differentiable)
+		m.Separable, _ = objective.(SeparableObjective)
+	}
+	m.Objective = problem.Objective
+	m.Convexity, _ = problem.Objective.(StronglyConvex)
+	return lifted.New(m, store)
+}
+
+// statusOf returns the verdict that an error from evaluating a problem stands for.
+func statusOf(err error) (Status, error) {
+	if err == lifted.ErrNotMonotone {
+		return NotMonotone, nil
+	}
+	return Failed, err
+}

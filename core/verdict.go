@@ -1,0 +1,126 @@
+package core
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/internal/lifted"
+)
+
+// standard is what Solved asks of a point, for a tolerance.
+type standard struct {
+	tolerance float64
+	// balance is the imbalance allowed of an equilibrium. It is far below the tolerance,
+	// because a point can be nearly in balance and yet far from any equilibrium.
+	balance float64
+}
+
+const (
+	// finestTolerance is the least that double precision can be held to.
+	finestTolerance = 1e-11
+	finestBalance   = 1e-13
+	// driftAllowance is how many tolerances the path may still have to go, when it is
+	// extrapolated over the rest. A kink in that last stretch would go unseen.
+	driftAllowance = 50
+)
+
+func newStandard(tolerance float64) standard {
+	tolerance = max(tolerance, finestTolerance)
+	return standard{tolerance: tolerance, balance: max(tolerance*math.Sqrt(tolerance), finestBalance)}
+}
+
+// valueError returns the error allowed in a value of f. It is relative to that value,
+// unless a constant or a cancellation has made it unlike the terms that x determines.
+func (s standard) valueError(stage *lifted.Problem, value float64) float64 {
+	const cancelled = 1e-2
+	return s.tolerance * min(max(math.Abs(value), cancelled*stage.Unit), stage.Total)
+}
+
+// estimate is an extrapolation of the path to η = 0, and how it measures up.
+// Each error is divided by what the standard allows, so that 1 is the limit.
+type estimate struct {
+	// doubt is the worst of the errors that must be small for Solved.
+	doubt float64
+	// slack is the worst of those that are worth another stage, if one is to be had.
+	slack    float64
+	value    float64
+	conflict bool
+}
+
+var noEstimate = estimate{doubt: math.Inf(1), slack: math.Inf(1)}
+
+// estimateLimit sets p.candidate to the extrapolation through the last count stages.
+func (p *path) estimateLimit(count int) (estimate, error) {
+	stage, t, x, other := p.stage, &p.trajectory, p.candidate, p.other
+	t.at(other, 0, 0, count)
+	copy(x, other)
+	stage.RestoreX(x)
+	if !lifted.Finite(x) {
+		return noEstimate, ErrNotFinite
+	}
+	imbalance, violation, err := stage.Imbalance(x, p.balance)
+	if err != nil {
+		return noEstimate, err
+	}
+	e := estimate{doubt: imbalance / p.balance, conflict: violation > p.balance}
+	// A violation that still falls with η is an inaccuracy, not a conflict.
+	const persistent = 0.9
+	if e.conflict && (t.count < 2 || stage.Violation(x) < persistent*stage.Violation(t.points[1][:stage.N])) {
+		e.doubt = max(e.doubt, violation/p.balance)
+	}
+	if !stage.Selecting {
+		return e, nil
+	}
+	if t.count < 2 {
+		return estimate{doubt: max(e.doubt, 1/p.balance)}, nil
+	}
+	outside := stage.Distance(x, other)
+
+	// The same extrapolation from one stage earlier shows how settled it is.
+	t.at(other, 0, 1, min(count, t.count-1))
+	stage.RestoreX(other)
+	if e.value, err = stage.Value(x); err != nil {
+		return noEstimate, err
+	}
+	earlier, err := stage.Value(other)
+	if err != nil {
+		return noEstimate, err
+	}
+	allowed := p.valueError(stage, e.value)
+	valueChange, valueDrift := math.Abs(e.value-earlier), math.Abs(e.value-p.stageValue)
+	change := stage.Distance(x, other) / p.tolerance
+	drift := stage.Distance(x, t.points[0]) / p.tolerance
+	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, (p.lowerBound-e.value)/allowed,
+		valueDrift/max(allowed, p.tolerance*stage.Unit)/driftAllowance)
+	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
+		e.doubt = max(e.doubt, change, drift/driftAllowance)
+	}
+	e.slack = max(change, valueDrift/allowed/p.pace.drift, drift/p.pace.drift)
+	if Debug {
+		println("  est", count, "imb", imbalance/p.balance, "viol", violation, "out", outside/p.tolerance, "df", valueChange/allowed, "fdrift", valueDrift/allowed, "dx", change, "drift", drift, "f", e.value, "lb", p.lowerBound)
+	}
+	return e, nil
+}
+
+// bestEstimate tries the linear extrapolation, which is usually best, then the quadratic
+// one for a curved path and the last stage itself for a noisy one. It keeps the
+// winner as the answer if it passes, or is the least doubtful so far.
+func (p *path) bestEstimate() (estimate, error) {
+	best := noEstimate
+	for _, count := range [...]int{2, 3, 1} {
+		if count > p.trajectory.count || best.doubt <= 1 {
+			continue
+		}
+		e, err := p.estimateLimit(count)
+		if err != nil {
+			return noEstimate, err
+		}
+		if e.doubt < best.doubt {
+			best = e
+			if e.doubt <= max(p.answerDoubt, 1) {
+				p.answerDoubt = e.doubt
+				copy(p.answer, p.candidate)
+			}
+		}
+	}
+	return best, nil
+}

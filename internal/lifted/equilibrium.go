@@ -1,0 +1,100 @@
+package lifted
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+)
+
+// Imbalance judges a point x of X as an equilibrium, much as a componentwise backward
+// error does: each entry of F is divided by the size of its terms, and the result is
+// the relative move of a projected step. An x with imbalance at most threshold is an
+// exact equilibrium, up to a move of that size, of a problem whose F differs by that share.
+//
+// violation is the largest violation of a row relative to its terms. Rows violated by
+// more than threshold must balance each other; the others count as rounding.
+func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance, violation float64, err error) {
+	// Beyond this many times the data's scale, the size of x stops excusing errors:
+	// otherwise a problem with no equilibrium would have one far enough out.
+	const excused = 1e3
+	// A variable that F ignores takes a step this much longer than its block's others.
+	const ignored = 1e-8
+	force, step, target, moved := p.scratch[0][:p.N], p.scratch[1][:p.N], p.scratch[2][:p.N], p.scratch[3][:p.N]
+	lengths := p.Length[:p.N]
+	shrink := min(1, excused*p.reach/asm.MaxAbs(lengths))
+	if p.Rows != nil {
+		violation = p.rowForces(force, step, x, threshold*shrink) / shrink
+	} else {
+		if err := p.Mapping.evaluate(force, x); err != nil {
+			return 0, 0, err
+		}
+		for i, f := range force {
+			step[i] = p.mappingChange[i] + math.Abs(f)
+		}
+	}
+	if !Finite(force) {
+		return 0, 0, ErrNotFinite
+	}
+	for i := range p.xBlocks() {
+		b := &p.Blocks[i]
+		least := ignored * firstPositive(maxProduct(step[b.Start:b.End], lengths[b.Start:b.End]), 1)
+		for j := b.Start; j < b.End; j++ {
+			step[j] = lengths[j] / firstPositive(step[j], least/lengths[j])
+		}
+	}
+	equalize(p.xBlocks(), step)
+	for i, v := range x {
+		target[i] = v - step[i]*force[i]
+	}
+	for i := range p.xBlocks() {
+		p.resolveBlock(&p.Blocks[i], moved, target, step, 0, false)
+	}
+	if !Finite(moved) {
+		return 0, 0, ErrNotFinite
+	}
+	return p.Distance(x, moved) / shrink, violation, nil
+}
+
+// rowForces sets force to F(x) and size to what each entry is to be compared with.
+// It returns the largest relative violation.
+func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst float64) {
+	// A row whose variables are all near zero is measured by this share of their lengths.
+	const idle = 1e-3
+	violation, terms := p.scratch[2][p.Primal:], p.scratch[3][p.Primal:]
+	p.violations(violation, x)
+	clear(terms)
+	addAbs(terms, p.Rows, x)
+	for k, v := range violation {
+		terms[k] += idle * p.Typical / p.Length[p.Primal+k]
+		worst = max(worst, math.Abs(v)/terms[k])
+		terms[k] = min(math.Abs(v)/threshold, terms[k]+math.Abs(v)) + Rounding*terms[k]/threshold
+	}
+	clear(force)
+	clear(size)
+	p.Rows.AddTransposed(force, violation)
+	addAbsTransposed(size, p.Rows, terms)
+	return worst
+}
+
+// violations sets dst to Ax − clamp(Ax).
+func (p *Problem) violations(dst, x []float64) {
+	p.Rows.MultiplyRows(dst, x, nil, 0)
+	for k, activity := range dst {
+		dst[k] = activity - clamp(activity, p.RowLower[k], p.RowUpper[k])
+	}
+}
+
+// Violation returns the Euclidean norm of the rows' violations.
+func (p *Problem) Violation(x []float64) float64 {
+	violation := p.scratch[0][p.Primal:]
+	p.violations(violation, x)
+	return math.Sqrt(asm.Dot(violation, violation))
+}
+
+// LiftRows sets the y of w to the multipliers that its x implies: the violations over η.
+func (p *Problem) LiftRows(w []float64) {
+	if p.Rows != nil {
+		p.violations(w[p.Primal:], w[:p.N])
+		scale(w[p.Primal:], 1/p.Eta)
+	}
+}

@@ -1,0 +1,104 @@
+package lifted
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/proj"
+)
+
+// Model is a user's problem with its structure laid bare.
+// Its slices and matrices are views, whose values may change between solves.
+type Model struct {
+	Sets []proj.Set
+
+	// F is Mapping or, if Rows is not nil, the gradient of half the squared
+	// violation of RowLower ≤ Rows·x ≤ RowUpper.
+	Mapping            Term
+	Rows               *blocks.Matrix
+	RowLower, RowUpper []float64
+
+	// Objective is f, or nil. Its gradient is Gradient unless Pieces is not nil;
+	// then f is the maximum of uᵀ(Pieces·x + PieceOffset) over u in PieceWeights.
+	Objective interface {
+		Value(x []float64) (float64, error)
+	}
+	Gradient     Term
+	Pieces       *blocks.Matrix
+	PieceOffset  []float64
+	PieceWeights proj.Set
+
+	// What else is known of f; either may be nil.
+	Separable interface {
+		Prox(i int, z, step float64) (x, slope float64)
+	}
+	Convexity interface{ StrongConvexity() float64 }
+}
+
+// Term is F or ∇f. It is (Matrix + diag(Diagonal))·x + Offset, each part
+// optional, unless General is set.
+type Term struct {
+	Matrix           *blocks.Matrix
+	Diagonal, Offset []float64
+
+	General interface {
+		Evaluate(dst, x []float64) error
+	}
+	// Derivative, if not nil, is that of General.
+	Derivative interface {
+		DerivativeShape() (m, a *blocks.Matrix)
+		Derivative(d, s, x []float64) error
+	}
+}
+
+// Opaque reports whether the term is known by its values alone.
+func (t *Term) Opaque() bool { return t.General != nil && t.Derivative == nil }
+
+func (t *Term) evaluate(dst, x []float64) error {
+	switch {
+	case t.General != nil:
+		return t.General.Evaluate(dst, x)
+	case t.Matrix != nil:
+		t.Matrix.MultiplyRows(dst, x, t.Offset, 0)
+	case t.Offset != nil:
+		copy(dst, t.Offset)
+	default:
+		clear(dst)
+	}
+	if t.Diagonal != nil {
+		asm.MultiplyAdd(dst, t.Diagonal, x, dst)
+	}
+	return nil
+}
+
+// addAbs adds |A||x| to dst. A nil matrix is zero.
+func addAbs(dst []float64, a *blocks.Matrix, x []float64) {
+	if a == nil {
+		return
+	}
+	for i := range dst {
+		columns, values := a.Row(i)
+		sum := 0.0
+		for k, j := range columns {
+			sum += math.Abs(values[k] * x[j])
+		}
+		dst[i] += sum
+	}
+}
+
+// addAbsTransposed adds |A|ᵀ|y| to dst. A nil matrix is zero.
+func addAbsTransposed(dst []float64, a *blocks.Matrix, y []float64) {
+	if a == nil {
+		return
+	}
+	for i, weight := range y {
+		if weight == 0 {
+			continue
+		}
+		columns, values := a.Row(i)
+		for k, j := range columns {
+			dst[j] += math.Abs(values[k] * weight)
+		}
+	}
+}

@@ -1,0 +1,302 @@
+package lifted
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// Rounding is the relative error expected of a short sum of products.
+const Rounding = 0x1p-51
+
+const (
+	// lengthFloor keeps "relative to x" meaningful at x = 0: no x counts as smaller
+	// than this share of the data's own scale, or of 1 if that is less.
+	lengthFloor = 1e-4
+	// unitFloor does the same for f, as a share of its typical variation.
+	unitFloor = 1e-6
+	// horizon is how many times the data's scale x may be before it has diverged.
+	horizon = 1e9
+)
+
+// Scale holds the units in which a stage is solved and judged. They follow from
+// the data and the current point, so that no tolerance depends on the user's units.
+type Scale struct {
+	// Length is the typical magnitude of each entry of w.
+	Length []float64
+	// Typical is how much f changes when a variable moves by its length.
+	Typical float64
+	// Unit is the largest term of f at the current point, and Total their sum.
+	Unit, Total float64
+	// Balance is the η at which F/η and ∇f are of a size.
+	Balance float64
+	// Noise is the rounding error of each entry of the operator at the last point judged.
+	Noise []float64
+
+	shape  []float64 // the lengths of x in proportion, the largest 1
+	extent []float64 // what the sets allow of each |x|, or +Inf
+	floor  float64   // the least length of the longest variable
+	reach  float64   // the largest length that the data suggests
+
+	// How much each entry of F and of ∇f changes when x moves by its lengths, and their magnitudes.
+	mappingChange, mappingSize   []float64
+	gradientChange, gradientSize []float64
+}
+
+func newScale(p *Problem, store *arena.Arena) Scale {
+	return Scale{
+		Length: store.Floats(p.Size), Noise: store.Floats(p.Size),
+		shape: store.Floats(p.N), extent: store.Floats(p.N),
+		mappingChange: store.Floats(p.N), mappingSize: store.Floats(p.N),
+		gradientChange: store.Floats(p.N), gradientSize: store.Floats(p.N),
+	}
+}
+
+// Prepare rereads the model and derives the scale of its data. The point x of X is
+// only consulted for a nonlinear model, so that a wild start cannot distort the others.
+func (p *Problem) Prepare(x []float64) error {
+	p.describe()
+	p.Selecting = p.Objective != nil
+	reference := p.Noise // free until the first point is judged
+	clear(reference)
+	if p.Mapping.General != nil || p.Gradient.General != nil {
+		copy(reference, x)
+	}
+	x = reference[:p.N]
+	for i := range p.xBlocks() {
+		b := &p.Blocks[i]
+		b.Project(x[b.Start:b.End], x[b.Start:b.End])
+	}
+	p.Lift(reference)
+	if !Finite(reference) {
+		return ErrNotFinite
+	}
+
+	bounds := p.measureExtent()
+	length := firstPositive(asm.MaxAbs(x), bounds, 1)
+	if err := p.equilibrate(x, length); err != nil {
+		return err
+	}
+	length = firstPositive(p.suggestedLength(x), bounds, 1)
+	p.setLengths(x, length)
+	length = asm.MaxAbs(p.Length[:p.N])
+	p.floor, p.reach = lengthFloor*min(length, 1), max(length, bounds)
+	err := p.measure(reference)
+	p.Unit = p.Typical
+	return err
+}
+
+// IgnoreObjective turns to the search for any equilibrium, from the point x of X.
+func (p *Problem) IgnoreObjective(x []float64) error {
+	p.Selecting = false
+	w := p.Noise
+	copy(w, x)
+	p.Lift(w)
+	return p.measure(w)
+}
+
+// Rescale adapts the units to a point w whose x is in X.
+func (p *Problem) Rescale(w []float64) error {
+	p.setLengths(w[:p.N], p.floor)
+	return p.measure(w)
+}
+
+// Escaped reports whether x lies beyond every scale that the data suggests.
+func (p *Problem) Escaped(x []float64) bool { return asm.MaxAbs(x) > horizon*p.reach }
+
+// Strayed reports whether x is well on its way to escaping.
+func (p *Problem) Strayed(x []float64) bool { return asm.MaxAbs(x) > math.Sqrt(horizon)*p.reach }
+
+// measureExtent bounds each variable by its set, and returns the largest finite bound.
+func (p *Problem) measureExtent() (largest float64) {
+	fill(p.extent, math.Inf(1))
+	for i := range p.xBlocks() {
+		b := &p.Blocks[i]
+		simplex := b.Normal != nil
+		for j, a := range b.Normal {
+			simplex = simplex && a > 0 && b.Lower[j] >= 0
+		}
+		for j := range b.Lower {
+			extent := max(math.Abs(b.Lower[j]), math.Abs(b.Upper[j]))
+			if simplex {
+				extent = min(extent, b.High/b.Normal[j])
+			} else if b.Center != nil {
+				extent = math.Abs(b.Center[j]) + b.Radius
+			}
+			for _, bound := range [...]float64{extent, b.Lower[j], b.Upper[j]} {
+				if finite(bound) {
+					largest = max(largest, math.Abs(bound))
+					break
+				}
+			}
+			if extent > 0 {
+				p.extent[b.Start+j] = extent
+			}
+		}
+	}
+	return largest
+}
+
+// suggestedLength estimates how far from the origin the data pulls x, after equilibrate.
+func (p *Problem) suggestedLength(x []float64) float64 {
+	lengths := p.Length[:p.N]
+	pull := max(
+		quotient(maxProduct(p.mappingSize, lengths), maxProduct(p.mappingChange, lengths)),
+		quotient(maxProduct(p.gradientSize, lengths), maxProduct(p.gradientChange, lengths)))
+	if p.Rows != nil {
+		violation, change := p.scratch[0][p.Primal:], p.scratch[1][p.Primal:]
+		p.violations(violation, x)
+		clear(change)
+		addAbs(change, p.Rows, lengths)
+		for k := range change {
+			pull = max(pull, quotient(math.Abs(violation[k]), change[k]))
+		}
+	}
+	return max(pull*asm.MaxAbs(lengths), asm.MaxAbs(x))
+}
+
+// setLengths fits the shape to x. No variable is longer than the longest of x,
+// so that small relative errors are small in the plain maximum norm too.
+func (p *Problem) setLengths(x []float64, floor float64) {
+	longest, stretch := max(asm.MaxAbs(x), floor), floor
+	for i, v := range x {
+		stretch = max(stretch, math.Abs(v)/p.shape[i])
+	}
+	for i := range x {
+		p.Length[i] = min(stretch*p.shape[i], longest, p.extent[i])
+	}
+	for i := range p.xBlocks() {
+		if b := &p.Blocks[i]; !b.Polyhedral() {
+			part := p.Length[b.Start:b.End]
+			fill(part, asm.MaxAbs(part))
+		}
+	}
+}
+
+// measure derives every other unit from the lengths of x.
+func (p *Problem) measure(w []float64) error {
+	x, lengths := w[:p.N], p.Length[:p.N]
+	if err := p.measureTerms(x); err != nil {
+		return err
+	}
+	steepest, slope := p.scratch[0][:p.N], p.scratch[1][:p.N]
+	asm.Combine(slope, p.gradientSize, 1, p.gradientChange)
+	copy(steepest, slope)
+	if p.Pieces != nil {
+		fill(p.Length[p.N:p.Primal], firstPositive(asm.MaxAbs(w[p.N:p.Primal]), 1))
+		if p.Selecting {
+			addAbsTransposed(slope, p.Pieces, w[p.N:p.Primal])
+			for k := range p.PieceOffset {
+				columns, values := p.Pieces.Row(k)
+				for e, j := range columns {
+					steepest[j] = max(steepest[j], math.Abs(values[e]))
+				}
+			}
+		}
+	}
+	p.Typical = maxProduct(steepest, lengths)
+	p.Unit, p.Total = max(maxProduct(slope, x), unitFloor*p.Typical), 0
+	if p.Typical == 0 {
+		p.Typical, p.Unit = 1, 1
+	}
+	for i, v := range x {
+		p.Total += slope[i] * math.Abs(v)
+	}
+	p.Total = max(p.Total, p.Unit)
+
+	asm.Combine(slope, p.mappingSize, 1, p.mappingChange)
+	p.Balance = firstPositive(maxProduct(slope, lengths), p.measureRows(), 1) / p.Typical
+	if !finite(p.Balance) || p.Balance == 0 {
+		return ErrNotFinite
+	}
+	return nil
+}
+
+// measureRows gives each multiplier the length at which it balances f, and returns
+// the geometric mean of the rows' squared changes.
+func (p *Problem) measureRows() float64 {
+	change := p.Length[p.Primal:]
+	clear(change)
+	addAbs(change, p.Rows, p.Length[:p.N])
+	var logarithms, count float64
+	for _, c := range change {
+		if c > 0 {
+			logarithms, count = logarithms+math.Log(c), count+1
+		}
+	}
+	mean := math.Exp(quotient(logarithms, count))
+	for k, c := range change {
+		change[k] = p.Typical / firstPositive(c, mean)
+	}
+	if count == 0 {
+		return 0
+	}
+	return mean * mean
+}
+
+// Steps sets dst to step sizes under which the operator is about nonexpansive:
+// each variable's length over what its equation changes by, as all move by theirs.
+func (p *Problem) Steps(dst []float64) {
+	// A variable that nothing restrains is still kept from overshooting its length a thousandfold.
+	const restraint = 1e-3
+	lengths := p.Length[:p.N]
+	clear(dst)
+	for i, length := range lengths {
+		dst[i] = max((p.mappingChange[i]+restraint*p.mappingSize[i])/p.Eta+p.gradientChange[i], p.Typical/length)
+	}
+	addAbsTransposed(dst[:p.N], p.Pieces, p.Length[p.N:p.Primal])
+	addAbsTransposed(dst[:p.N], p.Rows, p.Length[p.Primal:])
+	addAbs(dst[p.N:p.Primal], p.Pieces, lengths)
+	for i, length := range p.Length {
+		dst[i] = length / firstPositive(dst[i], p.Typical/length)
+	}
+	p.Equalize(dst)
+}
+
+// Equalize gives each block that can only be projected on its least step.
+func (p *Problem) Equalize(step []float64) { equalize(p.Blocks, step) }
+
+func equalize(blocks []Block, step []float64) {
+	for i := range blocks {
+		if b := &blocks[i]; !b.Polyhedral() {
+			least := math.Inf(1)
+			for _, s := range step[b.Start:b.End] {
+				least = min(least, s)
+			}
+			fill(step[b.Start:b.End], least)
+		}
+	}
+}
+
+func fill(v []float64, value float64) {
+	for i := range v {
+		v[i] = value
+	}
+}
+
+func maxProduct(a, b []float64) (largest float64) {
+	for i, v := range a {
+		if product := math.Abs(v * b[i]); product > largest {
+			largest = product
+		}
+	}
+	return largest
+}
+
+// quotient is a/b, or 0 where b is.
+func quotient(a, b float64) float64 {
+	if b == 0 {
+		return 0
+	}
+	return a / b
+}
+
+func firstPositive(values ...float64) float64 {
+	for _, v := range values {
+		if v > 0 {
+			return v
+		}
+	}
+	return 0
+}
