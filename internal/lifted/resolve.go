@@ -116,7 +116,15 @@ func (p *Problem) planePass(b *Block, dst, z, step []float64, shift float64, sep
 
 // Restore moves the x and u of w into their sets. It is a projection, except that a
 // small miss of a plane is made good without disturbing variables at or near a bound.
-func (p *Problem) Restore(w []float64) { p.restore(p.Blocks, w) }
+// A multiplier that pushes against an absent bound becomes 0.
+func (p *Problem) Restore(w []float64) {
+	p.restore(p.Blocks, w)
+	for k, y := range w[p.Primal:p.Size] {
+		if y > 0 && !finite(p.RowUpper[k]) || y < 0 && !finite(p.RowLower[k]) {
+			w[p.Primal+k] = 0
+		}
+	}
+}
 
 // RestoreX is Restore for x alone.
 func (p *Problem) RestoreX(x []float64) { p.restore(p.xBlocks(), x) }
