@@ -102,7 +102,7 @@ func (s *scheduled) check() (bool, error) {
 		return false, err
 	}
 	imbalance, violation, err := stage.Imbalance(x, s.balance)
-	solved := max(imbalance, violation) <= s.balance && math.Abs(value-s.lowerBound) <= s.valueError(stage, value)
+	solved := max(imbalance, violation.Relative) <= s.balance && math.Abs(value-s.lowerBound) <= s.valueError(stage, value)
 	return solved, err
 }
 

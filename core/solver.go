@@ -115,10 +115,8 @@ func (s *Solver) Solve() *Result {
 // Resume continues the current solve with fresh limits, exactly as if it had
 // never stopped. After an update or a failure it begins a new one, like Solve.
 func (s *Solver) Resume() *Result {
-	if s.options.MaxIterations > 0 {
-		return s.Step(s.options.MaxIterations)
-	}
-	return s.Step(s.method.defaultLimit())
+	maxIterations, _ := s.Limits()
+	return s.Step(maxIterations)
 }
 
 // Step is Resume with a limit of n iterations.
@@ -230,6 +228,14 @@ func (s *Solver) WarmStart(x []float64) error {
 func (s *Solver) moveTo(x []float64) {
 	copy(s.result.X, x)
 	s.begun, s.warm = false, false
+}
+
+// Limits returns the limits in force, with the method's default for a MaxIterations of zero.
+func (s *Solver) Limits() (maxIterations int, timeLimit time.Duration) {
+	if s.options.MaxIterations == 0 {
+		return s.method.defaultLimit(), s.options.TimeLimit
+	}
+	return s.options.MaxIterations, s.options.TimeLimit
 }
 
 // SetLimits replaces [Options.MaxIterations] and [Options.TimeLimit].

@@ -1,8 +1,11 @@
 package core
 
 import (
+	"math"
+
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/lifted"
 )
 
 // remembered is enough stages for two successive quadratic extrapolations.
@@ -59,4 +62,13 @@ func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
 			asm.AddScaled(dst[split:], weight*t.etas[i]/eta, point[split:])
 		}
 	}
+}
+
+// sustains reports whether the last two stages both put a row's violation, which is ηy,
+// at about the given amount. One that falls with η is an inaccuracy, not a conflict.
+func (t *trajectory) sustains(v lifted.Violation) bool {
+	agrees := func(i int) bool {
+		return math.Abs(t.etas[i]*t.points[i][v.Multiplier]-v.Amount) <= math.Abs(v.Amount)/8
+	}
+	return t.count >= 2 && agrees(0) && agrees(1)
 }

@@ -61,11 +61,9 @@ func (p *path) estimateLimit(count int) (estimate, error) {
 	if err != nil {
 		return noEstimate, err
 	}
-	e := estimate{doubt: imbalance / p.balance, conflict: violation > p.balance}
-	// A violation that still falls with η is an inaccuracy, not a conflict.
-	const persistent = 0.9
-	if e.conflict && (t.count < 2 || stage.Violation(x) < persistent*stage.Violation(t.points[1][:stage.N])) {
-		e.doubt = max(e.doubt, violation/p.balance)
+	e := estimate{doubt: imbalance / p.balance, conflict: violation.Relative > p.balance}
+	if e.conflict && !t.sustains(violation) {
+		e.doubt = max(e.doubt, violation.Relative/p.balance)
 	}
 	if !stage.Selecting {
 		return e, nil
@@ -96,7 +94,7 @@ func (p *path) estimateLimit(count int) (estimate, error) {
 	}
 	e.slack = max(change, valueDrift/allowed/p.pace.drift, drift/p.pace.drift)
 	if Debug {
-		println("  est", count, "imb", imbalance/p.balance, "viol", violation, "out", outside/p.tolerance, "df", valueChange/allowed, "fdrift", valueDrift/allowed, "dx", change, "drift", drift, "f", e.value, "lb", p.lowerBound)
+		println("  est", count, "imb", imbalance/p.balance, "viol", violation.Relative, "out", outside/p.tolerance, "df", valueChange/allowed, "fdrift", valueDrift/allowed, "dx", change, "drift", drift, "f", e.value, "lb", p.lowerBound)
 	}
 	return e, nil
 }

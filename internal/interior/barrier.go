@@ -105,16 +105,17 @@ func (b *barrier) iterate() (float64, error) {
 		b.aim[k], b.gapStep[k], b.dualStep[k] = 0, 0, 0
 	}
 	now := b.complementarity(0)
-	if !b.factor() || !b.direction(false) {
+	if !b.factor() || !b.direction(0) {
 		return 0, nil
 	}
 	if len(b.node) > 0 {
 		predicted := min(b.longestStep(), 1)
 		ratio := b.complementarity(predicted) / now
+		target := ratio * ratio * ratio * now
 		for k := range b.node {
-			b.aim[k] = ratio*ratio*ratio*now - predicted*b.gapStep[k]*b.dualStep[k]
+			b.aim[k] = target - predicted*b.gapStep[k]*b.dualStep[k]
 		}
-		if !b.direction(true) {
+		if !b.direction(target) {
 			return 0, nil
 		}
 	}
@@ -126,15 +127,18 @@ func (b *barrier) iterate() (float64, error) {
 	return length, nil
 }
 
-// direction finds the Newton step towards gap·dual = aim.
-func (b *barrier) direction(refined bool) bool {
+// direction finds the Newton step towards gap·dual = aim, on the way to the central
+// point at which they all equal target. The predictor, whose target is 0, need not be accurate.
+func (b *barrier) direction(target float64) bool {
 	for i, force := range b.force {
 		b.step[i] = -force
 	}
 	for k, i := range b.node {
-		b.step[i] += b.sign[k] * b.aim[k] / b.gap[k]
+		// A lone bound's barrier pushes for ever. The constant pull against it, which
+		// vanishes with the target, keeps x from running off along an unbounded face.
+		b.step[i] += b.sign[k] * (b.aim[k]/b.gap[k] - target*b.Inflation/b.length[i])
 	}
-	if refined && !b.solve(b.step) || !refined && !b.lu.Solve(b.step) {
+	if target > 0 && !b.solve(b.step) || target == 0 && !b.lu.Solve(b.step) {
 		return false
 	}
 	for k, i := range b.node {

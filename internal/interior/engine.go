@@ -19,6 +19,8 @@ const (
 	patience        = 12  // barrier steps without a better residual, once it is being watched
 	// nearEnd is the complementarity, in units of f, below which faces are worth guessing.
 	nearEnd = 1e-5
+	// surplus is by how much the barrier method beats its goal, while that comes cheaply.
+	surplus = 1e3
 )
 
 // Engine solves stages, one factorization an iteration.
@@ -177,7 +179,7 @@ func (e *Engine) barrierState() lifted.State {
 	switch {
 	case e.barrierSteps < 0:
 		return lifted.Running
-	case e.residual <= e.goal && e.barrier.complementarity(0) <= e.goal*e.Unit:
+	case e.residual <= e.goal && (e.idle > 1 || max(e.residual, e.barrier.complementarity(0)/e.Unit) <= e.goal/surplus):
 		return lifted.Converged
 	case e.barrierSteps >= maxBarrierSteps || e.idle >= patience:
 		return lifted.Stalled

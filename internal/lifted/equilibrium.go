@@ -6,14 +6,20 @@ import (
 	"github.com/equisel/equisel/asm"
 )
 
+// Violation is by how much a point misses a row.
+type Violation struct {
+	Multiplier       int // the row's place in w
+	Amount, Relative float64
+}
+
 // Imbalance judges a point x of X as an equilibrium, much as a componentwise backward
 // error does: each entry of F is divided by the size of its terms, and the result is
 // the relative move of a projected step. An x with imbalance at most threshold is an
 // exact equilibrium, up to a move of that size, of a problem whose F differs by that share.
 //
-// violation is the largest violation of a row relative to its terms. Rows violated by
-// more than threshold must balance each other; the others count as rounding.
-func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance, violation float64, err error) {
+// Rows violated by more than threshold, relative to their terms, must balance each
+// other; the others count as rounding. The worst row is returned too.
+func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance float64, worst Violation, err error) {
 	// Beyond this many times the data's scale, the size of x stops excusing errors:
 	// otherwise a problem with no equilibrium would have one far enough out.
 	const excused = 1e3
@@ -23,17 +29,18 @@ func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance, violatio
 	lengths := p.Length[:p.N]
 	shrink := min(1, excused*p.reach/asm.MaxAbs(lengths))
 	if p.Rows != nil {
-		violation = p.rowForces(force, step, x, threshold*shrink) / shrink
+		worst = p.rowForces(force, step, x, threshold*shrink)
+		worst.Relative /= shrink
 	} else {
 		if err := p.Mapping.evaluate(force, x); err != nil {
-			return 0, 0, err
+			return 0, worst, err
 		}
 		for i, f := range force {
 			step[i] = p.mappingChange[i] + math.Abs(f)
 		}
 	}
 	if !Finite(force) {
-		return 0, 0, ErrNotFinite
+		return 0, worst, ErrNotFinite
 	}
 	for i := range p.xBlocks() {
 		b := &p.Blocks[i]
@@ -50,14 +57,13 @@ func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance, violatio
 		p.resolveBlock(&p.Blocks[i], moved, target, step, 0, false)
 	}
 	if !Finite(moved) {
-		return 0, 0, ErrNotFinite
+		return 0, worst, ErrNotFinite
 	}
-	return p.Distance(x, moved) / shrink, violation, nil
+	return p.Distance(x, moved) / shrink, worst, nil
 }
 
 // rowForces sets force to F(x) and size to what each entry is to be compared with.
-// It returns the largest relative violation.
-func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst float64) {
+func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst Violation) {
 	// A row whose variables are all near zero is measured by this share of their lengths.
 	const idle = 1e-3
 	violation, terms := p.scratch[2][p.Primal:], p.scratch[3][p.Primal:]
@@ -66,8 +72,10 @@ func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst 
 	addAbs(terms, p.Rows, x)
 	for k, v := range violation {
 		terms[k] += idle * p.Typical / p.Length[p.Primal+k]
-		worst = max(worst, math.Abs(v)/terms[k])
-		terms[k] = min(math.Abs(v)/threshold, terms[k]+math.Abs(v)) + Rounding*terms[k]/threshold
+		if relative := math.Abs(v) / terms[k]; relative > worst.Relative {
+			worst = Violation{Multiplier: p.Primal + k, Amount: v, Relative: relative}
+		}
+		terms[k] = min(2*math.Abs(v)/threshold, terms[k]+math.Abs(v)) + Rounding*terms[k]/threshold
 	}
 	clear(force)
 	clear(size)
@@ -82,13 +90,6 @@ func (p *Problem) violations(dst, x []float64) {
 	for k, activity := range dst {
 		dst[k] = activity - clamp(activity, p.RowLower[k], p.RowUpper[k])
 	}
-}
-
-// Violation returns the Euclidean norm of the rows' violations.
-func (p *Problem) Violation(x []float64) float64 {
-	violation := p.scratch[0][p.Primal:]
-	p.violations(violation, x)
-	return math.Sqrt(asm.Dot(violation, violation))
 }
 
 // LiftRows sets the y of w to the multipliers that its x implies: the violations over η.

@@ -31,11 +31,14 @@ type Scale struct {
 	Unit, Total float64
 	// Balance is the η at which F/η and ∇f are of a size.
 	Balance float64
+	// Inflation is how many times longer x has become than the data suggested, and at least 1.
+	Inflation float64
 	// Noise is the rounding error of each entry of the operator at the last point judged.
 	Noise []float64
 
 	shape  []float64 // the lengths of x in proportion, the largest 1
 	extent []float64 // what the sets allow of each |x|, or +Inf
+	first  float64   // the length of the longest variable, as the data suggests it
 	floor  float64   // the least length of the longest variable
 	reach  float64   // the largest length that the data suggests
 
@@ -81,7 +84,7 @@ func (p *Problem) Prepare(x []float64) error {
 	length = firstPositive(p.suggestedLength(x), bounds, 1)
 	p.setLengths(x, length)
 	length = asm.MaxAbs(p.Length[:p.N])
-	p.floor, p.reach = lengthFloor*min(length, 1), max(length, bounds)
+	p.first, p.floor, p.reach, p.Inflation = length, lengthFloor*min(length, 1), max(length, bounds), 1
 	err := p.measure(reference)
 	p.Unit = p.Typical
 	return err
@@ -99,6 +102,7 @@ func (p *Problem) IgnoreObjective(x []float64) error {
 // Rescale adapts the units to a point w whose x is in X.
 func (p *Problem) Rescale(w []float64) error {
 	p.setLengths(w[:p.N], p.floor)
+	p.Inflation = max(asm.MaxAbs(p.Length[:p.N])/p.first, 1)
 	return p.measure(w)
 }
 

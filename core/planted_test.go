@@ -1,0 +1,41 @@
+package core_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/planted"
+)
+
+var (
+	plantedCount = flag.Int("planted", 250, "how many planted problems to solve")
+	plantedFirst = flag.Uint64("planted.first", 0, "the seed of the first")
+)
+
+func TestPlantedProblems(t *testing.T) {
+	var counted, solved int
+	for i := range *plantedCount {
+		c := planted.Generate(*plantedFirst + uint64(i))
+		result, err := core.Solve(c.Problem, core.Options{})
+		require.NoError(t, err, c.Name)
+		assert.NoError(t, c.Judge(result), c.Name)
+		if !c.Opaque {
+			counted++
+		}
+		if result.Status != core.Solved {
+			t.Logf("%v after %d iterations, f off by %.1e: %s", result.Status, result.Iterations,
+				math.Abs(result.Objective-c.Objective)/c.ObjectiveUnit, c.Name)
+		} else if !c.Opaque {
+			solved++
+		}
+	}
+	summary := fmt.Sprintf("%d of %d solved, besides those with a nonsmooth callback", solved, counted)
+	t.Log(summary)
+	assert.GreaterOrEqual(t, 100*solved, 99*counted, summary)
+}
