@@ -1,10 +1,17 @@
 package activeset
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
-// conflictShare is the violation, relative to a row's terms, that is reported
-// as a conflict. Less is what rounding in the user's own data can cause.
-const conflictShare = 1e-9
+const (
+	// conflictShare is the violation, relative to a row's terms, that is reported
+	// as a conflict. Less is what rounding in the user's own data can cause.
+	conflictShare = 1e-9
+	// residue is what rounding leaves of numbers near 1 that should cancel.
+	residue = 1e-14
+)
 
 // Conflict reports, after Optimal, whether no point of the box meets all the rows.
 func (e *Engine) Conflict() bool {
@@ -20,12 +27,10 @@ func (e *Engine) Conflict() bool {
 			largest = larger(largest, terms)
 		}
 	}
-	// A zero row has no units of its own, and is judged in those of the others, or else in 1.
-	if largest == 0 {
-		largest = 1
-	}
+	// A zero row has no units of its own, and is judged in those of the others, if any.
+	allowed := cmp.Or(conflictShare*largest, residue)
 	for k := e.n; k < len(e.terms); k++ {
-		if e.length[k] == 0 && math.Abs(e.conflict[k]) > conflictShare*largest {
+		if e.length[k] == 0 && math.Abs(e.conflict[k]) > allowed {
 			return true
 		}
 	}
