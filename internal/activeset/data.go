@@ -81,6 +81,8 @@ func (d *data) prepare() bool {
 // row returns the normal of constraint k, which must be a row.
 func (d *data) row(k int) []float64 { return d.a.values[(k-d.n)*d.n:][:d.n] }
 
+func (d *data) rowMagnitudes(k int) []float64 { return d.a.magnitudes[(k-d.n)*d.n:][:d.n] }
+
 // normal sets dst to the normal of any constraint.
 func (d *data) normal(dst []float64, k int) {
 	if k >= d.n {

@@ -128,6 +128,7 @@ func TestSmallProblemsSolvedByHand(t *testing.T) {
 		{"zero row met", free, [][]float64{{0, 0}, ones}, []float64{0, 2}, []float64{0, 2}, ones, false},
 		{"zero row off by rounding", free, [][]float64{{0, 0}, ones}, []float64{1e-17, 2}, []float64{inf, 2}, ones, false},
 		{"zero row missed", free, [][]float64{{0, 0}, ones}, []float64{1, 2}, []float64{inf, 2}, ones, true},
+		{"residue in a column", [2][]float64{{-inf, -1}, {inf, 1}}, [][]float64{{3e-16, 1}, ones}, []float64{5, 2}, []float64{5, 2}, ones, true},
 		{"tiny entry saturates", [2][]float64{{0, 0}, {1, 1}}, [][]float64{{1, 1e-6}}, []float64{2}, []float64{2}, ones, true},
 	} {
 		e, state := solve(&Problem{

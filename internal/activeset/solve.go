@@ -42,14 +42,18 @@ func (e *Engine) solveConflict() {
 		gap[i], noise[i] = sum, e.progress.slack*size
 	}
 	w.gram.solve(gap, noise)
+	spreads := w.basis.spreads()
 	for i, k := range w.dependents {
 		y := aboveNoise(gap[i], noise[i])
 		e.conflict[k], e.noise[k] = y, noise[i]
-		vague := noise[i] + min(w.vagueness[i], maxRankNoise)*math.Abs(y)
-		combination := w.combination(i)
-		for slot, member := range w.basis.members {
-			e.conflict[member] -= combination[slot] * y
-			e.noise[member] += math.Abs(combination[slot]) * vague
+		// A coefficient's error is part relative, and part in proportion to its slot's spread.
+		relative := noise[i] + smaller(w.vagueness[i], maxRankNoise)*math.Abs(y)
+		whitened := sumNoise * w.total[i] * math.Abs(y)
+		for slot, c := range w.combination(i)[:len(spreads)] {
+			if member := w.basis.members[slot]; c != 0 {
+				e.conflict[member] -= c * y
+				e.noise[member] += math.Abs(c)*relative + whitened*spreads[slot]
+			}
 		}
 	}
 	for _, k := range w.basis.members {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
 )
 
@@ -34,6 +33,7 @@ type workingSet struct {
 	dependents   []int32
 	coefficients []float64       // C: for each dependent, its combination by slot
 	vagueness    []float64       // the relative error in that; +Inf if the dependence itself is in doubt
+	total        []float64       // the sum of the whitened norms of its terms
 	gram         inverseCholesky // of I + CCᵀ, over the slots of rows alone
 }
 
@@ -41,7 +41,7 @@ func newWorkingSet(n, m int, store *arena.Arena) workingSet {
 	return workingSet{
 		side: store.Ints(n + m), basis: newBasis(n, store), pending: store.Ints(n + m)[:0],
 		dependents: store.Ints(m)[:0], coefficients: store.Floats(m * n), vagueness: store.Floats(m),
-		gram: newInverseCholesky(m, store),
+		total: store.Floats(m), gram: newInverseCholesky(m, store),
 	}
 }
 
@@ -114,100 +114,22 @@ func (e *Engine) placeNext() {
 		return
 	}
 
-	vagueness := e.sharpen(k, coefficients, total)
 	weakest, largest := none, 0.0
 	for slot, member := range b.members {
-		if size := math.Abs(coefficients[slot]); int(member) >= e.n && size > largest {
+		size := math.Abs(coefficients[slot])
+		if int(member) >= e.n && size > largest && size*b.length[slot] > maxRankNoise*total {
 			weakest, largest = slot, size
 		}
 	}
 	switch {
 	case k >= e.n && largest <= maxCoefficient:
-		e.addDependent(k, coefficients, vagueness)
+		e.addDependent(k, coefficients, total)
 	case weakest == none:
 		e.progress.state = GaveUp // only rounding makes bounds depend on each other
 	default:
 		w.pending = append(w.pending, b.members[weakest])
 		w.vacate(weakest)
 		w.pending = append(w.pending, int32(k))
-	}
-}
-
-// sharpen refines the combination that gives constraint k's normal, sets to
-// zero the coefficients that are only rounding, and checks the result entry by
-// entry against A. It returns the vagueness. total is the whitened terms' size.
-func (e *Engine) sharpen(k int, coefficients []float64, total float64) (vagueness float64) {
-	b, s := &e.working.basis, &e.scratch
-	remainder, terms := s.variables, s.coordinates
-	e.subtractRows(remainder, terms, k, coefficients)
-	for slot, member := range b.members {
-		if int(member) < e.n {
-			remainder[member] -= coefficients[slot]
-		}
-	}
-	e.metric.whiten(s.whitened, remainder)
-	b.project(s.whitened, coefficients)
-
-	vagueness = min(rankNoise*b.condition(), maxRankNoise)
-	doubtful := false
-	unlessNoise := func(value, noise float64) float64 {
-		if math.Abs(value) <= noise {
-			return 0
-		}
-		doubtful = doubtful || !(math.Abs(value) > clearly*noise)
-		return value
-	}
-	for slot, member := range b.members {
-		if int(member) >= e.n {
-			coefficients[slot] = unlessNoise(coefficients[slot], rankNoise*total*b.spread[slot])
-		}
-	}
-	// The bounds take up whatever the rows leave of their variables.
-	e.subtractRows(remainder, terms, k, coefficients)
-	for slot, member := range b.members {
-		if int(member) < e.n {
-			coefficients[slot], remainder[member] = unlessNoise(remainder[member], vagueness*terms[member]), 0
-		}
-	}
-	for j, left := range remainder {
-		doubtful = doubtful || !(math.Abs(left) <= vagueness*terms[j])
-	}
-	if doubtful {
-		return math.Inf(1)
-	}
-	return vagueness
-}
-
-// subtractRows sets remainder to constraint k's normal less the rows' part of
-// the combination, and terms to the magnitudes that went into it.
-func (e *Engine) subtractRows(remainder, terms []float64, k int, coefficients []float64) {
-	e.normal(remainder, k)
-	absolute(terms, remainder)
-	for slot, member := range e.working.basis.members {
-		if i, c := int(member)-e.n, coefficients[slot]; i >= 0 && c != 0 {
-			asm.AddScaled(remainder, -c, e.row(int(member)))
-			asm.AddScaled(terms, math.Abs(c), e.a.magnitudes[i*e.n:][:e.n])
-		}
-	}
-}
-
-// addDependent records row k's combination, which it overwrites.
-func (e *Engine) addDependent(k int, coefficients []float64, vagueness float64) {
-	w := &e.working
-	i := len(w.dependents)
-	copy(w.combination(i), coefficients)
-	w.dependents, w.vagueness[i] = append(w.dependents, int32(k)), vagueness
-	for slot, member := range w.basis.members {
-		if int(member) < e.n {
-			coefficients[slot] = 0
-		}
-	}
-	border := e.scratch.rows
-	clear(border)
-	asm.DenseRows(border[:i+1], w.coefficients[:(i+1)*e.n], coefficients, nil)
-	border[i]++
-	if !w.gram.grow(border) {
-		e.progress.state = GaveUp
 	}
 }
 
