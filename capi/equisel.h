@@ -7,8 +7,8 @@
  *
  * These rules hold throughout.
  *
- * Errors.   Calls return an equisel_error. A refused call changes nothing, and
- *           equisel_last_error says why. How a solve went is its status.
+ * Errors.   Calls return an equisel_error. A refused call changes no problem or
+ *           solver, and equisel_last_error says why. How a solve went is its status.
  * Buffers.  All arrays belong to the caller, and inputs are copied before the
  *           call returns. Only a workspace and a callback's context are kept.
  *           A count is a number of entries. A pointer may be NULL where its
@@ -156,15 +156,16 @@ equisel_error equisel_set_max_affine(equisel_problem *problem, const equisel_mat
 equisel_error equisel_set_entropy(equisel_problem *problem, const double *reference,
                                   int64_t count);
 
-/* f(x) = the sum of the firms' net costs in the Cournot game that F now is. */
+/* f(x) = the sum of the firms' net costs in the Cournot game that F now is, or of
+ * the players' costs in a Nash game. F cannot be replaced while f is made from it. */
 equisel_error equisel_set_total_cost(equisel_problem *problem);
 
 /* ---- Callbacks ----
  *
  * A callback runs on the thread that called the library, so solvers that share a
  * problem may call it concurrently. It returns 0, or anything else to end the solve
- * as EQUISEL_FAILED. It must not keep its arrays, throw or longjmp. F and f are
- * only evaluated on X. */
+ * as EQUISEL_FAILED. It must not keep its arrays, throw, longjmp, or solve or measure
+ * its own problem. F and f are only evaluated on X. */
 
 /* Sets out[0..count) from x[0..count). */
 typedef int32_t (*equisel_vector_fn)(void *context, double *out, const double *x, int64_t count);
@@ -176,6 +177,10 @@ typedef int32_t (*equisel_block_fn)(void *context, double *out, int64_t first, i
 /* Sets *value and, unless it is NULL, out[0..count), from x[0..count). */
 typedef int32_t (*equisel_value_fn)(void *context, double *value, double *out, const double *x,
                                     int64_t count);
+
+/* The equisel_value_fn of that index, counted from 0, in a family of functions. */
+typedef int32_t (*equisel_indexed_fn)(void *context, int64_t index, double *value, double *out,
+                                      const double *x, int64_t count);
 
 /* Sets costs[0..count) and, unless it is NULL, their derivatives slopes[0..count). */
 typedef int32_t (*equisel_cost_fn)(void *context, double *costs, double *slopes,
@@ -205,14 +210,31 @@ equisel_error equisel_set_callback_objective(equisel_problem *problem, equisel_v
 equisel_error equisel_set_congestion(equisel_problem *problem, const equisel_matrix *a,
                                      equisel_cost_fn cost, void *context);
 
+/* F is the Nash game with a player for each block added so far. cost sets value to a
+ * player's cost and out to its gradient in all of x. own_gradient may be NULL; it
+ * gives a player's gradient in their own block alone, which is all that F needs. */
+equisel_error equisel_set_game(equisel_problem *problem, equisel_indexed_fn cost,
+                               equisel_block_fn own_gradient, void *context);
+
+/* f(x) = the largest of the players' costs in the Nash game that F now is. */
+equisel_error equisel_set_worst_cost(equisel_problem *problem);
+
+/* Like equisel_set_constraints, on the blocks added so far, with that many smooth
+ * convex inequalities h(x) <= 0 besides the rows. a may be NULL if count is 0.
+ * A result's conflict and violation are not set: check the point. */
+equisel_error equisel_set_program(equisel_problem *problem, const equisel_matrix *a,
+                                  const double *lower, const double *upper, int64_t count,
+                                  int64_t inequalities, equisel_indexed_fn h, void *context);
+
 /* ---- Updates: new values for a problem's data, seen by all its solvers ---- */
 
 /* A part of a problem is a block's index, counted from 0, or one of these. */
 enum { EQUISEL_MAPPING = -1, EQUISEL_OBJECTIVE = -2, EQUISEL_PROBLEM = -3 };
 
 /* A field is the argument of that name in the call that made the part. A scalar has
- * count 1. EQUISEL_FIELD_MATRIX is the matrix's values, in the order first given
- * or, in a loaded problem, the order of equisel_read_matrix. */
+ * count 1, and free and nonnegative blocks are boxes. EQUISEL_FIELD_MATRIX is the
+ * matrix's values in the order first given; a congestion's matrix, and a sparse one
+ * from a file, cannot be updated. */
 typedef int32_t equisel_field;
 enum {
     EQUISEL_FIELD_LOWER = 0,
@@ -401,21 +423,22 @@ equisel_error equisel_price_of_stability(equisel_problem *problem, const equisel
 /* ---- Reading a problem ----
  *
  * Each call that fills an array sets *count to the entries there are. Pass NULL
- * and capacity 0 to learn it; any other capacity below it is EQUISEL_ERROR_LENGTH. */
+ * and capacity 0 to learn it; any other capacity below it is EQUISEL_ERROR_LENGTH.
+ * An output that is not an array may be NULL. */
 
 /* maximize is 1 if the file asked for a maximum. f is then the negative of the
- * file's objective, and results speak of f. Any output may be NULL. */
+ * file's objective, and results speak of f. */
 equisel_error equisel_read_shape(equisel_problem *problem, int64_t *variables /* out */,
                                  int64_t *blocks /* out */, int32_t *maximize /* out */);
 
 /* kind is a static string: what follows equisel_add_ or equisel_set_ in the call that
  * makes such a part ("box", "affine", "total_cost"), or "zero" for F = 0 or f = 0.
- * size is the number of variables that the part acts on. */
+ * A set that is only bounds is a "box". size is the variables that the part acts on. */
 equisel_error equisel_read_part(equisel_problem *problem, int64_t part,
                                 const char **kind /* out */, int64_t *size /* out */);
 
-/* A field's present values, with infinite bounds as infinities. A start or a term of
- * a quadratic that is absent has count 0. For a matrix see equisel_read_matrix. */
+/* A field's present values, with infinite bounds as infinities. An absent start has
+ * count 0, as has the diagonal of a quadratic with a matrix. */
 equisel_error equisel_read_field(equisel_problem *problem, int64_t part, equisel_field field,
                                  double *values /* out */, int64_t capacity,
                                  int64_t *count /* out */);

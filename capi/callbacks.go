@@ -1,0 +1,121 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/equisel/equisel/internal/foreign"
+)
+
+// Callbacks are lent the solver's own arrays, which hold no pointers, for the length of the call.
+
+func data(values []float64) *C.double { return (*C.double)(unsafe.SliceData(values)) }
+
+func length(values []float64) C.int64_t { return C.int64_t(len(values)) }
+
+func failure(code C.int32_t) error {
+	if code != 0 {
+		return foreign.ErrCallback
+	}
+	return nil
+}
+
+// Each of these makes a Go function of a C one, or nil of NULL.
+
+func vectorFunc(f C.equisel_vector_fn, context C.equiselToken) foreign.VectorFunc {
+	if f == nil {
+		return nil
+	}
+	return func(out, x []float64) error {
+		return failure(C.equiselCallVector(f, context, data(out), data(x), length(x)))
+	}
+}
+
+func blockFunc(f C.equisel_block_fn, context C.equiselToken) foreign.BlockFunc {
+	if f == nil {
+		return nil
+	}
+	return func(out, x []float64, first int) error {
+		return failure(C.equiselCallBlock(f, context, data(out), C.int64_t(first), length(out), data(x), length(x)))
+	}
+}
+
+func valueFunc(f C.equisel_value_fn, context C.equiselToken) foreign.ValueFunc {
+	if f == nil {
+		return nil
+	}
+	return func(out, x []float64) (float64, error) {
+		answer := C.equiselCallValue(f, context, data(out), data(x), length(x))
+		return float64(answer.value), failure(answer.failed)
+	}
+}
+
+func indexedFunc(f C.equisel_indexed_fn, context C.equiselToken) foreign.IndexedFunc {
+	if f == nil {
+		return nil
+	}
+	return func(index int, out, x []float64) (float64, error) {
+		answer := C.equiselCallIndexed(f, context, C.int64_t(index), data(out), data(x), length(x))
+		return float64(answer.value), failure(answer.failed)
+	}
+}
+
+func costFunc(f C.equisel_cost_fn, context C.equiselToken) foreign.CostFunc {
+	if f == nil {
+		return nil
+	}
+	return func(costs, slopes, loads []float64) error {
+		return failure(C.equiselCallCost(f, context, data(costs), data(slopes), data(loads), length(loads)))
+	}
+}
+
+//export equiselAddCallbackSet
+func equiselAddCallbackSet(problem C.equiselToken, size C.int64_t,
+	project C.equisel_vector_fn, minimize C.equisel_value_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).AddCallbackSet(integer(size), vectorFunc(project, context), valueFunc(minimize, context))
+	})
+}
+
+//export equiselSetCallbackMapping
+func equiselSetCallbackMapping(problem C.equiselToken,
+	evaluate C.equisel_vector_fn, block C.equisel_block_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetCallbackMapping(vectorFunc(evaluate, context), blockFunc(block, context))
+	})
+}
+
+//export equiselSetCallbackObjective
+func equiselSetCallbackObjective(problem C.equiselToken,
+	evaluate C.equisel_value_fn, block C.equisel_block_fn, modulus float64, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetCallbackObjective(valueFunc(evaluate, context), blockFunc(block, context), modulus)
+	})
+}
+
+//export equiselSetCongestion
+func equiselSetCongestion(problem C.equiselToken,
+	a *C.equisel_matrix, cost C.equisel_cost_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetCongestion(requiredMatrix(a), costFunc(cost, context))
+	})
+}
+
+//export equiselSetGame
+func equiselSetGame(problem C.equiselToken,
+	cost C.equisel_indexed_fn, own C.equisel_block_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetGame(indexedFunc(cost, context), blockFunc(own, context))
+	})
+}
+
+//export equiselSetProgram
+func equiselSetProgram(problem C.equiselToken, a *C.equisel_matrix, lower, upper C.equiselArray,
+	count C.int64_t, h C.equisel_indexed_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetProgram(
+			matrix(a), floats(lower), floats(upper), integer(count), indexedFunc(h, context))
+	})
+}

@@ -1,0 +1,164 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"github.com/equisel/equisel/internal/foreign"
+)
+
+// matrix views a matrix, or returns nil for NULL.
+func matrix(m *C.equisel_matrix) *foreign.Matrix {
+	if m == nil {
+		return nil
+	}
+	view := &foreign.Matrix{Rows: integer(m.rows), Columns: integer(m.columns)}
+	if m.count == 0 {
+		return view
+	}
+	view.Values = foreign.Slice((*float64)(m.values), int64(m.count))
+	if m.row != nil || m.column != nil {
+		view.Row = foreign.Slice((*int32)(m.row), int64(m.count))
+		view.Column = foreign.Slice((*int32)(m.column), int64(m.count))
+	}
+	return view
+}
+
+func requiredMatrix(m *C.equisel_matrix) *foreign.Matrix { return foreign.Require(matrix(m)) }
+
+//export equiselProblemNew
+func equiselProblemNew(problem *C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		foreign.Require(problem)
+		*problem = C.equiselToken(foreign.NewProblem())
+		return nil
+	})
+}
+
+//export equiselProblemLoad
+func equiselProblemLoad(path *C.char, problem *C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		foreign.Require(problem)
+		handle, err := foreign.Load(C.GoString(foreign.Require(path)))
+		*problem = C.equiselToken(handle)
+		return err
+	})
+}
+
+//export equiselProblemFree
+func equiselProblemFree(problem C.equiselToken) C.equisel_error {
+	return serve(foreign.Problem(problem).Free)
+}
+
+//export equiselSetStart
+func equiselSetStart(problem C.equiselToken, x C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetStart(floats(x)) })
+}
+
+//export equiselAddFree
+func equiselAddFree(problem C.equiselToken, size C.int64_t) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddFree(integer(size)) })
+}
+
+//export equiselAddNonnegative
+func equiselAddNonnegative(problem C.equiselToken, size C.int64_t) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddNonnegative(integer(size)) })
+}
+
+//export equiselAddBox
+func equiselAddBox(problem C.equiselToken, lower, upper C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddBox(floats(lower), floats(upper)) })
+}
+
+//export equiselAddSimplex
+func equiselAddSimplex(problem C.equiselToken, size C.int64_t, total float64) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddSimplex(integer(size), total) })
+}
+
+//export equiselAddBall
+func equiselAddBall(problem C.equiselToken, center C.equiselArray, radius float64) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddBall(floats(center), radius) })
+}
+
+//export equiselAddHalfspace
+func equiselAddHalfspace(problem C.equiselToken, normal C.equiselArray, offset float64) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddHalfspace(floats(normal), offset) })
+}
+
+//export equiselAddBoxHyperplane
+func equiselAddBoxHyperplane(problem C.equiselToken, lower, upper, normal C.equiselArray, offset float64) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).AddBoxHyperplane(floats(lower), floats(upper), floats(normal), offset)
+	})
+}
+
+//export equiselAddSecondOrderCone
+func equiselAddSecondOrderCone(problem C.equiselToken, size C.int64_t) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddSecondOrderCone(integer(size)) })
+}
+
+//export equiselSetAffine
+func equiselSetAffine(problem C.equiselToken, m *C.equisel_matrix, offset C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetAffine(requiredMatrix(m), floats(offset)) })
+}
+
+//export equiselSetConstraints
+func equiselSetConstraints(problem C.equiselToken, a *C.equisel_matrix, lower, upper C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetConstraints(requiredMatrix(a), floats(lower), floats(upper))
+	})
+}
+
+//export equiselSetCournot
+func equiselSetCournot(problem C.equiselToken, cost, alpha, beta C.equiselArray, sigma float64) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetCournot(floats(cost), floats(alpha), floats(beta), sigma)
+	})
+}
+
+//export equiselSetQuadratic
+func equiselSetQuadratic(problem C.equiselToken, p *C.equisel_matrix, diagonal, linear C.equiselArray, constant float64) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetQuadratic(
+			matrix(p), optional[float64](diagonal), optional[float64](linear), integer(linear.count), constant)
+	})
+}
+
+//export equiselSetL1
+func equiselSetL1(problem C.equiselToken, weights C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetL1(floats(weights)) })
+}
+
+//export equiselSetMaxAffine
+func equiselSetMaxAffine(problem C.equiselToken, c *C.equisel_matrix, offset C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetMaxAffine(requiredMatrix(c), floats(offset)) })
+}
+
+//export equiselSetEntropy
+func equiselSetEntropy(problem C.equiselToken, reference C.equiselArray) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetEntropy(floats(reference)) })
+}
+
+//export equiselSetTotalCost
+func equiselSetTotalCost(problem C.equiselToken) C.equisel_error {
+	return serve(foreign.Problem(problem).SetTotalCost)
+}
+
+//export equiselSetWorstCost
+func equiselSetWorstCost(problem C.equiselToken) C.equisel_error {
+	return serve(foreign.Problem(problem).SetWorstCost)
+}
+
+//export equiselUpdate
+func equiselUpdate(problem C.equiselToken, part C.int64_t, field C.equisel_field, values C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).Update(integer(part), foreign.Field(field), floats(values))
+	})
+}
+
+//export equiselUpdateBounds
+func equiselUpdateBounds(problem C.equiselToken, part C.int64_t, lower, upper C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).UpdateBounds(integer(part), floats(lower), floats(upper))
+	})
+}

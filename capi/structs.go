@@ -1,0 +1,107 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/foreign"
+)
+
+// maxStructSize is more than these structs will grow to; a size above it was never set.
+const maxStructSize = 4096
+
+var (
+	errOptionsSize = &foreign.Error{Code: foreign.Length, Text: "options: bad struct_size; begin from equisel_default_options"}
+	errResultSize  = &foreign.Error{Code: foreign.Length, Text: "result: bad struct_size; begin from equisel_empty_result"}
+	errNewerOption = &foreign.Error{Code: foreign.Invalid, Text: "options: a field is set that this version does not know"}
+)
+
+// readOptions accepts the struct of a newer header as long as its further fields are at their defaults.
+func readOptions(given *C.equisel_options) (core.Options, error) {
+	if given == nil {
+		return core.Options{}, nil
+	}
+	if given.struct_size < C.sizeof_equisel_options || given.struct_size > maxStructSize {
+		return core.Options{}, errOptionsSize
+	}
+	unknown := unsafe.Slice((*byte)(unsafe.Pointer(given)), given.struct_size)[C.sizeof_equisel_options:]
+	if given.reserved != 0 || slices.ContainsFunc(unknown, func(b byte) bool { return b != 0 }) {
+		return core.Options{}, errNewerOption
+	}
+	timeLimit, err := foreign.TimeLimit(float64(given.time_limit))
+	options := core.Options{
+		Method:        core.Method(given.method),
+		Tolerance:     float64(given.tolerance),
+		MaxIterations: integer(given.max_iterations),
+		TimeLimit:     timeLimit,
+		Schedule: core.Schedule{
+			Gamma0: float64(given.gamma0), Eta0: float64(given.eta0),
+			A: float64(given.a), B: float64(given.b), R: float64(given.r),
+		},
+		Seed:         uint64(given.seed),
+		BlockWeights: slices.Clone(member((**float64)(unsafe.Pointer(&given.block_weights)), given.block_weight_count)),
+		ObserveEvery: integer(given.observe_every),
+	}
+	if given.workspace_float_count != 0 || given.workspace_int_count != 0 {
+		options.Workspace = &core.Workspace{
+			Floats: member((**float64)(unsafe.Pointer(&given.workspace_floats)), given.workspace_float_count),
+			Ints:   member((**int32)(unsafe.Pointer(&given.workspace_ints)), given.workspace_int_count),
+		}
+	}
+	if observer := given.observer; observer != nil {
+		context := *(*C.equiselToken)(unsafe.Pointer(&given.observer_context))
+		options.Observer = func(result *core.Result) {
+			C.equiselCallObserver(observer, context, resultInC(result), data(result.X), length(result.X))
+		}
+	}
+	return options, err
+}
+
+// member views an array in a struct. The pointer of an empty one is not even loaded.
+func member[T any](pointer **T, count C.int64_t) []T {
+	if count == 0 {
+		return nil
+	}
+	return foreign.Slice(*pointer, int64(count))
+}
+
+func checkResult(result *C.equisel_result) error {
+	if size := foreign.Require(result).struct_size; size < C.sizeof_equisel_result || size > maxStructSize {
+		return errResultSize
+	}
+	return nil
+}
+
+// writeResult leaves alone the size, and any further fields of a newer header.
+func writeResult(dst *C.equisel_result, result *core.Result) {
+	size := dst.struct_size
+	*dst = resultInC(result)
+	dst.struct_size = size
+	if result.Err != nil {
+		explain(result.Err)
+	}
+}
+
+func resultInC(result *core.Result) C.equisel_result {
+	return C.equisel_result{
+		struct_size: C.sizeof_equisel_result,
+		status:      C.equisel_status(result.Status),
+		conflict:    flag(result.Conflict),
+		iterations:  C.int64_t(result.Iterations),
+		objective:   C.double(result.Objective),
+		lower_bound: C.double(result.LowerBound),
+		residual:    C.double(result.Residual),
+		violation:   C.double(result.Violation),
+	}
+}
+
+func flag(set bool) C.int32_t {
+	if set {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,161 @@
+package foreign
+
+import (
+	"errors"
+	"io/fs"
+	"slices"
+	"sync/atomic"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/model"
+	"github.com/equisel/equisel/proj"
+)
+
+// maxVariables is far above real use. It keeps a mistyped size from exhausting
+// memory, which in Go ends the whole process.
+const maxVariables = 10_000_000
+
+// Problem is a handle to a problem.
+type Problem uintptr
+
+type problem struct {
+	core.Problem
+	access
+	solvers atomic.Int32 // while there are any, only the data may change
+	size    int          // the number of variables
+
+	// How many values the matrices of F and f were given, or 0 if a file gave them.
+	mappingEntries, objectiveEntries int
+	rows                             *model.Constraints // the linear rows of F, if any
+	welfare                          string             // the kind of f, if it is made from F
+
+	file problemfile.File // its sense, names and warnings
+}
+
+var (
+	errProblemBusy = &Error{Busy, "the problem is in use by a running call"}
+	errHasSolvers  = &Error{Busy, "the problem has solvers: free them before changing more than its data"}
+	errWelfare     = errors.New("mapping: the objective is made from the present one, so replace that first")
+)
+
+// NewProblem returns a problem with no blocks.
+func NewProblem() Problem { return Problem(handles.add(new(problem))) }
+
+// Load reads a problem file.
+func Load(path string) (Problem, error) {
+	file, err := problemfile.Load(path)
+	if pathError := new(fs.PathError); errors.As(err, &pathError) {
+		return 0, &Error{File, pathError.Error()}
+	}
+	if err != nil {
+		return 0, err
+	}
+	p := &problem{Problem: file.Problem, size: file.Problem.Size(), file: *file}
+	p.file.Problem = core.Problem{}
+	p.rows, _ = p.Mapping.(*model.Constraints)
+	if p.kind(p.Objective) == "" { // the one objective of a file with no type of its own
+		p.welfare = "total_cost"
+	}
+	return Problem(handles.add(p)), nil
+}
+
+// Free ends the handle; solvers keep the problem itself. The zero handle is ignored.
+func (h Problem) Free() error {
+	if h == 0 {
+		return nil
+	}
+	return h.write(func(*problem) error { return handles.remove(uintptr(h)) })
+}
+
+// read calls f while nothing writes to the problem.
+func (p *problem) read(f func(*problem) error) error {
+	if !p.share() {
+		return errProblemBusy
+	}
+	defer p.unshare()
+	return f(p)
+}
+
+func (h Problem) read(f func(*problem) error) error {
+	p, err := lookUp[problem](uintptr(h))
+	if err != nil {
+		return err
+	}
+	return p.read(f)
+}
+
+// write calls f while nothing else uses the problem.
+func (h Problem) write(f func(*problem) error) error {
+	p, err := lookUp[problem](uintptr(h))
+	if err != nil {
+		return err
+	}
+	if !p.own() {
+		return errProblemBusy
+	}
+	defer p.disown()
+	return f(p)
+}
+
+// rebuild is write for a change of structure, which solvers could not follow.
+func (h Problem) rebuild(f func(*problem) error) error {
+	return h.write(func(p *problem) error {
+		if p.solvers.Load() > 0 {
+			return errHasSolvers
+		}
+		return f(p)
+	})
+}
+
+func (h Problem) add(size int, build func() (proj.Set, error)) error {
+	return h.rebuild(func(p *problem) error {
+		if size < 1 || size > maxVariables-p.size {
+			return errorf(Length, "size: %d, but a block needs a variable and a problem has at most %d", size, maxVariables)
+		}
+		set, err := build()
+		if err == nil {
+			p.Blocks, p.size = append(p.Blocks, set), p.size+size
+		}
+		return err
+	})
+}
+
+func (h Problem) setMapping(entries int, build func(*problem) (core.Mapping, error)) error {
+	return h.rebuild(func(p *problem) error {
+		if p.welfare != "" {
+			return errWelfare
+		}
+		mapping, err := build(p)
+		if err != nil {
+			return err
+		}
+		p.Mapping, p.mappingEntries, p.file.RowNames = mapping, entries, nil
+		p.rows, _ = mapping.(*model.Constraints)
+		if withRows, ok := mapping.(program); ok {
+			p.rows = withRows.rows
+		}
+		return nil
+	})
+}
+
+func (h Problem) setObjective(entries int, welfare string, build func(*problem) (core.Objective, error)) error {
+	return h.rebuild(func(p *problem) error {
+		objective, err := build(p)
+		if err == nil {
+			p.Objective, p.objectiveEntries, p.welfare, p.file.Maximize = objective, entries, welfare, false
+		}
+		return err
+	})
+}
+
+// SetStart sets the first point.
+func (h Problem) SetStart(x []float64) error {
+	return h.rebuild(func(p *problem) error {
+		if err := p.checkPoint(x); err != nil {
+			return err
+		}
+		p.Start = slices.Clone(x)
+		return nil
+	})
+}

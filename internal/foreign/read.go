@@ -1,0 +1,193 @@
+package foreign
+
+import (
+	"errors"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/model"
+	"github.com/equisel/equisel/proj"
+)
+
+// Text is an equisel_text.
+type Text int32
+
+// The lists of strings, numbered as in equisel.h.
+const (
+	VariableNames Text = iota
+	RowNames
+	Warnings
+)
+
+const unprovenCournot = "mapping: the Cournot game is outside the known sufficient condition for monotonicity"
+
+var (
+	errCapacity = &Error{Length, "capacity: too small; pass 0 to learn what is needed"}
+	errNoText   = errors.New("text: unknown")
+)
+
+// Shape returns the numbers of variables and blocks, and whether f is a file's objective negated.
+func (h Problem) Shape() (variables, blocks int, maximize bool, err error) {
+	err = h.read(func(p *problem) error {
+		variables, blocks, maximize = p.size, len(p.Blocks), p.file.Maximize
+		return nil
+	})
+	return variables, blocks, maximize, err
+}
+
+// Part returns the kind of a part and the number of variables that it acts on.
+func (h Problem) Part(index int) (kind string, size int, err error) {
+	err = h.read(func(p *problem) error {
+		part, err := p.part(index)
+		if err != nil {
+			return err
+		}
+		kind, size = p.kind(part), p.size
+		if index >= 0 {
+			size = p.Blocks[index].Size()
+		}
+		return nil
+	})
+	return kind, size, err
+}
+
+func (p *problem) kind(part any) string {
+	switch part := part.(type) {
+	case nil:
+		return "zero"
+	case *problem:
+		return "problem"
+	case *proj.Simplex:
+		return "simplex"
+	case proj.Described:
+		return kindOfSet(part)
+	case proj.Set:
+		return "callback_set"
+	case *model.Affine:
+		return "affine"
+	case *model.Constraints:
+		return "constraints"
+	case *model.Cournot:
+		return "cournot"
+	case *model.Congestion:
+		return "congestion"
+	case *model.Game:
+		return "game"
+	case program:
+		return "program"
+	case core.Mapping:
+		return "callback_mapping"
+	case *model.Quadratic:
+		return "quadratic"
+	case *model.L1:
+		return "l1"
+	case *model.MaxAffine:
+		return "max_affine"
+	case *model.Entropy:
+		return "entropy"
+	case callbackObjective, callbackBlockObjective:
+		return "callback_objective"
+	}
+	return p.welfare
+}
+
+func kindOfSet(set proj.Described) string {
+	d := set.Describe()
+	_, isHalfspace := set.(*proj.Halfspace)
+	switch {
+	case d.Cone:
+		return "second_order_cone"
+	case d.Center != nil:
+		return "ball"
+	case d.Normal == nil:
+		return "box"
+	case isHalfspace:
+		return "halfspace"
+	}
+	return "box_hyperplane"
+}
+
+// deliver copies src to dst, which is empty to ask for the length alone.
+func deliver[T any](dst, src []T) (count int, err error) {
+	if len(dst) > 0 && len(dst) < len(src) {
+		return 0, errCapacity
+	}
+	copy(dst, src)
+	return len(src), nil
+}
+
+// ReadField copies out a field other than a matrix, and returns its length.
+func (h Problem) ReadField(index int, field Field, dst []float64) (count int, err error) {
+	err = h.read(func(p *problem) error {
+		part, err := p.data(index)
+		if err != nil {
+			return err
+		}
+		value := find(part, field)
+		if !value.found {
+			return errNoField
+		}
+		if value.isScalar {
+			value.vector = []float64{value.scalar}
+		}
+		count, err = deliver(dst, value.vector)
+		return err
+	})
+	return count, err
+}
+
+// ReadMatrix fills in dst, whose index slices are nil or as long as its values,
+// and returns the number of entries.
+func (h Problem) ReadMatrix(index int, dst *Matrix) (count int, err error) {
+	err = h.read(func(p *problem) error {
+		part, err := p.data(index)
+		if err != nil {
+			return err
+		}
+		matrix, owner := findMatrix(part)
+		if owner == nil {
+			return errNoField
+		}
+		if matrix == nil {
+			return nil
+		}
+		if count, err = deliver(dst.Values, matrix.Values()); err != nil {
+			return err
+		}
+		dst.Rows, dst.Columns = matrix.Shape()
+		row, column := dst.Row, dst.Column
+		for i := range dst.Rows {
+			columns, _ := matrix.Row(i)
+			column = column[copy(column, columns):]
+			for range min(len(row), len(columns)) {
+				row[0], row = int32(i), row[1:]
+			}
+		}
+		return nil
+	})
+	return count, err
+}
+
+// ReadText copies out strings, each ended by a NUL, and returns the number of bytes.
+func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
+	err = h.read(func(p *problem) error {
+		lists := [...][]string{VariableNames: p.file.ColumnNames, RowNames: p.file.RowNames, Warnings: p.warnings()}
+		if text < 0 || int(text) >= len(lists) {
+			return errNoText
+		}
+		var joined []byte
+		for _, line := range lists[text] {
+			joined = append(append(joined, line...), 0)
+		}
+		count, err = deliver(dst, joined)
+		return err
+	})
+	return count, err
+}
+
+// warnings are the file's or, if it gave none, what can be seen in the mapping.
+func (p *problem) warnings() []string {
+	if game, ok := p.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() && len(p.file.Warnings) == 0 {
+		return []string{unprovenCournot}
+	}
+	return p.file.Warnings
+}
