@@ -46,3 +46,11 @@ func touchStack(index int) byte {
 	var frame [stackBytes]byte
 	return frame[uint(index)%stackBytes]
 }
+
+// SleepUntil blocks the calling thread until t. [time.Sleep] would have another
+// thread wake it, and on Linux rounds a short wait up to a millisecond.
+func SleepUntil(t time.Time) {
+	for wait := time.Until(t); wait > 0; wait = time.Until(t) {
+		sleep(wait)
+	}
+}

@@ -3,6 +3,7 @@ package realtime_test
 import (
 	"os"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -57,4 +58,14 @@ func TestReportOnMemoryAgreesWithTheKernel(t *testing.T) {
 	} else {
 		assert.NotRegexp(t, nothingLocked, string(status))
 	}
+}
+
+func TestSleepNeitherEndsEarlyNorAllocates(t *testing.T) {
+	early := false
+	assert.Zero(t, testing.AllocsPerRun(10, func() {
+		wake := time.Now().Add(200 * time.Microsecond)
+		realtime.SleepUntil(wake)
+		early = early || time.Now().Before(wake)
+	}))
+	assert.False(t, early)
 }

@@ -3,6 +3,7 @@ package realtime
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -26,4 +27,10 @@ func lock() error {
 		return fmt.Errorf("%w (it takes CAP_IPC_LOCK or ulimit -l unlimited)", err)
 	}
 	return err
+}
+
+// sleep may end early, on a signal.
+func sleep(wait time.Duration) {
+	duration := unix.NsecToTimespec(wait.Nanoseconds())
+	_ = unix.Nanosleep(&duration, nil)
 }

@@ -2,7 +2,11 @@
 
 package realtime
 
-import "errors"
+import (
+	"errors"
+	"time"
+)
 
-func pin(int) error { return errors.ErrUnsupported }
-func lock() error   { return errors.ErrUnsupported }
+func pin(int) error            { return errors.ErrUnsupported }
+func lock() error              { return errors.ErrUnsupported }
+func sleep(wait time.Duration) { time.Sleep(wait) }
