@@ -189,7 +189,7 @@ typedef int32_t (*equisel_cost_fn)(void *context, double *costs, double *slopes,
 /* Appends a closed convex set. project sets out, which may be x itself, to the
  * point of the set nearest x. minimize_linear may be NULL; it sets value to the
  * least x'y over the set (-INFINITY if none) and out to that y, and gives the
- * problem its lower bound and gaps. */
+ * problem its lower bound and gaps. Its failure counts as -INFINITY. */
 equisel_error equisel_add_callback_set(equisel_problem *problem, int64_t size,
                                        equisel_vector_fn project,
                                        equisel_value_fn minimize_linear, void *context);

@@ -63,10 +63,11 @@ type callbackMinimizer struct {
 	minimize ValueFunc
 }
 
+// MinimizeLinear answers a failure with the one lower bound that always holds.
 func (s callbackMinimizer) MinimizeLinear(dst, g []float64) float64 {
 	least, err := s.minimize(dst, g)
 	if err != nil {
-		return math.NaN()
+		return math.Inf(-1)
 	}
 	return least
 }
