@@ -214,6 +214,11 @@ equisel_error equisel_update_limits(equisel_solver *solver, int64_t max_iteratio
     return ENTER(equiselUpdateLimits(TOKEN(solver), max_iterations, time_limit));
 }
 
+equisel_error equisel_read_limits(equisel_solver *solver, int64_t *max_iterations,
+                                  double *time_limit) {
+    return ENTER(equiselReadLimits(TOKEN(solver), max_iterations, time_limit));
+}
+
 equisel_error equisel_cancel(equisel_solver *solver) {
     return ENTER(equiselCancel(TOKEN(solver)));
 }

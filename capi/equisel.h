@@ -394,6 +394,11 @@ equisel_error equisel_reset(equisel_solver *solver);
 equisel_error equisel_update_limits(equisel_solver *solver, int64_t max_iterations,
                                     double time_limit);
 
+/* The limits in force, with the method's default in place of 0 iterations.
+ * Either output may be NULL. */
+equisel_error equisel_read_limits(equisel_solver *solver, int64_t *max_iterations /* out */,
+                                  double *time_limit /* out */);
+
 /* Stops the running solve or, if there is none, the next one. Never busy. */
 equisel_error equisel_cancel(equisel_solver *solver);
 

@@ -64,3 +64,13 @@ func equiselReadText(problem C.equiselToken, text C.equisel_text, strings C.equi
 		return err
 	})
 }
+
+//export equiselReadLimits
+func equiselReadLimits(solver C.equiselToken, maxIterations *C.int64_t, seconds *float64) C.equisel_error {
+	return serve(func() error {
+		iterations, timeLimit, err := foreign.Solver(solver).Limits()
+		put(maxIterations, C.int64_t(iterations))
+		put(seconds, timeLimit.Seconds())
+		return err
+	})
+}

@@ -1,6 +1,10 @@
 package foreign
 
-import "github.com/equisel/equisel/core"
+import (
+	"time"
+
+	"github.com/equisel/equisel/core"
+)
 
 // Solver is a handle to a solver.
 type Solver uintptr
@@ -120,6 +124,15 @@ func (h Solver) UpdateLimits(maxIterations int, seconds float64) error {
 		return err
 	}
 	return h.use(func(s *solver) error { return s.SetLimits(maxIterations, timeLimit) })
+}
+
+// Limits is [core.Solver.Limits].
+func (h Solver) Limits() (maxIterations int, timeLimit time.Duration, err error) {
+	err = h.use(func(s *solver) error {
+		maxIterations, timeLimit = s.Limits()
+		return nil
+	})
+	return maxIterations, timeLimit, err
 }
 
 // Cancel is [core.Solver.Cancel], and is allowed while the solver runs.
