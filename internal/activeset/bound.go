@@ -37,8 +37,8 @@ func (e *Engine) Conflict() bool {
 	return false
 }
 
-// Value returns, after Optimal, ½xᵀPx + cᵀx at the answer and a proven lower
-// bound on its optimal value.
+// Gap returns, after Optimal, a proven bound on how far f at the answer, rounded
+// as it may be, lies above the optimal value f*.
 //
 // The optimum violates the rows no more than x does. Weak duality, with
 // multipliers λ + ty for any t > 0 that gives them their right signs, then yields
@@ -48,11 +48,10 @@ func (e *Engine) Conflict() bool {
 // where λ is over the rows, d is their distance from their targets, and r and s
 // are the whitened imbalances of the two levels. Rows that can all be met may be
 // rescaled at will, which turns the middle term into 2Σ|λ||d|.
-func (e *Engine) Value() (value, lowerBound float64) {
+func (e *Engine) Gap() float64 {
 	rounding := e.worstRounding()
 	terms, imbalance := 0.0, 0.0
 	for j, reach := range e.metric.reach {
-		value += e.value[j] * (e.curvature[j]/2 + e.linear[j])
 		terms += e.terms[j] * e.dualTerms[j]
 		imbalance += reach * (math.Abs(e.imbalance[j]) + rounding*e.dualTerms[j])
 	}
@@ -78,11 +77,10 @@ func (e *Engine) Value() (value, lowerBound float64) {
 		imbalance += t * e.proof.tilt
 	}
 	// Counting the imbalance in full, not by half, covers the error in P's factor.
-	lowerBound = value - (loss + square(imbalance) + 2*rounding*terms)
-	if math.IsNaN(lowerBound) {
-		return value, math.Inf(-1)
+	if gap := loss + square(imbalance) + 2*rounding*terms; gap >= 0 {
+		return gap
 	}
-	return value, lowerBound
+	return math.Inf(1)
 }
 
 // bestWeight returns a t that about minimizes multipliers/t + t·distances + (t·tilt)².

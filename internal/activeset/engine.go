@@ -116,7 +116,8 @@ func New(p *Problem, store *arena.Arena) *Engine {
 
 // Restart rereads the data and begins a solve. A warm one starts from the last
 // working set, unless the last solve gave up. A cold one owes nothing to the past.
-func (e *Engine) Restart(warm bool) {
+// The start does not steer the solve: it is the Point until a better one is met.
+func (e *Engine) Restart(start []float64, warm bool) {
 	changed := e.reread()
 	switch {
 	case !warm || e.progress.state == GaveUp:
@@ -128,6 +129,7 @@ func (e *Engine) Restart(warm bool) {
 		e.working.rebuild()
 	}
 	e.adoptBounds()
+	copy(e.best, start)
 	e.leastSoFar = -1
 	e.progress = progress{entered: none, slack: firstSlack}
 }
@@ -136,7 +138,6 @@ func (e *Engine) forget() {
 	clear(e.working.side)
 	e.working.rebuild()
 	clear(e.dual)
-	clear(e.best)
 	e.forgetPoint()
 }
 

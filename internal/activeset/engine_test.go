@@ -29,7 +29,7 @@ func finish(e *Engine) State {
 
 func solve(p *Problem) (*Engine, State) {
 	e := New(p, &arena.Arena{})
-	e.Restart(false)
+	e.Restart(nil, false)
 	return e, finish(e)
 }
 
@@ -51,13 +51,13 @@ func (p *planted) check(t *testing.T, e *Engine, seed uint64) (tight bool) {
 		}
 	}
 	assert.Equal(t, p.conflicting, e.Conflict(), "seed %d", seed)
-	value, bound := e.Value()
-	assert.LessOrEqual(t, bound, p.value, "seed %d", seed)
-	terms := 0.0
+	x, curvature, terms := point(e), make([]float64, e.n), 0.0
+	e.metric.times(curvature, x)
+	assert.LessOrEqual(t, asm.Dot(x, curvature)/2+asm.Dot(x, p.Linear)-e.Gap(), p.value, "seed %d", seed)
 	for j, x := range p.x {
 		terms += math.Abs(x*p.Linear[j]) + x*x*e.metric.diagonal[j]
 	}
-	return size == 0 || value-bound <= 1e-6*terms
+	return size == 0 || e.Gap() <= 1e-6*terms
 }
 
 // shake moves the bounds and the linear term, and returns a function that puts them back.
@@ -92,11 +92,11 @@ func TestPlantedProblemsColdAndWarm(t *testing.T) {
 					}
 				}
 				restore := p.shake(rand.New(rand.NewPCG(seed, 2)))
-				if e.Restart(true); finish(e) == Optimal {
+				if e.Restart(nil, true); finish(e) == Optimal {
 					shaken++
 				}
 				restore()
-				if e.Restart(true); finish(e) == Optimal {
+				if e.Restart(nil, true); finish(e) == Optimal {
 					warm++
 					p.check(t, e, seed)
 				}
@@ -175,7 +175,7 @@ func TestColdSolvesForgetAndPausesChangeNothing(t *testing.T) {
 		restore := p.shake(rand.New(rand.NewPCG(seed, 3)))
 		e, _ := solve(&p.Problem)
 		restore()
-		e.Restart(false)
+		e.Restart(make([]float64, e.n), false)
 		violation := inf
 		for paused := Running; paused == Running; _, paused = e.Advance(1) {
 			x := point(e)
@@ -200,7 +200,7 @@ func TestFollowsUpdatedMatrices(t *testing.T) {
 	}
 	e, _ := solve(p)
 	expect := func(x ...float64) {
-		e.Restart(true)
+		e.Restart(nil, true)
 		require.Equal(t, Optimal, finish(e))
 		assert.InDeltaSlice(t, x, point(e), 1e-14)
 	}
@@ -234,7 +234,7 @@ func TestLongWarmSequenceNeitherDriftsNorAllocates(t *testing.T) {
 	next := func() State {
 		tick += 7
 		demand(tick)
-		e.Restart(true)
+		e.Restart(nil, true)
 		return finish(e)
 	}
 	for range 5000 {
@@ -246,7 +246,7 @@ func TestLongWarmSequenceNeitherDriftsNorAllocates(t *testing.T) {
 	}
 	assert.Zero(t, testing.AllocsPerRun(100, func() {
 		next()
-		e.Value()
+		e.Gap()
 	}))
 }
 
@@ -261,9 +261,9 @@ func BenchmarkAllocation(b *testing.B) {
 			e := New(p, &arena.Arena{})
 			for tick := range b.N {
 				demand(tick)
-				e.Restart(test.warm)
+				e.Restart(nil, test.warm)
 				finish(e)
-				e.Value()
+				e.Gap()
 			}
 		})
 	}
