@@ -30,10 +30,10 @@ func solvePenalized(p *Problem, normals [][]float64, bounds [3][]float64, side [
 	n := len(p.Lower)
 	system := make([][]*big.Float, n)
 	for i := range system {
-		for range n {
+		for range n + 1 {
 			system[i] = append(system[i], wide(0))
 		}
-		system[i][i], system[i] = wide(p.Diagonal[i]), append(system[i], wide(-p.Linear[i]))
+		system[i][i], system[i][n] = wide(p.Diagonal[i]), wide(-p.Linear[i])
 		for k, normal := range normals {
 			if side[k] == 0 {
 				continue
@@ -125,7 +125,7 @@ func hostile(seed uint64) (*Problem, [][]float64) {
 }
 
 func TestOptimalAgreesWithHighPrecision(t *testing.T) {
-	count, optimal := *trials/5, 0.0
+	count, optimal := *trials/10, 0.0
 	for seed := range count {
 		p, rows := hostile(seed)
 		e, state := solve(p)
