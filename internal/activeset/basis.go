@@ -118,12 +118,3 @@ func (b *basis) spreads() []float64 {
 	}
 	return b.spread
 }
-
-// condition returns the reciprocal of the least sine between a member's normal and the span of the others.
-func (b *basis) condition() float64 {
-	worst := 1.0
-	for slot, spread := range b.spreads() {
-		worst = max(worst, spread*b.length[slot])
-	}
-	return worst
-}

@@ -14,7 +14,10 @@ func (e *Engine) addDependent(k int, coefficients []float64, total float64) {
 	w.dependents, w.total[i] = append(w.dependents, int32(k)), total
 	e.refineCombination(k, coefficients)
 	combination := w.combination(i)
-	w.vagueness[i] = e.sharpen(combination, k, coefficients, total)
+	w.doubtful[i] = 0
+	if !e.sharpen(combination, k, coefficients, total) {
+		w.doubtful[i] = 1
+	}
 	for slot, member := range w.basis.members {
 		if coefficients[slot] = combination[slot]; int(member) < e.n {
 			coefficients[slot] = 0
@@ -45,33 +48,29 @@ func (e *Engine) refineCombination(k int, coefficients []float64) {
 }
 
 // sharpen sets dst to row k's coefficients, with zeros for those that are only
-// rounding: they say which constraints a conflict involves. It checks the result
-// against A, entry by entry, and returns the vagueness.
-func (e *Engine) sharpen(dst []float64, k int, coefficients []float64, total float64) (vagueness float64) {
+// rounding: they say which constraints a conflict involves. It reports whether
+// the result reproduces the row, entry by entry.
+func (e *Engine) sharpen(dst []float64, k int, coefficients []float64, total float64) bool {
 	b, remainder, terms := &e.working.basis, e.scratch.variables, e.scratch.coordinates
-	vagueness = smaller(rankNoise*b.condition(), maxRankNoise)
+	spreads := b.spreads()
 	clear(dst)
 	copy(remainder, e.row(k))
 	copy(terms, e.rowMagnitudes(k))
-	take := func(slot int) {
-		row := int(b.members[slot])
-		dst[slot] = coefficients[slot]
-		asm.AddScaled(remainder, -dst[slot], e.row(row))
-		asm.AddScaled(terms, math.Abs(dst[slot]), e.rowMagnitudes(row))
+	take := func(slot int, c float64) {
+		dst[slot] = c
+		asm.AddScaled(remainder, -c, e.row(int(b.members[slot])))
+		asm.AddScaled(terms, math.Abs(c), e.rowMagnitudes(int(b.members[slot])))
 	}
 	for slot, member := range b.members {
-		if int(member) >= e.n && math.Abs(coefficients[slot]) > rankNoise*total*b.spread[slot] {
-			take(slot)
+		if c := coefficients[slot]; int(member) >= e.n && math.Abs(c) > rankNoise*total*spreads[slot] {
+			take(slot, c)
 		}
 	}
-	// Tiny entries of A call for tiny coefficients that are not rounding.
+	// A column of tiny entries calls for a tiny coefficient that is not rounding.
 	for j, left := range remainder {
-		if e.working.side[j] != 0 || math.Abs(left) <= vagueness*terms[j] {
-			continue
-		}
-		for slot, member := range b.members {
-			if int(member) >= e.n && dst[slot] == 0 && e.row(int(member))[j] != 0 {
-				take(slot)
+		if e.working.side[j] == 0 && math.Abs(left) > vagueness*terms[j] {
+			if slot, entry := e.unusedRowFor(j, dst); slot != none {
+				take(slot, left/entry)
 			}
 		}
 	}
@@ -83,8 +82,23 @@ func (e *Engine) sharpen(dst []float64, k int, coefficients []float64, total flo
 	}
 	for j, left := range remainder {
 		if !(math.Abs(left) <= vagueness*terms[j]) {
-			return math.Inf(1)
+			return false
 		}
 	}
-	return vagueness
+	return true
+}
+
+// unusedRowFor returns the row of the basis, among those with no coefficient,
+// that leans most on variable j, and its entry there; or none.
+func (e *Engine) unusedRowFor(j int, coefficients []float64) (best int, entry float64) {
+	b, largest := &e.working.basis, 0.0
+	best = none
+	for slot, member := range b.members {
+		if int(member) >= e.n && coefficients[slot] == 0 {
+			if a := e.row(int(member))[j]; math.Abs(a) > largest*b.length[slot] {
+				best, entry, largest = slot, a, math.Abs(a)/b.length[slot]
+			}
+		}
+	}
+	return best, entry
 }

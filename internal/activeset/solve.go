@@ -15,52 +15,6 @@ const (
 	leastSize = 1.0 / 16
 )
 
-// solveConflict solves the first level on the working set. For any x, the
-// dependents' residuals r and the basis's s have the same gap r − Cs. The least
-// residuals with that gap are r = (I + CCᵀ)⁻¹gap and s = −Cᵀr, bounds' s being 0;
-// for a bound, −Cᵀr is its first-level multiplier.
-func (e *Engine) solveConflict() {
-	w := &e.working
-	clear(e.conflict)
-	clear(e.noise)
-	if len(w.dependents) == 0 {
-		return
-	}
-	residual, terms := e.scratch.slots, e.scratch.coordinates
-	for slot, k := range w.basis.members {
-		bound := e.bound(int(k))
-		residual[slot], terms[slot] = e.value[k]-bound, e.terms[k]+math.Abs(bound)
-	}
-	gap, noise := e.scratch.rows, e.scratch.moreRows
-	for i, k := range w.dependents {
-		bound := e.bound(int(k))
-		sum, size := e.value[k]-bound, e.terms[k]+math.Abs(bound)
-		for slot, c := range w.combination(i)[:w.basis.size()] {
-			sum -= c * residual[slot]
-			size += math.Abs(c) * terms[slot]
-		}
-		gap[i], noise[i] = sum, e.progress.slack*size
-	}
-	w.gram.solve(gap, noise)
-	spreads := w.basis.spreads()
-	for i, k := range w.dependents {
-		y := aboveNoise(gap[i], noise[i])
-		e.conflict[k], e.noise[k] = y, noise[i]
-		// A coefficient's error is part relative, and part in proportion to its slot's spread.
-		relative := noise[i] + smaller(w.vagueness[i], maxRankNoise)*math.Abs(y)
-		whitened := sumNoise * w.total[i] * math.Abs(y)
-		for slot, c := range w.combination(i)[:len(spreads)] {
-			if member := w.basis.members[slot]; c != 0 {
-				e.conflict[member] -= c * y
-				e.noise[member] += math.Abs(c)*relative + whitened*spreads[slot]
-			}
-		}
-	}
-	for _, k := range w.basis.members {
-		e.conflict[k] = aboveNoise(e.conflict[k], e.noise[k])
-	}
-}
-
 func aboveNoise(value, noise float64) float64 {
 	if math.Abs(value) <= noise {
 		return 0

@@ -41,7 +41,9 @@ func (e *Engine) step() {
 	case blocking != none:
 		e.release(blocking)
 		if blocking == entered {
-			p.slack = min(slackGrowth*p.slack, maxSlack)
+			if p.slack *= slackGrowth; p.slack > maxSlack {
+				p.state = GaveUp
+			}
 		}
 	case distance <= trustedShare*length && !e.isConverged():
 		if p.refinements = refinements + 1; p.refinements > maxRefinements {

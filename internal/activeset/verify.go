@@ -71,7 +71,7 @@ func (e *Engine) isCertain() bool {
 	for i, k := range w.dependents {
 		if e.conflict[k] != 0 {
 			e.proof.conflicting = true
-			if w.vagueness[i] > maxRankNoise {
+			if w.doubtful[i] != 0 {
 				return false
 			}
 		}
@@ -79,15 +79,18 @@ func (e *Engine) isCertain() bool {
 	return (!e.proof.conflicting || e.isLeastViolation()) && e.isAccurate()
 }
 
-// isLeastViolation checks that the first level is stationary, and that y is
-// clearly not zero wherever it excuses a wrong sign of λ.
+// isLeastViolation checks that the first level is stationary, and that y has
+// a clear sign wherever it holds an inequality to its bound.
 func (e *Engine) isLeastViolation() bool {
 	n, s := e.n, &e.scratch
 	for k, side := range e.working.side {
-		if float64(side)*e.multiplier[k] < 0 && !e.isEquality(k) {
-			if !(math.Abs(e.conflict[k]) > clearly*e.noise[k]) {
-				return false
-			}
+		if e.conflict[k] == 0 || e.isEquality(k) {
+			continue
+		}
+		if !(math.Abs(e.conflict[k]) > clearly*e.noise[k]) {
+			return false
+		}
+		if float64(side)*e.multiplier[k] < 0 {
 			e.proof.leastWeight = larger(e.proof.leastWeight, -e.multiplier[k]/e.conflict[k])
 		}
 	}

@@ -12,8 +12,10 @@ const (
 	// rankNoise is the share of the terms of a linear combination of normals
 	// that rounding, in the data or here, can leave where the exact sum is zero.
 	rankNoise = 64 * roundoff
-	// maxRankNoise caps that share as an ill-conditioned basis amplifies it.
-	maxRankNoise = 1e-10
+	// vagueness is the relative change in A's entries within which a dependence must be exact.
+	vagueness = 1e-13
+	// leastPivot is the share of those terms that one must have to be exchanged for the sum.
+	leastPivot = 1e-10
 	// clearly is the factor by which a number must exceed its noise before the
 	// answer may depend on its not being zero.
 	clearly = 16
@@ -32,7 +34,7 @@ type workingSet struct {
 
 	dependents   []int32
 	coefficients []float64       // C: for each dependent, its combination by slot
-	vagueness    []float64       // the relative error in that; +Inf if the dependence itself is in doubt
+	doubtful     []int32         // nonzero if that combination does not reproduce its row
 	total        []float64       // the sum of the whitened norms of its terms
 	gram         inverseCholesky // of I + CCᵀ, over the slots of rows alone
 }
@@ -40,7 +42,7 @@ type workingSet struct {
 func newWorkingSet(n, m int, store *arena.Arena) workingSet {
 	return workingSet{
 		side: store.Ints(n + m), basis: newBasis(n, store), pending: store.Ints(n + m)[:0],
-		dependents: store.Ints(m)[:0], coefficients: store.Floats(m * n), vagueness: store.Floats(m),
+		dependents: store.Ints(m)[:0], coefficients: store.Floats(m * n), doubtful: store.Ints(m),
 		total: store.Floats(m), gram: newInverseCholesky(m, store),
 	}
 }
@@ -117,7 +119,7 @@ func (e *Engine) placeNext() {
 	weakest, largest := none, 0.0
 	for slot, member := range b.members {
 		size := math.Abs(coefficients[slot])
-		if int(member) >= e.n && size > largest && size*b.length[slot] > maxRankNoise*total {
+		if int(member) >= e.n && size > largest && size*b.length[slot] > leastPivot*total {
 			weakest, largest = slot, size
 		}
 	}
