@@ -13,7 +13,7 @@ const (
 	// that rounding, in the data or here, can leave where the exact sum is zero.
 	rankNoise = 64 * roundoff
 	// vagueness is the relative change in A's entries within which a dependence must be exact.
-	vagueness = 1e-13
+	vagueness = 4 * rankNoise
 	// leastPivot is the share of those terms that one must have to be exchanged for the sum.
 	leastPivot = 1e-10
 	// clearly is the factor by which a number must exceed its noise before the
