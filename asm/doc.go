@@ -8,14 +8,16 @@
 // assembly out.
 //
 // At one level, the same input gives the same bits, wherever it lies in
-// memory. Levels differ by rounding, since they fuse and order operations
-// differently.
+// memory. Levels fuse and order operations differently, so they differ by
+// rounding and in the sign of a zero.
 //
 // The destination comes first. It may be the very slice passed as an input
 // where a kernel says so, and must not overlap an input otherwise. No kernel
 // allocates or touches memory outside its arguments: lengths that disagree are
 // a bug in the caller and panic, as an index out of range does.
 package asm
+
+//go:generate go run -C generate . -out ../kernels_amd64.s -stubs ../kernels_asm.go -pkg asm
 
 const (
 	badLength = "asm: lengths disagree"

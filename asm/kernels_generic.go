@@ -1,7 +1,8 @@
+//go:build purego || !(amd64 || arm64)
+
 package asm
 
-// Level names the kernels in use: "generic", "avx2", "avx512" or "neon".
-func Level() string { return "generic" }
+func vectorLevels() []string { return nil }
 
 func dot(x, y []float64) float64 { return dotGo(x, y) }
 
@@ -13,12 +14,12 @@ func multiplyAdd(dst, a, x, b []float64) { multiplyAddGo(dst, a, x, b) }
 
 func maxAbs(x []float64) float64 { return maxAbsGo(x) }
 
-func stepFree(dst, sum, x, mapping, gradient []float64, weight, step, regularization float64) {
-	stepFreeGo(dst, sum, x, mapping, gradient, weight, step, regularization)
+func stepFree(dst, sum, x, mapping, gradient []float64, weight, step, regularization float64) float64 {
+	return stepFreeGo(dst, sum, x, mapping, gradient, weight, step, regularization)
 }
 
-func stepClamp(x, sum, mapping, gradient, lower, upper []float64, weight, step, regularization float64) {
-	stepClampGo(x, sum, mapping, gradient, lower, upper, weight, step, regularization)
+func stepClamp(x, sum, mapping, gradient, lower, upper []float64, weight, step, regularization float64) float64 {
+	return stepClampGo(x, sum, mapping, gradient, lower, upper, weight, step, regularization)
 }
 
 func clamp(dst, z, lower, upper []float64) { clampGo(dst, z, lower, upper) }

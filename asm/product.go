@@ -2,6 +2,14 @@ package asm
 
 import "math/bits"
 
+// A product is cut into panels, so that the part of B that every row of A meets
+// stays in cache, and no call of assembly, which cannot be preempted, is long.
+const (
+	panelRows    = 256
+	panelColumns = 192
+	panelDepth   = 64
+)
+
 // SubtractProduct sets C −= A·B, the update at the heart of a factorization.
 // C is rows × columns, A is rows × depth and B is depth × columns. Each is a
 // row-major block whose rows start stride entries apart, and the slices may run
@@ -12,7 +20,14 @@ func SubtractProduct(c, a, b []float64, rows, columns, depth, stride int) {
 		return
 	}
 	agree(holdsBlock(c, rows, columns, stride) && holdsBlock(a, rows, depth, stride) && holdsBlock(b, depth, columns, stride))
-	subtractProduct(c, a, b, rows, columns, depth, stride)
+	for i := 0; i < rows; i += panelRows {
+		for k := 0; k < depth; k += panelDepth {
+			for j := 0; j < columns; j += panelColumns {
+				subtractProduct(c[i*stride+j:], a[i*stride+k:], b[k*stride+j:],
+					min(panelRows, rows-i), min(panelColumns, columns-j), min(panelDepth, depth-k), stride)
+			}
+		}
+	}
 }
 
 // holdsBlock reports whether a block that is not empty lies inside values.

@@ -61,7 +61,7 @@ func planePassGo(dst, z, normal, lower, upper []float64, shift float64) (level, 
 	agree(dst == nil || len(dst) == n)
 	agree(len(normal) == n && len(lower) == n && len(upper) == n)
 	for i, a := range normal {
-		value := z[i] - shift*a
+		value := z[i] - float64(shift*a) // never fused, so that all levels clamp the same entries
 		if lower[i] < value && value < upper[i] {
 			slope += a * a
 		} else {

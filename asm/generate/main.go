@@ -1,0 +1,30 @@
+// Command generate writes the amd64 kernels of package asm, and the Go
+// declarations that they share with arm64. Run it with go generate ./asm.
+//
+// Each kernel is described once, for a vector of any width, and becomes one
+// function holding an AVX2 and an AVX-512 body. A kernel checks its own lengths
+// and picks its own body, so that its exported wrapper is inlined and a short
+// vector pays for one call only. Whatever it cannot handle goes to its Go twin.
+package main
+
+import . "github.com/mmcloughlin/avo/build"
+
+func main() {
+	ConstraintExpr("amd64,!purego arm64,!purego")
+	dot()
+	addScaled()
+	combine()
+	multiplyAdd()
+	maxAbs()
+	stepFree()
+	stepClamp()
+	clamp()
+	simplexPass()
+	planePass()
+	denseRows()
+	addRows()
+	sparseRows()
+	power()
+	subtractProduct()
+	Generate()
+}
