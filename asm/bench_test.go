@@ -1,0 +1,139 @@
+package asm
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+	"unsafe"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/floats"
+)
+
+var (
+	reference gonum.Implementation
+	sink      float64
+)
+
+// A race is one operation done three ways. gonum is nil where it has no counterpart.
+type race struct {
+	name                string
+	kernel, twin, gonum func()
+}
+
+// run reports GFLOP/s as well if flops is positive.
+func (r race) run(b *testing.B, size string, flops int) {
+	for i, operation := range []func(){r.kernel, r.twin, r.gonum} {
+		if operation == nil {
+			continue
+		}
+		by := []string{"kernel", "twin", "gonum"}[i]
+		b.Run(fmt.Sprintf("%s/size=%s/by=%s", r.name, size, by), func(b *testing.B) {
+			for range b.N {
+				operation()
+			}
+			if flops > 0 {
+				b.ReportMetric(float64(flops)*float64(b.N)/float64(b.Elapsed()), "GFLOP/s")
+			}
+		})
+	}
+}
+
+func BenchmarkVectors(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{3, 4, 6, 16, 50, 64, 512, 4096} {
+		x, y, z := randomVector(random, n), randomVector(random, n), randomVector(random, n)
+		dst, sum := make(vector, n), make(vector, n)
+		lower, upper := slices.Repeat(vector{-1}, n), slices.Repeat(vector{1}, n)
+		positive := floats.MulTo(make(vector, n), x, x)
+		for _, r := range []race{
+			{"Dot", func() { sink = Dot(x, y) }, func() { sink = dotGo(x, y) }, func() { sink = floats.Dot(x, y) }},
+			{"AddScaled", func() { AddScaled(dst, 2, x) }, func() { addScaledGo(dst, 2, x) }, func() { floats.AddScaled(dst, 2, x) }},
+			{"Combine", func() { Combine(dst, x, 2, y) }, func() { combineGo(dst, x, 2, y) }, func() { floats.AddScaledTo(dst, x, 2, y) }},
+			{"MultiplyAdd", func() { MultiplyAdd(dst, x, y, z) }, func() { multiplyAddGo(dst, x, y, z) }, func() { floats.Add(floats.MulTo(dst, x, y), z) }},
+			{"MaxAbs", func() { sink = MaxAbs(x) }, func() { sink = maxAbsGo(x) }, func() { sink = x[reference.Idamax(n, x, 1)] }},
+			{"Clamp", func() { Clamp(dst, z, lower, upper) }, func() { clampGo(dst, z, lower, upper) }, nil},
+			{"Step", func() { sink = Step(dst, sum, x, y, z, 1, 0.1, 0.1) }, func() { sink = stepFreeGo(dst, sum, x, y, z, 1, 0.1, 0.1) }, nil},
+			{"StepClamp",
+				func() { sink = StepClamp(dst, sum, y, z, lower, upper, 1, 0.1, 0.1) },
+				func() { sink = stepClampGo(dst, sum, y, z, lower, upper, 1, 0.1, 0.1) }, nil},
+			{"SimplexPass", func() { sink, _ = SimplexPass(dst, z, 0.1) }, func() { sink, _ = simplexPassGo(dst, z, 0.1) }, nil},
+			{"PlanePass",
+				func() { sink, _ = PlanePass(dst, z, y, lower, upper, 0.1) },
+				func() { sink, _ = planePassGo(dst, z, y, lower, upper, 0.1) }, nil},
+			{"Power", func() { Power(dst, positive, 1.01) }, func() { powerGo(dst, positive, 1.01) }, nil},
+		} {
+			r.run(b, fmt.Sprint(n), 0)
+		}
+	}
+}
+
+func BenchmarkRows(b *testing.B) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, size := range [][2]int{{3, 3}, {3, 8}, {4, 24}, {4, 64}, {10, 120}, {16, 512}, {4, 4096}} {
+		m, n := size[0], size[1]
+		rows, x, y := randomVector(random, m*n), randomVector(random, n), randomVector(random, m)
+		short, long := make(vector, m), make(vector, n)
+		starts, columns := make([]int32, m+1), make([]int32, m*n)
+		for k := range columns {
+			starts[k/n+1], columns[k] = int32(k+1), random.Int32N(int32(n))
+		}
+		for _, r := range []race{
+			{"DenseRows", func() { DenseRows(short, rows, x, y) }, func() { denseRowsGo(short, rows, x, y) },
+				func() { reference.Dgemv(blas.NoTrans, m, n, 1, rows, n, x, 1, 1, short, 1) }},
+			{"AddRows", func() { AddRows(long, rows, y) }, func() { addRowsGo(long, rows, y) },
+				func() { reference.Dgemv(blas.Trans, m, n, 1, rows, n, y, 1, 1, long, 1) }},
+			{"SparseRows", func() { SparseRows(short, starts, columns, rows, x, y) },
+				func() { sparseRowsGo(short, starts, columns, rows, x, y) }, nil},
+		} {
+			r.run(b, fmt.Sprint(m, "x", n), 2*m*n)
+		}
+	}
+}
+
+// BenchmarkProduct times the update of a factorization. gonum spreads large
+// products over goroutines: compare with -cpu 1.
+func BenchmarkProduct(b *testing.B) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, n := range []int{24, 60, 200, 512, 1000} {
+		depth := min(n/3, panelDepth)
+		rest := n - depth
+		m := randomVector(random, n*n)
+		c, l, u := m[depth*n+depth:], m[depth*n:], m[depth:]
+		race{"SubtractProduct",
+			func() { SubtractProduct(c, l, u, rest, rest, depth, n) },
+			func() { subtractProductGo(c, l, u, rest, rest, depth, n) },
+			func() { reference.Dgemm(blas.NoTrans, blas.NoTrans, rest, rest, depth, -1, l, n, u, n, 1, c, n) },
+		}.run(b, fmt.Sprint(n), 2*rest*rest*depth)
+	}
+}
+
+// BenchmarkMemory multiplies by a matrix far larger than any cache, and reports
+// its speed as a share of the memory's. That is the faster of two scans of the
+// same bytes by the runtime's own vector code, which reads one stream or two.
+func BenchmarkMemory(b *testing.B) {
+	const n = 8192
+	rows, x, dst := slices.Repeat(vector{1}, n*n), make(vector, n), make(vector, n)
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(&rows[0])), 8*len(rows))
+	var product, oneStream, twoStreams time.Duration
+	timed := func(total *time.Duration, operation func()) {
+		start := time.Now()
+		operation()
+		*total += time.Since(start)
+	}
+	b.ResetTimer()
+	for range b.N {
+		timed(&product, func() { DenseRows(dst, rows, x, nil) })
+		timed(&oneStream, func() { sink = float64(bytes.IndexByte(raw, 1)) })
+		timed(&twoStreams, func() { sink = float64(bytes.Compare(raw[:len(raw)/2], raw[len(raw)/2:])) })
+	}
+	volume, scan := float64(b.N)*float64(len(raw)), min(oneStream, twoStreams)
+	b.ReportMetric(float64(product)/float64(b.N), "ns/op")
+	b.ReportMetric(volume/float64(product), "product-GB/s")
+	b.ReportMetric(volume/float64(scan), "memory-GB/s")
+	b.ReportMetric(float64(scan)/float64(product), "share")
+}
