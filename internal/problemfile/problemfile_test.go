@@ -127,13 +127,13 @@ func TestErrorsNameTheFieldAndTheCause(t *testing.T) {
 	sparse := func(members string) string { return edit("[[1, 2], [0, 1]]", "{"+members+"}") }
 	for message, text := range map[string]string{
 		`the file is empty`:                                 " \n",
-		`expected an object in { }, but found "[1]"`:        "[1]",
-		`expected an object in { }, but found "hello"`:      "hello",
+		`blocks[0]: expected an object in { }`:              withBlocks("1"),
+		`line 1, column 1: expected the '{' that begins`:    "hello",
 		`line 2, column 15: expected ',' or '}'`:            edit(`1,`+"\n", "1 2,\n"),
 		`line 2, column 2: expected a key in straight`:      edit(`"version"`, `“version”`),
 		`line 6, column 1: expected ',' or '}', but found`:  strings.TrimSuffix(sample, "}"),
 		`line 6, column 2: expected the end of the file`:    sample + sample,
-		`line 1, column 33: lists and objects nest deeper`:  strings.Repeat("[", 1_000_000),
+		`line 1, column 37: lists and objects nest deeper`:  `{"a":` + strings.Repeat("[", 1_000_000),
 		`version: is missing`:                               edit(`"version": 1,`, ""),
 		`version: "2" is unknown`:                           edit(`"version": 1`, `"new": 0, "version": 2`),
 		`the key "objectve" is none of version, blocks`:     edit("objective", "objectve"),

@@ -21,9 +21,12 @@ type scanner struct {
 	at   int
 }
 
-// checkSyntax returns the one value that the text holds.
+// checkSyntax returns the one object that the text holds.
 func checkSyntax(text string) (string, error) {
 	s := scanner{text: text}
+	if s.peek() != '{' {
+		return "", s.expected("the '{' that begins a problem file")
+	}
 	value, err := s.value(0)
 	if err == nil && s.peek() != endOfText {
 		err = s.expected("the end of the file")
