@@ -57,12 +57,30 @@ func (p *parser) declareColumn(name string) int {
 	return p.columnIndex[name]
 }
 
-func (p *parser) findColumn(name string) (int, error) {
-	j, found := p.columnIndex[name]
-	if !found {
-		return 0, fmt.Errorf("column %s is not declared in COLUMNS", textfile.Quote(name))
+// latecomer is a column first met after COLUMNS.
+type latecomer struct{ column, line int }
+
+// findColumn declares an unknown column on trust, until checkLatecomers.
+func (p *parser) findColumn(name string) int {
+	if !p.isColumn(name) {
+		p.latecomers = append(p.latecomers, latecomer{len(p.ColumnNames), p.line})
 	}
-	return j, nil
+	return p.declareColumn(name)
+}
+
+// checkLatecomers tells a misspelt name from a column that occurs only in Q, which
+// some solvers leave out of COLUMNS. In a convex program that has a diagonal entry.
+func (p *parser) checkLatecomers() error {
+	for _, late := range p.latecomers {
+		if _, squared := p.curvature[[2]int{late.column, late.column}]; !squared {
+			return fmt.Errorf("line %d: column %s is not declared in COLUMNS", late.line, textfile.Quote(p.ColumnNames[late.column]))
+		}
+	}
+	if len(p.latecomers) > 0 {
+		p.warn("a column of the quadratic objective that COLUMNS does not declare is added at the end (%d in all, the first %s)",
+			len(p.latecomers), textfile.Quote(p.ColumnNames[p.latecomers[0].column]))
+	}
+	return nil
 }
 
 // discreteBounds names the kinds of variable that the other bound types declare.
@@ -75,7 +93,7 @@ func (p *parser) readBound(fields []string) error {
 	valued := kind == "LO" || kind == "UP" || kind == "FX"
 	// The set's name may be missing, and a type that needs no value may have one all the same.
 	rest := fields[1:]
-	if len(rest) == 3 || len(rest) == 2 && !valued && p.isColumn(rest[1]) {
+	if len(rest) == 3 || len(rest) == 2 && !valued && (p.isColumn(rest[1]) || !p.isColumn(rest[0])) {
 		if err := p.useSet(rest[0]); err != nil {
 			return err
 		}
@@ -84,17 +102,14 @@ func (p *parser) readBound(fields []string) error {
 	if len(rest) == 0 || len(rest) > 2 || valued && len(rest) == 1 {
 		return p.wrongFields("a type, a set's name, a column and a value", fields)
 	}
-	j, err := p.findColumn(rest[0])
-	if err != nil {
-		return err
-	}
 	var value float64
-	if valued {
+	if len(rest) == 2 {
+		var err error
 		if value, err = limit(rest[1]); err != nil {
 			return err
 		}
 	}
-	return p.setBound(kind, j, value)
+	return p.setBound(kind, p.findColumn(rest[0]), value)
 }
 
 func (p *parser) isColumn(name string) bool {

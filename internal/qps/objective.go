@@ -38,15 +38,9 @@ func (p *parser) readCurvature(fields []string) error {
 	if len(fields) != 3 && len(fields) != 5 {
 		return p.wrongFields("two columns and a value", fields)
 	}
-	i, err := p.findColumn(fields[0])
-	if err != nil {
-		return err
-	}
+	i := p.findColumn(fields[0])
 	for pair := range slices.Chunk(fields[1:], 2) {
-		j, err := p.findColumn(pair[0])
-		if err != nil {
-			return err
-		}
+		j := p.findColumn(pair[0])
 		value, err := coefficient(pair[1])
 		if err != nil {
 			return err

@@ -65,6 +65,7 @@ type parser struct {
 	rows          []row
 	rowIndex      map[string]int
 	columnIndex   map[string]int
+	latecomers    []latecomer
 	lowerGiven    []bool
 	setNames      map[string]string // by section
 	coefficients  map[[2]int]bool   // the rows and columns met in COLUMNS
@@ -94,7 +95,7 @@ func (p *parser) parse(text string) (*Program, error) {
 	if len(p.ColumnNames) == 0 {
 		return nil, errors.New("COLUMNS: a program needs at least one")
 	}
-	if err := cmp.Or(p.finishRows(), p.finishBounds(), p.checkSymmetry()); err != nil {
+	if err := cmp.Or(p.checkLatecomers(), p.finishRows(), p.finishBounds(), p.checkSymmetry()); err != nil {
 		return nil, err
 	}
 	program := p.Program

@@ -60,30 +60,31 @@ func mustParse(t *testing.T, text string) *Program {
 func TestSpellingsOfOneProgram(t *testing.T) {
 	spaces := regexp.MustCompile(` +`)
 	for name, text := range map[string]string{
-		"clean":              sample,
-		"free":               spaces.ReplaceAllString(sample, " "),
-		"tabs":               spaces.ReplaceAllString(sample, "\t"),
-		"not indented":       regexp.MustCompile(`(?m)^ +`).ReplaceAllString(sample, ""),
-		"all indented":       edit("\n", "\n  "),
-		"blank lines":        edit("\n", " \n\t\n"),
-		"lower case":         strings.ToLower(sample),
-		"no last line end":   strings.TrimSpace(sample),
-		"no NAME":            edit("NAME          a sample\n", ""),
-		"Fortran exponent":   edit("1.5", "0.15D+01"),
-		"no set names":       edit("    RHS ", "        ", "BND", "   "),
-		"needless value":     edit("MI BND       y", "MI BND y 0"),
-		"value, but no set":  edit("MI BND       y", "MI y 0"),
-		"1e30":               edit(" MI BND       y", " LO BND y -1e30\n UP BND y 1E+30"),
-		"Infinity":           edit(" MI BND       y", " LO BND y -Infinity\n UP BND y inf"),
-		"free column":        edit(" MI ", " FR "),
-		"plus infinity":      edit(" MI BND       y", " MI BND y\n PL BND y"),
-		"trailing comment":   edit("-3\n", "-3 $ a remark\n"),
-		"QMATRIX":            edit("QUADOBJ", "QMATRIX", "    y         y", " y x 1\n y y"),
-		"QSECTION":           edit("QUADOBJ", "QSECTION cost"),
-		"OBJSENSE MIN":       edit("ROWS", "OBJSENSE\n    MIN\nROWS"),
-		"OBJNAME":            edit("ROWS", "OBJNAME\n cost\nROWS\n N first"),
-		"empty RANGES":       edit("BOUNDS", "RANGES\nBOUNDS"),
-		"comment at the end": sample + "* done\n",
+		"clean":               sample,
+		"free":                spaces.ReplaceAllString(sample, " "),
+		"tabs":                spaces.ReplaceAllString(sample, "\t"),
+		"not indented":        regexp.MustCompile(`(?m)^ +`).ReplaceAllString(sample, ""),
+		"all indented":        edit("\n", "\n  "),
+		"blank lines":         edit("\n", " \n\t\n"),
+		"lower case":          strings.ToLower(sample),
+		"no last line end":    strings.TrimSpace(sample),
+		"no NAME":             edit("NAME          a sample\n", ""),
+		"Fortran exponent":    edit("1.5", "0.15D+01"),
+		"no set names":        edit("    RHS ", "        ", "BND", "   "),
+		"space in a set name": edit("BND  ", "BND 1"),
+		"needless value":      edit("MI BND       y", "MI BND y 0"),
+		"value, but no set":   edit("MI BND       y", "MI y 0"),
+		"1e30":                edit(" MI BND       y", " LO BND y -1e30\n UP BND y 1E+30"),
+		"Infinity":            edit(" MI BND       y", " LO BND y -Infinity\n UP BND y inf"),
+		"free column":         edit(" MI ", " FR "),
+		"plus infinity":       edit(" MI BND       y", " MI BND y\n PL BND y"),
+		"trailing comment":    edit("-3\n", "-3 $ a remark\n"),
+		"QMATRIX":             edit("QUADOBJ", "QMATRIX", "    y         y", " y x 1\n y y"),
+		"QSECTION":            edit("QUADOBJ", "QSECTION cost"),
+		"OBJSENSE MIN":        edit("ROWS", "OBJSENSE\n    MIN\nROWS"),
+		"OBJNAME":             edit("ROWS", "OBJNAME\n cost\nROWS\n N first"),
+		"empty RANGES":        edit("BOUNDS", "RANGES\nBOUNDS"),
+		"comment at the end":  sample + "* done\n",
 	} {
 		t.Run(name, func(t *testing.T) { assert.Equal(t, sampleProgram(), mustParse(t, text)) })
 	}
@@ -96,6 +97,13 @@ func TestFixedFormatAllowsSpacesInNames(t *testing.T) {
 
 	_, err := Parse(edit("high", "h  1", "-3", "-z"))
 	require.EqualError(t, err, `line 12: "-z" is not a number`, "the format that got further explains")
+}
+
+func TestColumnThatOccursOnlyInQ(t *testing.T) {
+	program := mustParse(t, edit("QUADOBJ", " FR BND z\nQUADOBJ\n z z 6"))
+	assert.Equal(t, []string{"x", "y", "z"}, program.ColumnNames)
+	assert.Equal(t, []float64{0, -inf, -inf}, program.Lower)
+	assert.Len(t, program.Warnings, 1)
 }
 
 func TestObjectiveSense(t *testing.T) {
@@ -144,6 +152,7 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		`line 18: bound UI makes column "y" integer`:      bound(" UI BND y 3"),
 		`line 18: bound type "XX"`:                        bound(" XX BND y 3"),
 		`line 18: column "z" is not declared`:             bound(" UP BND z 3"),
+		`line 23: column "z" is not declared`:             edit("ENDATA", " x z 1\nENDATA"),
 		`line 18: BOUNDS: expected a type`:                bound(" UP y"),
 		`line 18: BOUNDS: a second set "B2"`:              bound(" UP B2 y 3"),
 		`column "x": no number lies between`:              bound(" LO BND x 9"),
