@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-	"slices"
 	"strconv"
 	"time"
 
@@ -80,36 +78,34 @@ func (h *history) table() [][]string {
 	return table
 }
 
-// figure draws the residual, the objective and, where there is a bound, the distance
-// between the two, which spans too many decades to be seen beside the objective.
-func (h *history) figure(title string) chart.Figure {
+// figure draws the residual and the objective. Of the bounds it shows only the
+// result's, since an early one can be so far off as to flatten the objective.
+func (h *history) figure(title string, bound number) chart.Figure {
 	residual := h.panel("Distance from equilibrium", "residual", func(s sample) number { return s.residual })
 	residual.LogY = true
 	if h.hasRows() {
-		violation := h.line(func(s sample) number { return s.violation })
-		residual.Lines[0].Name, violation.Name, violation.Dashed = "residual", "largest violation of a row", true
-		residual.YLabel, residual.Lines = "residual, violation", append(residual.Lines, violation)
+		residual.YLabel = "residual, violation"
+		residual.Lines = append(residual.Lines, h.line("largest violation of a row", func(s sample) number { return s.violation }))
 	}
-	panels := []chart.Panel{residual, h.panel("Objective", "objective", func(s sample) number { return s.objective })}
-	if slices.ContainsFunc(h.samples, func(s sample) bool { return s.bound.known() }) {
-		gap := h.panel("Distance from the proven bound", "|objective − "+h.boundSide()+" bound|",
-			func(s sample) number { return number(math.Abs(float64(s.objective - s.bound))) })
-		gap.LogY = true
-		panels = append(panels, gap)
+	objective := h.panel("Choice of equilibrium", "objective", func(s sample) number { return s.objective })
+	if bound.known() {
+		level := h.line("proven "+h.boundSide()+" bound", func(sample) number { return bound })
+		level.Dashed = true
+		objective.Lines = append(objective.Lines, level)
 	}
-	return chart.Figure{Title: title, Panels: [][]chart.Panel{panels}}
+	return chart.Figure{Title: title, Panels: [][]chart.Panel{{residual, objective}}}
 }
 
 func (h *history) panel(title, label string, measure func(sample) number) chart.Panel {
 	const longSolve = 200 // iterations, beyond which a linear axis would hide the early ones
 	return chart.Panel{
 		Title: title, XLabel: "iteration", YLabel: label,
-		LogX: h.samples[len(h.samples)-1].iteration > longSolve, Lines: []chart.Line{h.line(measure)},
+		LogX: h.samples[len(h.samples)-1].iteration > longSolve, Lines: []chart.Line{h.line(label, measure)},
 	}
 }
 
-func (h *history) line(measure func(sample) number) chart.Line {
-	var line chart.Line
+func (h *history) line(name string, measure func(sample) number) chart.Line {
+	line := chart.Line{Name: name}
 	for _, s := range h.samples {
 		line.X, line.Y = append(line.X, float64(s.iteration)), append(line.Y, float64(measure(s)))
 	}

@@ -74,6 +74,14 @@ func inFileSense(file *problemfile.File, result *core.Result) (objective, bound 
 	return number(result.Objective), number(result.LowerBound)
 }
 
+// bound returns the proven bound on the optimal value, on whichever side it is.
+func (r *report) bound() number {
+	if r.UpperBound != nil {
+		return *r.UpperBound
+	}
+	return r.LowerBound
+}
+
 func (r *report) solutionTable() [][]string {
 	table := [][]string{{"variable", "value"}}
 	for i, value := range r.X {

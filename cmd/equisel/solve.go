@@ -105,7 +105,7 @@ func (r *request) deliver(answer *report, course *history, c console) error {
 	}
 	if r.plot != "" {
 		title := fmt.Sprintf("%s by %s: %s", r.inputName(), answer.Method, answer.Status)
-		failures = append(failures, course.figure(title).Save(r.plot))
+		failures = append(failures, course.figure(title, answer.bound()).Save(r.plot))
 	}
 	if r.json {
 		return errors.Join(append(failures, json.NewEncoder(c.out).Encode(answer))...)

@@ -37,11 +37,11 @@ func (r *report) summary() string {
 		line("objective", "%.9g at that infeasible point", r.Objective)
 	} else {
 		line("objective", "%.9g", r.Objective)
-		label, bound := "lower bound", r.LowerBound
+		label := "lower bound"
 		if r.UpperBound != nil {
-			label, bound = "upper bound", *r.UpperBound
+			label = "upper bound"
 		}
-		if bound.known() {
+		if bound := r.bound(); bound.known() {
 			line(label, "%.9g", bound)
 		} else {
 			line(label, "none proven")

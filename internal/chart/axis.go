@@ -26,6 +26,7 @@ type axis struct {
 	log       bool
 	low, high float64 // the range of positions, leaving zero aside on a logarithmic axis
 	hasZero   bool
+	fractions bool // without any the axis counts something, and its ticks are whole
 }
 
 func newAxis(log bool) *axis { return &axis{log: log, low: math.Inf(1), high: math.Inf(-1)} }
@@ -37,6 +38,7 @@ func (a *axis) include(value float64) {
 		a.hasZero = true
 		return
 	}
+	a.fractions = a.fractions || value != math.Trunc(value)
 	a.low, a.high = min(a.low, a.place(value)), max(a.high, a.place(value))
 }
 
@@ -66,7 +68,7 @@ func (a *axis) divide() (first, last, step float64) {
 		low, high = low-size/10, high+size/10
 	}
 	least := (high - low) / intervals
-	if a.log {
+	if a.log || !a.fractions {
 		least = max(least, 1)
 	}
 	power := math.Pow(10, math.Floor(math.Log10(least)))

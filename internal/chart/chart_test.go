@@ -70,7 +70,8 @@ func TestTicks(t *testing.T) {
 		labels []string
 	}{
 		{false, []float64{-0.25, 0.3}, []string{"-0.3", "-0.2", "-0.1", "0", "0.1", "0.2", "0.3"}},
-		{false, []float64{1000.001, 1000.0035}, []string{"1000.001", "1000.0015", "1000.002", "1000.0025", "1000.003", "1000.0035"}},
+		{false, []float64{1000.0011, 1000.0034}, []string{"1000.001", "1000.0015", "1000.002", "1000.0025", "1000.003", "1000.0035"}},
+		{false, []float64{1, 3}, []string{"1", "2", "3"}},
 		{true, []float64{2, 900}, []string{"1", "10", "100", "1000"}},
 		{true, []float64{0, 2e-8, 0.5}, []string{"0", "1e-8", "1e-6", "1e-4", "0.01", "1"}},
 	} {
@@ -82,8 +83,7 @@ func TestTicks(t *testing.T) {
 		for _, tick := range a.ticks() {
 			labels = append(labels, tick.Label)
 		}
-		assert.Subset(t, labels, c.labels)
-		assert.LessOrEqual(t, len(labels), len(c.labels)+2)
+		assert.Equal(t, c.labels, labels)
 	}
 }
 
