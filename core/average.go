@@ -69,14 +69,12 @@ func (p *averagedIterate) step(block *iterateBlock, mapping, gradient []float64,
 	weight := p.totalWeight - block.summed
 	block.summed = p.totalWeight
 
-	target := p.target[:block.size]
-	asm.Step(target, sum, x, mapping, gradient, weight, stepSize, regularization)
-	if !(asm.MaxAbs(target) < largestIterate) {
-		return false
-	}
 	if block.lower != nil {
-		asm.Clamp(x, target, block.lower, block.upper)
-		return true
+		return asm.StepClamp(x, sum, mapping, gradient, block.lower, block.upper, weight, stepSize, regularization) < largestIterate
+	}
+	target := p.target[:block.size]
+	if !(asm.Step(target, sum, x, mapping, gradient, weight, stepSize, regularization) < largestIterate) {
+		return false
 	}
 	if block.warm != nil {
 		block.shift = block.warm.ProjectFrom(x, target, block.shift)
