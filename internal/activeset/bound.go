@@ -61,7 +61,7 @@ func (e *Engine) Gap() float64 {
 		if e.working.side[k] != 0 {
 			distance = e.rowError(k, rounding)
 		} else {
-			distance = larger(0, larger(e.lower[k]-e.value[k], e.value[k]-e.upper[k])+rounding*e.terms[k])
+			distance = larger(0, e.excess(k)+rounding*e.terms[k])
 		}
 		multipliers += square(e.multiplier[k])
 		distances += square(distance)

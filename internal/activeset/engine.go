@@ -92,7 +92,7 @@ type progress struct {
 	state       State
 	iterations  int
 	balanced    bool    // imbalance is up to date
-	entered     int     // the constraint that the last step added, or none
+	entered     int     // the one constraint that the last step added, or none
 	refinements int     // steps since the working set last changed
 	rebuilt     bool    // the factors have been rebuilt to resolve a doubt
 	slack       float64 // the violation, relative to terms, that counts as none

@@ -50,12 +50,9 @@ func (e *Engine) step() {
 			e.doubt()
 		}
 	case violated != none:
-		side := int32(1)
-		if e.value[violated] < e.lower[violated] {
-			side = -1
+		if e.admit(violated) {
+			p.entered = violated
 		}
-		e.working.add(violated, side)
-		p.entered = violated
 	case e.isCertain():
 		p.state = Optimal
 		copy(e.best, e.value[:e.n])
@@ -107,12 +104,36 @@ func (e *Engine) mostViolated() (violated int, distance float64) {
 		if side != 0 || lower[k] <= value[k] && value[k] <= upper[k] {
 			continue
 		}
-		excess := larger(lower[k]-value[k], value[k]-upper[k])
+		excess := e.excess(k)
 		if excess > e.progress.slack*e.terms[k] && excess > distance*e.length[k] {
 			violated, distance = k, excess/e.length[k]
 		}
 	}
 	return violated, distance
+}
+
+// admit adds the violated constraint to the working set and, while the basis has
+// room, every violated bound: actuators tend to saturate together. It reports
+// whether the constraint came alone.
+func (e *Engine) admit(violated int) (alone bool) {
+	w := &e.working
+	w.add(violated, e.violatedSide(violated))
+	for j, side := range w.side[:e.n] {
+		if side == 0 && w.basis.size()+len(w.pending) < e.n && e.excess(j) > e.progress.slack*e.terms[j] {
+			w.add(j, e.violatedSide(j))
+		}
+	}
+	return len(w.pending) == 1
+}
+
+// excess returns how far constraint k is beyond its bounds; it is negative between them.
+func (e *Engine) excess(k int) float64 { return larger(e.lower[k]-e.value[k], e.value[k]-e.upper[k]) }
+
+func (e *Engine) violatedSide(k int) int32 {
+	if e.value[k] < e.lower[k] {
+		return -1
+	}
+	return 1
 }
 
 // keepIfBest remembers x, moved into the box, unless an earlier point violated the rows less.
