@@ -3,6 +3,7 @@ package activeset
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
@@ -20,7 +21,7 @@ type data struct {
 	// length is the norm of each constraint's normal in units that make P's
 	// diagonal 1. Violations divided by it can be compared.
 	length   []float64
-	measured bool // length is up to date
+	prepared bool // length and the metric are up to date
 }
 
 func newData(p *Problem, store *arena.Arena) data {
@@ -29,30 +30,33 @@ func newData(p *Problem, store *arena.Arena) data {
 		m, _ = p.A.Shape()
 	}
 	d := data{
-		problem: *p, n: n, m: m, lower: store.Floats(n + m), upper: store.Floats(n + m), linear: p.Linear,
+		problem: *p, n: n, m: m, lower: store.Floats(n + m), upper: store.Floats(n + m), linear: store.Floats(n),
 		a: newDenseCopy(p.A, store), metric: newMetric(p, store), length: store.Floats(n + m),
 	}
 	d.problem.Tolerance = cmp.Or(p.Tolerance, defaultTolerance)
-	if p.Linear == nil {
-		d.linear = store.Floats(n)
-	}
 	return d
 }
 
-// reread takes in the updates, and reports whether A or P has changed.
-func (d *data) reread() (changed bool) {
+// reread takes in the updates, and reports whether A or P, and whether c, has changed.
+func (d *data) reread() (matrices, linear bool) {
 	p := &d.problem
 	copy(d.lower, p.Lower)
 	copy(d.upper, p.Upper)
 	copy(d.lower[d.n:], p.RowLower)
 	copy(d.upper[d.n:], p.RowUpper)
 	rowsChanged, metricChanged := d.a.reread(), d.metric.reread()
-	changed = rowsChanged || metricChanged
-	d.measured = d.measured && !changed
-	return changed
+	matrices = rowsChanged || metricChanged
+	d.prepared = d.prepared && !matrices
+	return matrices, follow(d.linear, p.Linear)
 }
 
-func (d *data) isPrepared() bool { return d.measured }
+// follow makes dst a copy of source, which may be nil, and reports whether that changed it.
+func follow(dst, source []float64) (changed bool) {
+	if changed = !slices.Equal(dst[:len(source)], source); changed {
+		copy(dst, source)
+	}
+	return changed
+}
 
 // prepare does one unit of the work that new matrices need. It reports false
 // if P is not safely positive definite.
@@ -74,7 +78,7 @@ func (d *data) prepare() bool {
 		}
 		d.length[d.n+i] = math.Sqrt(sum)
 	}
-	d.measured = true
+	d.prepared = true
 	return true
 }
 

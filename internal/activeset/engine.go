@@ -72,6 +72,7 @@ type Engine struct {
 	// By variable:
 	curvature  []float64 // Px
 	imbalance  []float64 // the gradient of the Lagrangian, Px + c + Aᵀλ + the bounds' λ
+	balanced   bool      // it is up to date
 	dualTerms  []float64 // the magnitudes summed into it
 	best       []float64 // the point of the box with the least violation so far
 	leastSoFar float64   // its squared violation; negative until measured
@@ -91,7 +92,6 @@ type scratch struct {
 type progress struct {
 	state       State
 	iterations  int
-	balanced    bool    // imbalance is up to date
 	entered     int     // the one constraint that the last step added, or none
 	refinements int     // steps since the working set last changed
 	rebuilt     bool    // the factors have been rebuilt to resolve a doubt
@@ -118,11 +118,12 @@ func New(p *Problem, store *arena.Arena) *Engine {
 // working set, unless the last solve gave up. A cold one owes nothing to the past.
 // The start does not steer the solve: it is the Point until a better one is met.
 func (e *Engine) Restart(start []float64, warm bool) {
-	changed := e.reread()
+	newMatrices, newLinear := e.reread()
+	e.balanced = e.balanced && !newLinear
 	switch {
 	case !warm || e.progress.state == GaveUp:
 		e.forget()
-	case changed:
+	case newMatrices:
 		e.working.rebuild()
 		e.forgetPoint()
 	case e.working.basis.isWorn():
@@ -146,6 +147,7 @@ func (e *Engine) forgetPoint() {
 	clear(e.terms)
 	clear(e.curvature)
 	clear(e.multiplier)
+	e.balanced = false
 }
 
 // Advance does one bounded unit of work, of at most limit iterations, each of
@@ -153,7 +155,7 @@ func (e *Engine) forgetPoint() {
 // iterations are split among calls changes nothing.
 func (e *Engine) Advance(limit int) (done int, state State) {
 	p := &e.progress
-	if p.state == Running && !e.isPrepared() {
+	if p.state == Running && !e.prepared {
 		if !e.prepare() {
 			p.state = GaveUp
 		}

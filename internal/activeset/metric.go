@@ -2,7 +2,6 @@ package activeset
 
 import (
 	"math"
-	"slices"
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
@@ -38,10 +37,9 @@ func newMetric(p *Problem, store *arena.Arena) metric {
 func (m *metric) isDiagonal() bool { return m.dense.source == nil }
 
 func (m *metric) reread() (changed bool) {
-	if !m.dense.reread() && slices.Equal(m.source, m.diagonal[:len(m.source)]) {
+	if !m.dense.reread() && !follow(m.diagonal, m.source) {
 		return false
 	}
-	copy(m.diagonal, m.source)
 	m.factored, m.factor.size = false, 0
 	return true
 }

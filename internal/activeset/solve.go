@@ -30,10 +30,10 @@ func (e *Engine) solveObjective() (length float64) {
 	w, b, s := &e.working, &e.working.basis, &e.scratch
 	for _, k := range w.dependents {
 		if e.multiplier[k] != 0 {
-			e.multiplier[k], e.progress.balanced = 0, false
+			e.multiplier[k], e.balanced = 0, false
 		}
 	}
-	if !e.progress.balanced {
+	if !e.balanced {
 		e.balance()
 	}
 	// With g the whitened imbalance and r the basis's shortfall from its targets,
@@ -100,7 +100,7 @@ func (e *Engine) balance() {
 			e.multiplier[j], e.imbalance[j] = -e.imbalance[j], 0
 		}
 	}
-	e.progress.balanced = true
+	e.balanced = true
 }
 
 // larger and smaller are max and min without their costly care for NaN.

@@ -158,7 +158,7 @@ func (e *Engine) adoptBounds() {
 func (e *Engine) release(k int) {
 	e.working.remove(k)
 	e.dual[k], e.multiplier[k] = 0, 0
-	e.progress.balanced = false
+	e.balanced = false
 }
 
 func (e *Engine) isEquality(k int) bool { return e.lower[k] == e.upper[k] }
