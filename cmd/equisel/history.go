@@ -84,8 +84,9 @@ func (h *history) figure(title string, bound number) chart.Figure {
 	residual := h.panel("Distance from equilibrium", "residual", func(s sample) number { return s.residual })
 	residual.LogY = true
 	if h.hasRows() {
-		residual.YLabel = "residual, violation"
-		residual.Lines = append(residual.Lines, h.line("largest violation of a row", func(s sample) number { return s.violation }))
+		violation := h.line("worst row violation", func(s sample) number { return s.violation })
+		violation.Dashed = true // it often lies on the residual
+		residual.YLabel, residual.Lines = "residual, violation", append(residual.Lines, violation)
 	}
 	objective := h.panel("Choice of equilibrium", "objective", func(s sample) number { return s.objective })
 	if bound.known() {
