@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"unsafe"
 
@@ -110,7 +111,7 @@ func (k kernel) tolerances(t testing.TB, c call, a alias, want []float64) []floa
 	const powerUnits = 2 * (4 + 8) // two evaluations, at the largest exponent that the assembly takes
 	roundings := float64(c.n + c.rows + c.depth + powerUnits)
 	underflow := math.SmallestNonzeroFloat64
-	if k.name == "Step" || k.name == "StepClamp" {
+	if strings.HasPrefix(k.name, "Step") && !math.IsNaN(c.subtracted) {
 		underflow *= 1 + math.Abs(c.subtracted) // the step magnifies that of the direction
 	}
 	bounds := k.outputs(t, 0, k.magnitudes(c), a, 0)
