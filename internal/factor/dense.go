@@ -30,7 +30,7 @@ type denseLU struct {
 	// rowScale[i]·entry(i, j)·columnScale[j] is the equilibrated matrix. It is
 	// never formed: scaling changes only the choice of pivots.
 	rowScale, columnScale []float64
-	scratch, zeros        []float64
+	right, scratch, zeros []float64
 }
 
 func newDenseLU(capacity int, store *arena.Arena) denseLU {
@@ -38,7 +38,7 @@ func newDenseLU(capacity int, store *arena.Arena) denseLU {
 	return denseLU{
 		entries: store.Floats(padded * stride), inverse: store.Floats(padded), swaps: store.Ints(padded),
 		rowScale: store.Floats(padded), columnScale: store.Floats(padded),
-		scratch: store.Floats(padded), zeros: store.Floats(padded),
+		right: store.Floats(padded), scratch: store.Floats(stride), zeros: store.Floats(padded),
 	}
 }
 
@@ -175,15 +175,44 @@ func (d *denseLU) finishRows(first int) {
 	}
 }
 
+// solve works a panel at a time. Whole rows meet a vector that is zero where
+// not yet known, since one long product costs less than four short ones.
 func (d *denseLU) solve(x []float64) {
-	for k := range x {
-		other := d.swaps[k]
-		x[k], x[other] = x[other], x[k]
+	right, known := d.right[:d.padded], d.scratch[:d.stride] // known is negated
+	clear(right[copy(right, x):])
+	for k, other := range d.swaps[:d.padded] {
+		right[k], right[other] = right[other], right[k]
 	}
-	for k := 1; k < len(x); k++ {
-		x[k] -= asm.Dot(d.row(k)[:k], x[:k])
+	clear(known)
+	for k := 0; k < d.padded; k += panel {
+		r, l := d.reduce(k, known), d.diagonalBlock(k)
+		r[1] -= l[1][0] * r[0]
+		r[2] -= l[2][0]*r[0] + l[2][1]*r[1]
+		r[3] -= l[3][0]*r[0] + l[3][1]*r[1] + l[3][2]*r[2]
+		known[k], known[k+1], known[k+2], known[k+3] = -r[0], -r[1], -r[2], -r[3]
 	}
-	for k := len(x) - 1; k >= 0; k-- {
-		x[k] = (x[k] - asm.Dot(d.row(k)[k+1:], x[k+1:])) * d.inverse[k]
+	clear(known)
+	for k := d.padded - panel; k >= 0; k -= panel {
+		r, u, inverse := d.reduce(k, known), d.diagonalBlock(k), (*[panel]float64)(d.inverse[k:])
+		r[3] *= inverse[3]
+		r[2] = (r[2] - u[2][3]*r[3]) * inverse[2]
+		r[1] = (r[1] - u[1][3]*r[3] - u[1][2]*r[2]) * inverse[1]
+		r[0] = (r[0] - u[0][3]*r[3] - u[0][2]*r[2] - u[0][1]*r[1]) * inverse[0]
+		known[k], known[k+1], known[k+2], known[k+3] = -r[0], -r[1], -r[2], -r[3]
 	}
+	copy(x, right)
+}
+
+// reduce adds the product of a panel's rows with known to its part of the right-hand side.
+func (d *denseLU) reduce(k int, known []float64) *[panel]float64 {
+	part := d.right[k : k+panel]
+	asm.DenseRows(part, d.entries[k*d.stride:][:panel*d.stride], known, part)
+	return (*[panel]float64)(part)
+}
+
+func (d *denseLU) diagonalBlock(k int) (rows [panel]*[panel]float64) {
+	for i := range rows {
+		rows[i] = (*[panel]float64)(d.entries[(k+i)*d.stride+k:])
+	}
+	return rows
 }

@@ -159,6 +159,7 @@ func (g *graph) eliminate(v int32, neighbours []int32) {
 // degreeQueue keeps nodes in doubly linked buckets, one for each degree.
 type degreeQueue struct {
 	head, next, previous, degree []int32
+	total                        int64 // the sum of the degrees
 	lowest                       int32 // every bucket below is empty
 }
 
@@ -175,7 +176,7 @@ func (q *degreeQueue) insert(v, degree int32) {
 		q.previous[after] = v
 	}
 	q.head[degree], q.next[v], q.previous[v], q.degree[v] = v, after, none, degree
-	q.lowest = min(q.lowest, degree)
+	q.lowest, q.total = min(q.lowest, degree), q.total+int64(degree)
 }
 
 func (q *degreeQueue) remove(v int32) (degree int32) {
@@ -188,6 +189,7 @@ func (q *degreeQueue) remove(v int32) (degree int32) {
 	} else {
 		q.head[q.degree[v]] = after
 	}
+	q.total -= int64(q.degree[v])
 	return q.degree[v]
 }
 

@@ -71,9 +71,12 @@ func (p *Plan) orderHead(n int, late []bool, maxWork float64) bool {
 			p.fillStarts, p.fill = g.memberStarts, g.members
 			return true
 		}
-		// The neighbours become a clique, which is still to be paid for.
+		// Still to be paid for are the clique of the neighbours, and all the edges,
+		// which cost least if the pivots share them evenly.
+		edges := float64(g.bounds.total-int64(degree)) / 2
+		ahead := max(cliqueWork(degree), edges*edges/float64(n-len(p.order)))
 		p.work += float64(degree) * float64(degree+1)
-		if p.work+cliqueWork(degree) > maxWork || len(g.members) > math.MaxInt32-degree {
+		if p.work+ahead > maxWork || len(g.members) > math.MaxInt32-degree {
 			return false
 		}
 		g.eliminate(node, neighbours)
