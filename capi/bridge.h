@@ -18,6 +18,9 @@ typedef struct {
 /* Keeps the text for equisel_last_error. */
 void equiselSetError(const char *text, size_t length);
 
+/* Returns a copy of the text that is never freed, the same one each time. */
+const char *equiselKeep(const char *text, size_t length);
+
 /* Go cannot call a C function pointer itself. */
 int32_t equiselCallVector(equisel_vector_fn f, equiselToken context, double *out, const double *x,
                           int64_t count);

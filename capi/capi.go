@@ -6,13 +6,13 @@
 // name, which translates its arguments for package foreign.
 package main
 
+// #cgo CFLAGS: -Wall -Wextra -Wno-unused-parameter
 // #cgo LDFLAGS: -pthread
 // #include "bridge.h"
 import "C"
 
 import (
 	"runtime"
-	"sync"
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
@@ -33,7 +33,7 @@ func serve(body func() error) C.equisel_error {
 
 func explain(err error) {
 	text := err.Error()
-	C.equiselSetError((*C.char)(unsafe.Pointer(unsafe.StringData(text))), C.size_t(len(text)))
+	C.equiselSetError(characters(text), C.size_t(len(text)))
 }
 
 func slice[T any](array C.equiselArray) []T {
@@ -52,16 +52,10 @@ func floats(array C.equiselArray) []float64 { return slice[float64](array) }
 
 func integer(n C.int64_t) int { return foreign.Int(int64(n)) }
 
-var staticStrings sync.Map
-
 // static returns a C string that lasts for ever, for one of a few fixed texts.
-func static(text string) *C.char {
-	kept, ok := staticStrings.Load(text)
-	if !ok {
-		kept, _ = staticStrings.LoadOrStore(text, C.CString(text))
-	}
-	return kept.(*C.char)
-}
+func static(text string) *C.char { return C.equiselKeep(characters(text), C.size_t(len(text))) }
+
+func characters(text string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.StringData(text))) }
 
 //export equiselKernels
 func equiselKernels() *C.char { return static(asm.Level()) }
