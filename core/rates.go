@@ -23,10 +23,11 @@ func RateBounds(schedule Schedule, constants RateConstants, iterations int) (sub
 	}
 	gamma, eta, b, r := schedule.Gamma0, schedule.Eta0, schedule.B, schedule.R
 	radius, p, count := constants.Radius, constants.LeastProbability, float64(iterations)+1
+	mapping, pull := constants.MappingBound, eta*constants.SubgradientBound
 
 	distance := 4 * radius * radius / gamma
-	noise := gamma * (math.Pow(constants.MappingBound, 2) + math.Pow(eta*constants.SubgradientBound, 2))
-	bias := 2 * p * constants.SubgradientBound * radius * eta
+	noise := gamma * (mapping*mapping + pull*pull)
+	bias := 2 * p * radius * pull
 
 	suboptimality = (2 - r) / (p * eta) * (distance + noise/(0.5-0.5*r+b)) / math.Pow(count, 0.5-b)
 	gap = (2 - r) / p * (distance + noise/(0.5-0.5*r) + bias/(1-0.5*r-b)) / math.Pow(count, b)

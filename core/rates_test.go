@@ -58,7 +58,7 @@ func TestErrorsStayUnderTheBoundsAndShrink(t *testing.T) {
 				for c.options.Seed = 0; c.options.Seed < seeds; c.options.Seed++ {
 					x := iterated(problem, c.options, n)
 					excess += ((x[0]*x[0]+3*x[1]*x[1])/2 - best) / seeds
-					gap += math.Pow(x[0]+x[1]-1, 2) / 4 / seeds
+					gap += (x[0] + x[1] - 1) * (x[0] + x[1] - 1) / 4 / seeds
 				}
 				excessBound, gapBound, err := core.RateBounds(c.options.Schedule, constants, n)
 				require.NoError(t, err)
