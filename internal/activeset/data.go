@@ -10,6 +10,9 @@ import (
 	"github.com/equisel/equisel/internal/arena"
 )
 
+// maxLength and its reciprocal keep the products of a few lengths from overflow and underflow.
+const maxLength = 1e40
+
 // data is the problem in the form that the method reads.
 type data struct {
 	problem      Problem
@@ -59,7 +62,7 @@ func follow(dst, source []float64) (changed bool) {
 }
 
 // prepare does one unit of the work that new matrices need. It reports false
-// if P is not safely positive definite.
+// if P is not safely positive definite, or a length is out of range.
 func (d *data) prepare() bool {
 	if !d.metric.factorMore() {
 		return false
@@ -77,6 +80,12 @@ func (d *data) prepare() bool {
 			sum += square(entry * unit[j])
 		}
 		d.length[d.n+i] = math.Sqrt(sum)
+	}
+	for k, length := range d.length {
+		inRange := 1/maxLength <= length && length <= maxLength
+		if !inRange && (k < d.n || asm.MaxAbs(d.row(k)) > 0) {
+			return false
+		}
 	}
 	d.prepared = true
 	return true

@@ -96,6 +96,14 @@ func TestPlantedProblemsColdAndWarm(t *testing.T) {
 					shaken++
 				}
 				restore()
+				if seed%2 == 0 { // a deadline cuts a solve short
+					restore = p.shake(rand.New(rand.NewPCG(seed, 5)))
+					e.Restart(nil, true)
+					for range seed % 7 {
+						e.Advance(1)
+					}
+					restore()
+				}
 				if e.Restart(nil, true); finish(e) == Optimal {
 					warm++
 					p.check(t, e, seed)
@@ -149,6 +157,27 @@ func TestNeverMistakesATinyEntryForZero(t *testing.T) {
 		})
 		if state == Optimal {
 			assert.Equal(t, []float64{1, 1}, point(e), "entry %g", tiny)
+		}
+	}
+}
+
+func TestExtremeUnitsAreSolvedOrRefused(t *testing.T) {
+	for row := 1e-300; row < 1e300; row *= 1e25 {
+		for weight := 1e-300; weight < 1e300; weight *= 1e25 {
+			for _, unit := range []float64{1e-200, 1e-100, 1, 1e100} {
+				if demand := row * unit; demand < 1e-300 || demand > 1e300 {
+					continue
+				}
+				e, state := solve(&Problem{
+					Lower: []float64{0, 0, 0}, Upper: []float64{inf, inf, unit}, Diagonal: []float64{weight, 3 * weight, weight},
+					A:        matrix([]float64{row, row, 0}, []float64{row, row, -row}),
+					RowLower: []float64{7 * row * unit, -inf}, RowUpper: []float64{inf, 0},
+				})
+				if moderate := min(row, weight) > 1e-30 && max(row, weight) < 1e30 && unit == 1; state == Optimal || moderate {
+					assert.InEpsilonSlice(t, []float64{3 * unit, unit, unit}, point(e), 1e-12, "%g %g %g", row, weight, unit)
+					assert.True(t, e.Conflict(), "%g %g %g", row, weight, unit)
+				}
+			}
 		}
 	}
 }

@@ -87,7 +87,7 @@ func (e *Engine) isLeastViolation() bool {
 		if e.conflict[k] == 0 || e.isEquality(k) {
 			continue
 		}
-		if !(math.Abs(e.conflict[k]) > clearly*e.noise[k]) {
+		if !(float64(side)*e.conflict[k] > clearly*e.noise[k]) {
 			return false
 		}
 		if float64(side)*e.multiplier[k] < 0 {
@@ -132,7 +132,8 @@ func (e *Engine) isAccurate() bool {
 		}
 	}
 	// No error is small beside x = 0: there the verified conditions must do.
-	return farthest*math.Sqrt(sum) <= e.problem.Tolerance*largest || largest == 0 && sum <= math.MaxFloat64
+	accurate := farthest*math.Sqrt(sum) <= e.problem.Tolerance*largest || largest == 0
+	return accurate && sum <= math.MaxFloat64 && asm.MaxAbs(e.value) <= math.MaxFloat64
 }
 
 // rowError bounds how far the working row k is from its target, given the relative rounding of a sum.
