@@ -1,0 +1,101 @@
+"""Problem files, read by the library and copied out into plain data."""
+
+import os
+import warnings
+from ctypes import byref, c_char_p, c_int64
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, Matrix, Sparse, pointer
+from ._handle import Handle, Part
+from ._library import FIELDS, MAPPING, OBJECTIVE, PROBLEM, ROW_NAMES, VARIABLE_NAMES, WARNINGS
+from ._mappings import Affine, Constraints, Cournot
+from ._objectives import L1, Entropy, MaxAffine, Quadratic, TotalCost
+from ._problem import Problem
+from ._sets import Ball, Box, BoxHyperplane, Halfspace, SecondOrderCone, Simplex
+
+_KINDS: dict[bytes | None, type[Part]] = {
+    b"box": Box,
+    b"simplex": Simplex,
+    b"ball": Ball,
+    b"halfspace": Halfspace,
+    b"box_hyperplane": BoxHyperplane,
+    b"second_order_cone": SecondOrderCone,
+    b"affine": Affine,
+    b"constraints": Constraints,
+    b"cournot": Cournot,
+    b"quadratic": Quadratic,
+    b"l1": L1,
+    b"max_affine": MaxAffine,
+    b"entropy": Entropy,
+    b"total_cost": TotalCost,
+}
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Reads a JSON, QPS or MPS problem file, as the command line does.
+
+    Raises OSError if the file cannot be read and ValueError if its content is wrong.
+    """
+    os.stat(path)  # for FileNotFoundError, which the library's error code does not tell apart
+    handle = Handle(os.fsencode(path))
+    _, blocks, maximize = handle.shape()
+    for warning in handle.strings(WARNINGS):
+        warnings.warn(warning, stacklevel=2)
+    start = _field(handle, PROBLEM, "start")
+    names = handle.strings(VARIABLE_NAMES)  # only a QPS or MPS file has them
+    return Problem(
+        [_part(handle, block) for block in range(blocks)],
+        _part(handle, MAPPING),
+        _part(handle, OBJECTIVE),
+        start if start.size else None,
+        variable_names=names,
+        row_names=handle.strings(ROW_NAMES),
+        rows_must_hold=bool(names),
+        negated=maximize,
+    )
+
+
+def _part(handle: Handle, part: int) -> Any:
+    name, size = c_char_p(), c_int64()
+    handle.call("read_part", part, byref(name), byref(size))
+    if name.value == b"zero":
+        return None
+    kind = _KINDS[name.value]
+    values: dict[str, Any] = {}
+    for field in fields(kind):
+        if field.name == "size":
+            values["size"] = size.value
+        elif field.name == "matrix":
+            values["matrix"] = _matrix(handle, part)
+        else:
+            values[field.name] = _field(handle, part, field.name)
+    if kind is Quadratic:
+        values = {key: value for key, value in values.items() if value.shape[0]}
+    if kind is Cournot:
+        values["cost"] = values["cost"].reshape(-1, values["alpha"].size)
+    return kind(**values)
+
+
+def _field(handle: Handle, part: int, name: str) -> Array:
+    field, size = FIELDS.index(name), c_int64()
+    handle.call("read_field", part, field, None, 0, byref(size))
+    values = np.empty(size.value)
+    handle.call("read_field", part, field, pointer(values), size, byref(size))
+    return values
+
+
+def _matrix(handle: Handle, part: int) -> Matrix:
+    rows, columns, size = c_int64(), c_int64(), c_int64()
+    shape = byref(rows), byref(columns)
+    handle.call("read_matrix", part, *shape, None, None, None, 0, byref(size))
+    values = np.empty(size.value)
+    if size.value == rows.value * columns.value:
+        handle.call("read_matrix", part, *shape, pointer(values), None, None, size, byref(size))
+        return values.reshape(rows.value, columns.value)
+    row, column = np.empty((2, size.value), dtype=np.int32)
+    arrays = pointer(values), pointer(row), pointer(column)
+    handle.call("read_matrix", part, *shape, *arrays, size, byref(size))
+    return Sparse((rows.value, columns.value), row, column, values)

@@ -1,0 +1,69 @@
+"""Measures of a point or a problem, beyond those in a result."""
+
+from ctypes import byref, c_double
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, pointer, vector
+from ._library import CResult
+from ._mappings import Constraints
+from ._options import Options, Settings
+from ._problem import Problem, install, snapshot
+from ._result import Result, to_result
+
+
+def _measure(name: str, problem: Problem, x: ArrayLike, *outputs: object) -> None:
+    handle = install(snapshot(problem))
+    point = vector("x", x, handle.shape()[0])
+    with handle.callbacks.running():
+        handle.call(name, pointer(point), point.size, *outputs)
+
+
+def primal_gap(problem: Problem, x: ArrayLike) -> float:
+    """Returns the largest F(x)ᵀ(x − y) over y in X. It bounds the dual gap above."""
+    gap = c_double()
+    _measure("primal_gap", problem, x, byref(gap))
+    return gap.value
+
+
+def dual_gap(problem: Problem, x: ArrayLike) -> float:
+    """Returns the largest F(y)ᵀ(x − y) over y in X."""
+    gap = c_double()
+    _measure("dual_gap", problem, x, byref(gap))
+    return gap.value
+
+
+def row_violations(problem: Problem, x: ArrayLike) -> Array:
+    """Returns by how much x misses each row of Constraints: above is positive, below negative."""
+    mapping = snapshot(problem).mapping
+    if not isinstance(mapping, Constraints):
+        raise ValueError("mapping: only Constraints has rows")
+    violations = np.empty_like(mapping.lower)
+    _measure("row_violations", problem, x, pointer(violations), violations.size)
+    return violations
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """The best equilibrium, the best point of all X, and the ratio of their values."""
+
+    equilibrium: Result
+    optimum: Result
+    ratio: float
+    """NaN where it has no meaning."""
+
+
+def price_of_stability(problem: Problem, **options: Unpack[Options]) -> Stability:
+    """Measures what being in equilibrium costs. See Options for the keywords."""
+    handle = install(snapshot(problem))
+    settings = Settings(options, handle.callbacks)
+    size = handle.shape()[0]
+    points, raw, ratio = (np.empty(size), np.empty(size)), (CResult(), CResult()), c_double()
+    outputs = (*map(pointer, points), size, *map(byref, raw), byref(ratio))
+    with handle.callbacks.running():
+        handle.call("price_of_stability", byref(settings.raw), *outputs)
+    equilibrium = to_result(raw[0], points[0], problem.rows_must_hold)
+    return Stability(equilibrium, to_result(raw[1], points[1]), ratio.value)

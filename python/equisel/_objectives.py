@@ -1,0 +1,152 @@
+"""The convex objectives f."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from ._arrays import (
+    Array,
+    Matrix,
+    MatrixLike,
+    matrix_pointer,
+    pointer,
+    scalar,
+    to_matrix,
+    vector,
+    view,
+)
+from ._callbacks import BlockFunction, VectorFunction, require_callable, store
+from ._handle import Handle, Part
+from ._library import ValueFn
+
+
+class Objective(Part):
+    """The base of all objectives."""
+
+
+@dataclass(init=False, eq=False)
+class Quadratic(Objective):
+    """f(x) = ½xᵀPx + linearᵀx + constant, with P as a whole symmetric matrix or as a diagonal."""
+
+    matrix: Matrix | None
+    diagonal: Array | None
+    linear: Array | None
+    constant: float
+
+    def __init__(
+        self,
+        matrix: MatrixLike | None = None,
+        *,
+        diagonal: ArrayLike | None = None,
+        linear: ArrayLike | None = None,
+        constant: float = 0.0,
+    ) -> None:
+        self.matrix = None if matrix is None else to_matrix(matrix)
+        size = None if self.matrix is None else self.matrix.shape[0]
+        self.diagonal = None if diagonal is None else vector("diagonal", diagonal, size)
+        size = size if self.diagonal is None else self.diagonal.size
+        self.linear = None if linear is None else vector("linear", linear, size)
+        self.constant = scalar("constant", constant)
+
+    def _install(self, handle: Handle) -> None:
+        terms = (self.matrix, self.diagonal, self.linear)
+        size = next((term.shape[0] for term in terms if term is not None), handle.shape()[0])
+        matrix, diagonal = matrix_pointer(self.matrix), pointer(self.diagonal)
+        handle.call("set_quadratic", matrix, diagonal, pointer(self.linear), size, self.constant)
+
+
+@dataclass(init=False, eq=False)
+class L1(Objective):
+    """f(x) = Σ weights·|x|."""
+
+    weights: Array
+
+    def __init__(self, weights: ArrayLike) -> None:
+        self.weights = vector("weights", weights)
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("set_l1", pointer(self.weights), self.weights.size)
+
+
+@dataclass(init=False, eq=False)
+class MaxAffine(Objective):
+    """f(x) = the largest entry of matrix·x + offset."""
+
+    matrix: Matrix
+    offset: Array
+
+    def __init__(self, matrix: MatrixLike, offset: ArrayLike = 0.0) -> None:
+        self.matrix = to_matrix(matrix)
+        self.offset = vector("offset", offset, self.matrix.shape[0])
+
+    def _install(self, handle: Handle) -> None:
+        matrix = matrix_pointer(self.matrix)
+        handle.call("set_max_affine", matrix, pointer(self.offset), self.offset.size)
+
+
+@dataclass(init=False, eq=False)
+class Entropy(Objective):
+    """f(x) = Σ x·ln(x / reference)."""
+
+    reference: Array
+
+    def __init__(self, reference: ArrayLike) -> None:
+        self.reference = vector("reference", reference)
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("set_entropy", pointer(self.reference), self.reference.size)
+
+
+class TotalCost(Objective):
+    """f(x) = the sum of the players' costs, when the mapping is a Cournot or a Game."""
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("set_total_cost")
+
+
+class WorstCost(Objective):
+    """f(x) = the largest of the players' costs, when the mapping is a Game."""
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("set_worst_cost")
+
+
+@dataclass(init=False, eq=False)
+class CallbackObjective(Objective):
+    """f(x) = value(x), with gradient(x) a gradient or subgradient. Both are only called on X.
+
+    gradient_block is to gradient what evaluate_block is to a CallbackMapping.
+    strong_convexity is a μ for which f(x) − ½μ‖x‖² is convex; the lower bound is
+    only as true as it is.
+    """
+
+    value: Callable[[Array], float]
+    gradient: VectorFunction
+    gradient_block: BlockFunction | None
+    strong_convexity: float
+
+    def __init__(
+        self,
+        value: Callable[[Array], float],
+        gradient: VectorFunction,
+        gradient_block: BlockFunction | None = None,
+        *,
+        strong_convexity: float = 0.0,
+    ) -> None:
+        require_callable("value", value)
+        require_callable("gradient", gradient)
+        require_callable("gradient_block", gradient_block, optional=True)
+        self.value, self.gradient, self.gradient_block = value, gradient, gradient_block
+        self.strong_convexity = scalar("strong_convexity", strong_convexity)
+
+    def _evaluate(self, name: str, value: int, gradient: int | None, x: int, size: int) -> None:
+        store(f"{name}.value", self.value(view(x, size).copy()), value, 1)
+        if gradient:
+            store(f"{name}.gradient", self.gradient(view(x, size).copy()), gradient, size)
+
+    def _install(self, handle: Handle) -> None:
+        whole = handle.callbacks.wrap(ValueFn, partial(self._evaluate, "objective"))
+        block = handle.callbacks.block("gradient_block", self.gradient_block)
+        handle.call("set_callback_objective", whole, block, self.strong_convexity, None)

@@ -1,0 +1,159 @@
+"""Problem files, and the agreement of the package with the C header."""
+
+import ctypes
+import gzip
+import json
+import pickle
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import equisel
+from equisel import _library
+
+ROOT = Path(__file__).parents[2]
+HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "capi" / "equisel.h").read_text(), flags=re.DOTALL)
+SPARSE = {"shape": [2, 2], "row": [1, 0, 0], "col": [1, 1, 0], "value": [3, 2, 1]}
+TRIANGLE = equisel.Sparse((2, 2), [0, 0, 1], [0, 1, 1], [1, 2, 3])
+
+
+def loaded(folder, **members):
+    document = {"version": 1, "blocks": [{"set": "nonnegative", "size": 2}]} | members
+    (folder / "p.json").write_text(json.dumps(document))
+    return equisel.load(folder / "p.json")
+
+
+@pytest.mark.parametrize(
+    ("block", "expected"),
+    [
+        ({"set": "free", "size": 2}, equisel.Box(None, [None, None])),
+        ({"set": "nonnegative", "size": 2}, equisel.Box([0, 0], None)),
+        ({"set": "second_order_cone", "size": 2}, equisel.SecondOrderCone(2)),
+        ({"set": "box", "lower": [None], "upper": [1]}, equisel.Box(None, 1)),
+        ({"set": "simplex", "size": 2, "total": 3}, equisel.Simplex(2, 3)),
+        ({"set": "ball", "center": [1, 2], "radius": 3}, equisel.Ball([1, 2], 3)),
+        ({"set": "halfspace", "normal": [1, 2], "offset": 3}, equisel.Halfspace([1, 2], 3)),
+        (
+            {"set": "box_hyperplane", "lower": [0], "upper": [5], "normal": [2], "offset": 3},
+            equisel.BoxHyperplane(0, 5, [2], 3),
+        ),
+    ],
+)
+def test_sets(tmp_path, block, expected):
+    assert repr(loaded(tmp_path, blocks=[block])) == repr(equisel.Problem(expected))
+
+
+@pytest.mark.parametrize(
+    ("part", "expected"),
+    [
+        ({"type": "affine", "matrix": SPARSE, "offset": [4, 5]}, equisel.Affine(TRIANGLE, [4, 5])),
+        (
+            {"type": "constraints", "matrix": [[1, 2]], "lower": [None], "upper": [3]},
+            equisel.Constraints([[1, 2]], None, 3),
+        ),
+        (
+            {"type": "constraints", "matrix": [], "lower": [], "upper": []},
+            equisel.Constraints(np.zeros((0, 2))),
+        ),
+        (
+            {"type": "cournot", "cost": [[1]], "alpha": [9], "beta": [2], "sigma": 1.5},
+            equisel.Cournot([[1]], 9, 2, 1.5),
+        ),
+        (
+            {"type": "quadratic", "constant": 2},
+            equisel.Quadratic(diagonal=[0, 0], linear=0, constant=2),
+        ),
+        (
+            {"type": "quadratic", "matrix": [[2, 1], [1, 2]]},
+            equisel.Quadratic([[2, 1], [1, 2]], linear=0),
+        ),
+        ({"type": "l1", "weights": [1, 2]}, equisel.L1([1, 2])),
+        ({"type": "entropy", "reference": [1, 2]}, equisel.Entropy([1, 2])),
+        ({"type": "max_affine", "matrix": [[1, 2]], "offset": [3]}, equisel.MaxAffine([[1, 2]], 3)),
+    ],
+)
+def test_models(tmp_path, part, expected):
+    key = "mapping" if isinstance(expected, equisel.Mapping) else "objective"
+    problem = loaded(tmp_path, start=[1, 2], **{key: part})
+    assert repr(problem) == repr(
+        equisel.Problem(equisel.Box([0, 0], None), start=[1, 2], **{key: expected})
+    )
+
+
+def test_a_loaded_problem_outlives_its_file_and_takes_updates(tmp_path):
+    path = tmp_path / "ségment.json.gz"
+    document = {
+        "version": 1,
+        "blocks": [{"set": "box", "lower": [0, 0], "upper": [1, np.inf]}],
+        "mapping": {"type": "affine", "matrix": [[1, 1], [1, 1]], "offset": [-1, -1]},
+        "objective": {"type": "quadratic", "diagonal": [1, 3]},
+    }
+    path.write_bytes(gzip.compress(json.dumps(document).encode("utf-16")))
+    saved = pickle.dumps(equisel.load(str(path)))
+    path.unlink()
+    solver = equisel.Solver(pickle.loads(saved))
+    solver.update_mapping(offset=[-0.5, -0.5])
+    assert_allclose(solver.solve().x, [0.375, 0.125], atol=1e-5)
+
+
+def test_a_program_keeps_its_names_and_sense(tmp_path):
+    path = tmp_path / "p.mps"
+    path.write_text(
+        "OBJSENSE MAX\nROWS\n N f\n L cap\nCOLUMNS\n x f 3 cap 1\nRHS\n r cap 2\nENDATA\n"
+    )
+    problem = equisel.load(path)
+    assert (problem.variable_names, problem.row_names, problem.negated) == (("x",), ("cap",), True)
+    assert equisel.solve(problem).objective == pytest.approx(-6)
+    problem.mapping.upper[0] = -1
+    assert equisel.solve(problem).status == "infeasible"
+
+
+def test_errors_and_warnings(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        equisel.load(tmp_path / "absent.json")
+    with pytest.raises(ValueError, match="objectve"):
+        loaded(tmp_path, objectve={})
+    steep = {"type": "cournot", "cost": [[1]], "alpha": [9], "beta": [1], "sigma": 3.5}
+    with pytest.warns(UserWarning, match="monoton"):
+        loaded(tmp_path, mapping=steep)
+
+
+def letter(declaration):
+    if "*" in declaration or "_fn " in declaration:
+        return "p"
+    return {"int64_t": "n", "uint64_t": "n", "double": "d"}.get(declaration.split()[0], "i")
+
+
+def test_calls_match_the_header():
+    declared = dict(re.findall(r"equisel_error equisel_(\w+)\((.*?)\);", HEADER, flags=re.DOTALL))
+    for name, signature in _library.SIGNATURES.items():
+        assert "".join(map(letter, declared[name].split(","))) == signature, name
+
+
+@pytest.mark.parametrize("name", ["matrix", "result", "options"])
+def test_structs_match_the_header(name):
+    body = re.search(rf"struct equisel_{name} {{(.*?)}}", HEADER, flags=re.DOTALL)[1]
+    declared = [
+        (member, letter(line))
+        for line in body.split(";")
+        for member in re.findall(r"(\w+)\s*(?:,|$)", line)
+    ]
+    letters = {ctypes.c_void_p: "p", ctypes.c_double: "d", ctypes.c_int32: "i"}
+    fields = getattr(_library, f"C{name.title()}")._fields_
+    assert [(member, letters.get(kind, "n")) for member, kind in fields] == declared
+
+
+def test_constants_match_the_header():
+    values = {name: int(value) for name, value in re.findall(r"EQUISEL_(\w+) = (-?\d+)", HEADER)}
+    for prefix, names in [
+        ("FIELD_", _library.FIELDS),
+        ("", _library.METHODS),
+        ("", list(equisel.Status)[:-1]),
+    ]:
+        for code, name in enumerate(names):
+            assert values[prefix + name.upper().replace("-", "_")] == code
+    assert equisel.__version__ == _library.text("version")
+    assert equisel.kernels() in ("generic", "avx2", "avx512", "neon")

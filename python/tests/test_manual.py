@@ -1,0 +1,40 @@
+"""The code shown in docs/python.md."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+import equisel
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_first_program(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    result = equisel.solve(equisel.load("examples/cournot.json"))
+    assert result.status == "solved"
+    print(result.x, result.objective, result.lower_bound)
+
+
+def test_updates():
+    # Three actuators make one torque: meet the demand as nearly as possible, with least effort.
+    problem = equisel.Problem(
+        blocks=[equisel.Box(lower=-1, upper=[1, 1, 1])],
+        mapping=equisel.Constraints([[1, 2, 2]], lower=0, upper=0),
+        objective=equisel.Quadratic(diagonal=[1, 1, 1]),
+    )
+    solver = equisel.Solver(problem, time_limit=0.5)
+    for demand in (0.9, 1.8, 4.5):
+        solver.update_mapping(lower=demand, upper=demand)
+        result = solver.solve()  # warm, from the last result
+    assert_allclose(result.x, [0.5, 1, 1], atol=1e-5)
+
+
+def test_callbacks():
+    problem = equisel.Problem(
+        blocks=[equisel.Nonnegative(2)],
+        mapping=lambda x: np.full(2, np.exp(x.sum()) - np.e),
+        objective=equisel.CallbackObjective(value=lambda x: x @ x, gradient=lambda x: 2 * x),
+    )
+    assert_allclose(equisel.solve(problem).x, [0.5, 0.5], atol=1e-5)
