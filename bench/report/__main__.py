@@ -1,0 +1,66 @@
+"""Prints the benchmark report as Markdown."""
+
+import argparse
+import os
+import platform
+import re
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+# One thread for every solver. BLAS reads these when NumPy is imported.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+from . import answers, iteration, kernels, scale
+from .peers import PEERS
+from .tools import BUILD, paragraph, run
+
+WITHOUT_DATA = {"iteration": iteration.report, "kernels": kernels.report, "scale": scale.report}
+WITH_DATA = {"sequences": answers.report_sequences, "cases": answers.report_cases}
+SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale")
+
+
+def _describe_machine() -> None:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    ours = run("go", "run", "./cmd/equisel", "version")
+    peers = ", ".join(f"{peer.__name__} {version(peer.__name__)}" for peer in PEERS)
+    paragraph(
+        f"""Measured on one of {os.cpu_count()} cores of
+        {model[1] if model else platform.machine()}, {platform.system()}: {ours.strip()};
+        {run("go", "env", "GOVERSION").strip()};
+        {run(*iteration.compiler(), "--version").splitlines()[0]}; {peers}."""
+    )
+    if (load := os.getloadavg()[0]) > 1.5:
+        print(
+            f"The load average is {load:.1f}: other work will disturb the times.", file=sys.stderr
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("report", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    parser.add_argument("--data", type=Path, help="holds cases/, public/cases/, public/allocation/")
+    parser.add_argument("--match", default="*", help="a pattern for the names of the problems")
+    parser.add_argument(
+        "--patience", type=float, default=1, help="multiplies the peers' time limits"
+    )
+    arguments = parser.parse_args()
+    for section in set(arguments.sections) - set(SECTIONS):
+        parser.error(f"{section!r} is none of {', '.join(SECTIONS)}")
+    for folder in ("cases", "public/cases", "public/allocation") if arguments.data else ():
+        if not (arguments.data / folder).is_dir():
+            parser.error(f"{arguments.data} has no folder {folder}")
+
+    BUILD.mkdir(parents=True, exist_ok=True)
+    _describe_machine()
+    for section in arguments.sections or SECTIONS:
+        if section in WITHOUT_DATA:
+            WITHOUT_DATA[section]()
+        elif arguments.data:
+            WITH_DATA[section](arguments.data, arguments.match, arguments.patience)
+        else:
+            print(f"Skipping {section}, which needs a data folder.", file=sys.stderr)
+
+
+main()

@@ -1,0 +1,49 @@
+"""One aRB-IRG iteration: against the C baseline, and as the problem grows."""
+
+import os
+import shlex
+from statistics import geometric_mean, median
+
+from .tools import BUILD, ROOT, figure, go_benchmarks, paragraph, run, table
+
+C_FLAGS = ("-O3", "-march=native", "-ffast-math")
+ITERATIONS = 500_000  # the same on both sides, since the cost changes as the iterates settle
+ROUNDS = 5
+
+
+def compiler() -> list[str]:
+    return shlex.split(os.environ.get("CC", "cc"))
+
+
+def report() -> None:
+    baseline = BUILD / "arbirg"
+    run(*compiler(), *C_FLAGS, ROOT / "bench/baseline/arbirg.c", "-o", baseline, "-lm")
+    rounds: dict[str, list[tuple[float, float]]] = {}
+    for _ in range(ROUNDS):
+        for name, (ours,) in go_benchmarks("bench", "Iteration", f"{ITERATIONS}x", 1).items():
+            arguments = name.removeprefix("Iteration/").split("_")
+            theirs = float(run(baseline, *arguments, ITERATIONS).split()[0])
+            rounds.setdefault(" ".join(arguments), []).append((ours, theirs))
+    times = {name: tuple(map(median, zip(*pairs, strict=True))) for name, pairs in rounds.items()}
+    mean = geometric_mean(ours / theirs for ours, theirs in times.values())
+
+    paragraph("## Per iteration")
+    paragraph(
+        f"""Nanoseconds for one aRB-IRG iteration, beside bench/baseline/arbirg.c compiled with
+        `{" ".join(C_FLAGS)}`: the median of {ROUNDS} runs of {ITERATIONS:,} iterations. The names
+        are "affine variables block-size" and "cournot firms nodes σ". A ratio below 1 is in
+        Equisel's favour."""
+    )
+    rows = [(name, figure(a), figure(b), f"{a / b:.2f}") for name, (a, b) in times.items()]
+    table(
+        ("Problem", "Equisel", "C", "Equisel ÷ C"),
+        [*rows, ("geometric mean", "", "", f"{mean:.2f}")],
+    )
+
+    runs = go_benchmarks("bench", "Firms", f"{ITERATIONS}x", ROUNDS)
+    firms = {int(name.removeprefix("Firms/")): median(values) for name, values in runs.items()}
+    fewest = min(firms)
+    table(
+        ("Cournot firms", "Nanoseconds", f"÷ that of {fewest} firms"),
+        [(f"{count:,}", figure(ns), f"{ns / firms[fewest]:.2f}") for count, ns in firms.items()],
+    )

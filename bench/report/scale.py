@@ -1,0 +1,41 @@
+"""Time and memory from a thousand variables to a million."""
+
+from collections.abc import Iterator
+
+from .tools import figure, paragraph, seconds, table, timer
+
+SIZES = (10**3, 10**4, 10**5, 10**6)
+MEGABYTE = 1e6
+
+
+def _rows(kind: str) -> Iterator[tuple[str, ...]]:
+    first: dict[str, float] = {}
+    for size in SIZES:
+        measured = timer("scale", kind, size)
+        each = {"setup": measured["build"] + measured["setup"], "sweep": measured["sweep"]}
+        first = first or {key: value / size for key, value in each.items()}
+        status = "" if measured["status"] == "solved" else f" ({measured['status']})"
+        yield (
+            kind,
+            f"{size:,}",
+            *(f"{seconds(value)} ({value / size / first[key]:.2f})" for key, value in each.items()),
+            seconds(measured["solve"]) + status,
+            figure(measured["data"] / MEGABYTE),
+            figure(measured["peak"] / MEGABYTE),
+        )
+
+
+def report() -> None:
+    paragraph("## Scale")
+    paragraph(
+        """Generated problems in blocks of 20 (bench/timer/generate.go): a sparse unsymmetric
+        affine F with ten entries a row and a quadratic f, and a Cournot game on ten nodes. Set-up
+        is the constructors with their checks and the making of an `auto` solver. A sweep is as
+        many aRB-IRG iterations as there are blocks. In brackets is the time for a variable ÷ that
+        at the smallest size. Data is what the built problem holds. Peak is the whole process's
+        resident memory, with the data and the caller's input arrays."""
+    )
+    table(
+        ("Problem", "Variables", "Set-up", "Sweep", "`auto`", "Data, MB", "Peak, MB"),
+        (row for kind in ("affine", "cournot") for row in _rows(kind)),
+    )

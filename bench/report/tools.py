@@ -1,0 +1,73 @@
+"""The programs that measure Equisel, and the printing of tables."""
+
+import json
+import re
+import subprocess
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parents[2]
+BUILD = ROOT / "build" / "bench"
+
+
+def run(*command: object, cwd: Path = ROOT) -> str:
+    """Returns a command's output. Its complaints go to standard error."""
+    arguments = list(map(str, command))
+    return subprocess.run(arguments, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@cache
+def timer_path() -> Path:
+    run("go", "build", "-o", BUILD / "timer", "./bench/timer")
+    return BUILD / "timer"
+
+
+def timer(*arguments: object) -> Any:
+    """Returns what the Go program bench/timer measures."""
+    return json.loads(run(timer_path(), *arguments))
+
+
+@cache
+def _test_binary(package: str) -> Path:
+    run("go", "test", "-c", "-o", BUILD / f"{package}.test", f"./{package}")
+    return BUILD / f"{package}.test"
+
+
+def go_benchmarks(package: str, pattern: str, length: str, count: int) -> dict[str, list[float]]:
+    """Returns the nanoseconds of each run of each benchmark, by its name less "Benchmark"."""
+    flags = "-test.run=^$", f"-test.bench={pattern}", f"-test.benchtime={length}", "-test.cpu=1"
+    times = defaultdict(list)
+    for _ in range(count):  # in turn, so that a slow spell of the machine hits all alike
+        output = run(_test_binary(package), *flags, cwd=ROOT / package)
+        for name, value in re.findall(r"^Benchmark(\S+)\s+\d+\s+(\S+) ns/op", output, re.MULTILINE):
+            times[name].append(float(value))
+    return times
+
+
+def figure(value: float) -> str:
+    """Formats to three digits, without an exponent."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:#.3g}"
+
+
+def seconds(value: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3)):
+        if value >= size:
+            return f"{figure(value / size)} {unit}"
+    return f"{figure(value * 1e6)} µs"
+
+
+def paragraph(text: str) -> None:
+    print(" ".join(text.split()), end="\n\n", flush=True)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints Markdown, each row as soon as it is known."""
+    print("|", " | ".join(header), "|")
+    print("|---" * len(header) + "|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()
