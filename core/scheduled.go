@@ -83,7 +83,7 @@ func (s *scheduled) advance(limit int) (int, Status, error) {
 func (s *scheduled) check() (bool, error) {
 	stage, x := s.stage, s.w[:s.stage.N]
 	s.point(x)
-	if err := stage.Prepare(x); err != nil {
+	if err := stage.Prepare(x, true); err != nil {
 		return false, err
 	}
 	stage.RestoreX(x)

@@ -127,7 +127,9 @@ func (s *Solver) Step(n int) *Result {
 	}
 	if revision := s.currentRevision(); !s.begun || revision != s.revision {
 		s.revision = revision
-		s.begin()
+		if !s.begin() {
+			return &s.result
+		}
 	}
 	if s.concluded {
 		s.cancelled.Store(false)
@@ -154,15 +156,24 @@ func (s *Solver) currentRevision() uint64 {
 	return sum
 }
 
-func (s *Solver) begin() {
+// begin starts a new solve, unless a user's projection fails on the first point.
+func (s *Solver) begin() bool {
 	if s.warm && (s.result.Status == NoEquilibrium || s.result.Status == Unbounded) {
 		s.moveTo(s.start) // the last point is on its way to infinity
 	}
-	s.space.project(s.result.X, s.result.X)
+	first := s.gauge.moved
+	if s.space.project(first, s.result.X); !finiteVector(first) {
+		nan := math.NaN()
+		s.result = Result{Status: Failed, Err: ErrNotFinite, X: s.result.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1)}
+		s.begun, s.warm = false, false
+		return false
+	}
+	copy(s.result.X, first)
 	s.method.restart(s.result.X, s.warm)
 	s.result.Status, s.result.Iterations, s.result.Conflict = Unsolved, 0, false
 	s.begun, s.warm, s.concluded = true, true, false
 	s.observeAt = max(1, s.options.ObserveEvery)
+	return true
 }
 
 func (s *Solver) run(remaining int, began time.Time) (Status, error) {

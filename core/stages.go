@@ -1,10 +1,6 @@
 package core
 
-import (
-	"math"
-
-	"github.com/equisel/equisel/internal/lifted"
-)
+import "github.com/equisel/equisel/internal/lifted"
 
 const (
 	// maxRetries limits how often a stage is solved again because its units were misjudged.
@@ -20,108 +16,89 @@ const (
 	leastEta = 1e-40
 )
 
-// differs reports whether a unit has changed by enough to matter.
-func differs(ratio float64) bool { return ratio > goalSlack || ratio < 1.0/goalSlack }
+// finalGoal is the residual of the stages on which an answer rests.
+func (p *path) finalGoal() float64 { return p.pace.accuracy * p.tolerance }
 
 func (p *path) firstEta() float64 {
 	if p.warm {
 		return p.pace.warm * p.stage.Balance
 	}
-	return p.pace.cold * p.stage.Balance
+	return p.pace.cold * p.stage.Balance * p.discount()
 }
 
-// finalGoal is the residual of the stages on which an answer rests.
-func (p *path) finalGoal() float64 { return p.pace.accuracy * p.tolerance }
-
 // beginPath starts from the first point, with no stages behind it.
-func (p *path) beginPath(eta float64) error {
+func (p *path) beginPath() error {
+	stage := p.stage
+	if err := stage.Prepare(p.start, !p.unselective); err != nil {
+		return err
+	}
 	copy(p.point, p.start)
+	stage.Recall(p.point[:stage.N])
 	if !p.warm {
-		p.stage.Lift(p.point)
+		stage.Lift(p.point)
 		p.engine.Forget()
 	}
 	p.trajectory.count, p.failures, p.retries = 0, 0, 0
-	return p.beginStage(eta)
+	err := p.beginStage(p.firstEta(), 1)
+	p.started = err == nil
+	return err
 }
 
 // nextStage lowers η, and starts where the path seems to be heading.
 func (p *path) nextStage() error {
 	eta := p.stage.Eta * p.pace.ratio
-	if p.failures == 0 {
-		p.trajectory.at(p.point, eta, 0, min(p.trajectory.count, 2))
-		p.stage.Restore(p.point)
+	if p.failures > 0 {
+		return p.beginStage(eta, 1)
 	}
-	return p.beginStage(eta)
+	p.trajectory.at(p.point, eta, 0, min(p.trajectory.count, 2))
+	if p.stage.Restore(p.point); !lifted.Finite(p.point) {
+		return ErrNotFinite
+	}
+	return p.beginStage(eta, p.aim*p.pace.sharpening)
 }
 
-func (p *path) beginStage(eta float64) error {
+// beginStage sets the engine to work at p.point, on a residual of aim or better.
+func (p *path) beginStage(eta, aim float64) error {
+	const mostSurplus = 1e3 // by which an aim may beat the goal
 	// Extrapolation errs by about η², so earlier stages need be no better than that.
-	relative := eta / p.stage.Balance
+	relative := min(eta/p.stage.Balance, p.pace.cold)
 	p.stage.Eta, p.goal = eta, max(p.finalGoal(), p.pace.accuracy*relative*relative)
-	return p.engine.Start(p.point, p.goal)
+	p.aim = min(max(aim, p.goal/mostSurplus), p.goal)
+	return p.engine.Start(p.point, p.aim)
 }
 
-// conclude ends a solve whose answer has met the standard.
-func (p *path) conclude() (Status, error) {
-	if p.stage.Selecting || p.stage.Objective == nil {
-		return Solved, nil
+// endStage judges the point at which the engine stopped, in the units that this point
+// shows to be the true ones. If they were misjudged, it begins the stage again.
+func (p *path) endStage(state lifted.State) (o outcome, again bool, err error) {
+	stage, w := p.stage, p.point
+	unit, balance := stage.Unit, stage.Balance
+	if err = stage.Rescale(w); err != nil {
+		return o, false, err
 	}
-	// This was only the search for any equilibrium, after the path had diverged.
-	if p.passes = 0; p.anySolved {
-		return NoProgress, nil
+	if o.residual, o.noise, err = stage.Residual(w); err != nil {
+		return o, false, err
 	}
-	return Unbounded, nil
-}
-
-// diverged responds to a stage without a solution. A smaller η may have one, if it is f
-// that pulls x away. If none has, a solve without f tells which of the two is at fault.
-func (p *path) diverged() (Status, error) {
-	const drop, least = 1e-3, 1e-9
-	stage := p.stage
-	if !stage.Selecting {
-		return NoEquilibrium, nil
-	}
-	if p.passes > 0 {
-		return p.conclude()
-	}
-	eta := stage.Eta
-	if err := stage.Prepare(p.start); err != nil {
-		return Failed, err
-	}
-	if p.warm = false; !p.anySolved && eta > least*stage.Balance {
-		return Unsolved, p.beginPath(eta * drop)
-	}
-	if err := stage.IgnoreObjective(p.start); err != nil {
-		return Failed, err
-	}
-	p.answerDoubt = math.Inf(1)
-	return Unsolved, p.beginPath(p.firstEta())
-}
-
-// exhausted responds to a path that cannot be followed any further.
-func (p *path) exhausted() (Status, error) {
-	switch {
-	case p.passes > 0:
-		return p.conclude()
-	case p.stage.Strayed(p.point[:p.stage.N]):
-		return p.diverged()
-	case p.fallBack():
-		if err := p.stage.Prepare(p.start); err != nil {
-			return Failed, err
+	met := o.residual <= goalSlack*p.goal
+	if p.retries++; p.retries <= maxRetries {
+		if p.trajectory.count == 0 && p.pace.misjudged(stage.Balance/balance) {
+			return o, true, p.beginStage(p.firstEta(), 1)
 		}
-		p.warm = false
-		return Unsolved, p.beginPath(p.firstEta())
-	}
-	return NoProgress, nil
-}
-
-func (p *path) report(result *Result) {
-	copy(result.X, p.answer)
-	if p.started && math.IsInf(p.answerDoubt, 1) {
-		copy(p.other, p.engine.Point())
-		if p.stage.RestoreX(p.other); lifted.Finite(p.other) {
-			copy(result.X, p.other)
+		if change := stage.Unit / unit; !met && (state == lifted.Converged || max(change, 1/change) > goalSlack) {
+			return o, true, p.beginStage(stage.Eta, p.aim)
 		}
 	}
-	result.LowerBound, result.Conflict = p.lowerBound, p.conflict && result.Status == Solved
+	p.retries = 0
+
+	if o.noise > p.tolerance {
+		o.noise = min(o.noise, p.engine.Sensitivity())
+	}
+	o.solved = met && o.noise <= noiseAllowance*p.tolerance
+	if o.value, err = stage.Value(w[:stage.N]); err != nil {
+		return o, false, err
+	}
+	o.pieceGap = stage.PieceGap(w, o.value)
+	if o.bound, err = stage.LowerBound(w); err == nil && !p.unselective {
+		p.lowerBound = max(p.lowerBound, o.bound)
+	}
+	return o, false, err
 }

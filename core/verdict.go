@@ -18,9 +18,11 @@ const (
 	// finestTolerance is the least that double precision can be held to.
 	finestTolerance = 1e-11
 	finestBalance   = 1e-13
-	// driftAllowance is how many tolerances the path may still have to go, when it is
+	// rowShare is the share of the tolerance by which a row may be missed.
+	rowShare = 0.1
+	// The drifts are how many tolerances f and x may still have to go, when the path is
 	// extrapolated over the rest. A kink in that last stretch would go unseen.
-	driftAllowance = 50
+	valueDrift, pointDrift = 50, 200
 )
 
 func newStandard(tolerance float64) standard {
@@ -31,7 +33,7 @@ func newStandard(tolerance float64) standard {
 // valueError returns the error allowed in a value of f. It is relative to that value,
 // unless a constant or a cancellation has made it unlike the terms that x determines.
 func (s standard) valueError(stage *lifted.Problem, value float64) float64 {
-	const cancelled = 1e-2
+	const cancelled = 1e-3
 	return s.tolerance * min(max(math.Abs(value), cancelled*stage.Unit), stage.Total)
 }
 
@@ -49,7 +51,7 @@ type estimate struct {
 var noEstimate = estimate{doubt: math.Inf(1), slack: math.Inf(1)}
 
 // estimateLimit sets p.candidate to the extrapolation through the last count stages.
-func (p *path) estimateLimit(count int) (estimate, error) {
+func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 	stage, t, x, other := p.stage, &p.trajectory, p.candidate, p.other
 	t.at(other, 0, 0, count)
 	copy(x, other)
@@ -61,9 +63,12 @@ func (p *path) estimateLimit(count int) (estimate, error) {
 	if err != nil {
 		return noEstimate, err
 	}
-	e := estimate{doubt: imbalance / p.balance, conflict: violation.Relative > p.balance}
-	if e.conflict && !t.sustains(violation) {
-		e.doubt = max(e.doubt, violation.Relative/p.balance)
+	e := estimate{doubt: imbalance / p.balance}
+	if violation.Relative > p.balance {
+		// Rows that do not conflict are in equilibrium when they are met.
+		if e.conflict = t.sustains(violation); !e.conflict {
+			e.doubt, e.slack = violation.Relative/(rowShare*p.tolerance), violation.Relative/p.balance
+		}
 	}
 	if !stage.Selecting {
 		return e, nil
@@ -84,31 +89,28 @@ func (p *path) estimateLimit(count int) (estimate, error) {
 		return noEstimate, err
 	}
 	allowed := p.valueError(stage, e.value)
-	valueChange, valueDrift := math.Abs(e.value-earlier), math.Abs(e.value-p.stageValue)
+	valueChange, valueGap := math.Abs(e.value-earlier), math.Abs(e.value-last.value)
 	change := stage.Distance(x, other) / p.tolerance
 	drift := stage.Distance(x, t.points[0]) / p.tolerance
-	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, (p.lowerBound-e.value)/allowed,
-		valueDrift/max(allowed, p.tolerance*stage.Unit)/driftAllowance)
+	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, last.pieceGap/allowed, (p.lowerBound-e.value)/allowed,
+		valueGap/max(allowed, p.tolerance*stage.Unit)/valueDrift)
 	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
-		e.doubt = max(e.doubt, change, drift/driftAllowance)
+		e.doubt = max(e.doubt, change, drift/pointDrift)
 	}
-	e.slack = max(change, valueDrift/allowed/p.pace.drift, drift/p.pace.drift)
-	if Debug {
-		println("  est", count, "imb", imbalance/p.balance, "viol", violation.Relative, "out", outside/p.tolerance, "df", valueChange/allowed, "fdrift", valueDrift/allowed, "dx", change, "drift", drift, "f", e.value, "lb", p.lowerBound)
-	}
+	e.slack = max(e.slack, change, valueGap/allowed/p.pace.drift, drift/p.pace.drift)
 	return e, nil
 }
 
 // bestEstimate tries the linear extrapolation, which is usually best, then the quadratic
 // one for a curved path and the last stage itself for a noisy one. It keeps the
 // winner as the answer if it passes, or is the least doubtful so far.
-func (p *path) bestEstimate() (estimate, error) {
+func (p *path) bestEstimate(last outcome) (estimate, error) {
 	best := noEstimate
 	for _, count := range [...]int{2, 3, 1} {
 		if count > p.trajectory.count || best.doubt <= 1 {
 			continue
 		}
-		e, err := p.estimateLimit(count)
+		e, err := p.estimateLimit(count, last)
 		if err != nil {
 			return noEstimate, err
 		}

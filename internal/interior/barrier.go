@@ -12,6 +12,7 @@ import (
 type barrier struct {
 	*newton
 	w, force, step []float64
+	leeway         float64 // the lengths by which x may wander
 
 	// One entry a bound. Gaps are kept apart from w, where they would round to zero.
 	node                   []int32
@@ -52,6 +53,9 @@ func (b *barrier) start(from []float64) error {
 	product := b.Typical
 	for i, force := range b.force[:b.Size] {
 		product = max(product, math.Abs(force)*b.length[i])
+	}
+	for _, miss := range b.force[b.Primal:b.Size] { // the rows may conflict
+		product = max(product, miss*miss/b.Eta)
 	}
 	b.node = b.node[:0]
 	for i := range b.aggregates {
@@ -105,6 +109,9 @@ func (b *barrier) iterate() (float64, error) {
 		b.aim[k], b.gapStep[k], b.dualStep[k] = 0, 0, 0
 	}
 	now := b.complementarity(0)
+	for i := range b.N {
+		b.stiffness[i] += now * b.tether(i)
+	}
 	if !b.factor() || !b.direction(0) {
 		return 0, nil
 	}
@@ -134,9 +141,10 @@ func (b *barrier) direction(target float64) bool {
 		b.step[i] = -force
 	}
 	for k, i := range b.node {
-		// A lone bound's barrier pushes for ever. The constant pull against it, which
-		// vanishes with the target, keeps x from running off along an unbounded face.
-		b.step[i] += b.sign[k] * (b.aim[k]/b.gap[k] - target*b.Inflation/b.length[i])
+		b.step[i] += b.sign[k] * b.aim[k] / b.gap[k]
+	}
+	for i, v := range b.w[:b.N] {
+		b.step[i] -= target * b.tether(i) * v
 	}
 	if target > 0 && !b.solve(b.step) || target == 0 && !b.lu.Solve(b.step) {
 		return false
@@ -146,6 +154,14 @@ func (b *barrier) direction(target float64) bool {
 		b.dualStep[k] = (b.aim[k]-b.dual[k]*b.gapStep[k])/b.gap[k] - b.dual[k]
 	}
 	return true
+}
+
+// tether returns the stiffness, for each unit of complementarity, of a spring that ties
+// a variable to the origin. Barriers push for ever; without it x would run off along any
+// unbounded face of answers, and take the precision with it.
+func (b *barrier) tether(i int) float64 {
+	wander := b.leeway * b.length[i]
+	return b.Inflation / (wander * wander)
 }
 
 // longestStep returns the step length at which a gap or a dual reaches zero.

@@ -24,6 +24,9 @@ func (s *system) prepareConstraint(b *lifted.Block, y int) {
 		for j, a := range b.Normal {
 			size += math.Abs(a) * s.length[b.Start+j]
 		}
+		if s.pinCorner(b, -1, b.High) || s.pinCorner(b, 1, b.Low) {
+			s.lower[slack], s.upper[slack] = math.Inf(-1), math.Inf(1)
+		}
 	case b.Cone:
 		s.lower[b.Start] = 0
 	case b.Radius > 0:
@@ -37,6 +40,33 @@ func (s *system) prepareConstraint(b *lifted.Block, y int) {
 		force *= max(1, s.Balance/s.Eta)
 	}
 	s.length[slack], s.length[y] = size, force/size
+}
+
+// pinCorner reports whether a plane's level is the highest (direction 1) or the lowest
+// (−1) that its box allows. There is then no interior, and it fixes the variables there.
+func (s *system) pinCorner(b *lifted.Block, direction, level float64) bool {
+	corner := func(j int) float64 {
+		if direction*b.Normal[j] > 0 {
+			return b.Upper[j]
+		}
+		return b.Lower[j]
+	}
+	var extreme, size float64
+	for j, a := range b.Normal {
+		if a != 0 {
+			extreme += a * corner(j)
+			size += math.Abs(a * corner(j))
+		}
+	}
+	if math.IsInf(size, 0) || direction*(extreme-level) > float64(len(b.Normal))*lifted.Rounding*size {
+		return false
+	}
+	for j, a := range b.Normal {
+		if a != 0 {
+			s.lower[b.Start+j], s.upper[b.Start+j] = corner(j), corner(j)
+		}
+	}
+	return true
 }
 
 // constraint returns c(x), and ∇c(x) in a vector that the next call reuses.

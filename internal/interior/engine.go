@@ -19,8 +19,11 @@ const (
 	patience        = 12  // barrier steps without a better residual, once it is being watched
 	// nearEnd is the complementarity, in units of f, below which faces are worth guessing.
 	nearEnd = 1e-5
-	// surplus is by how much the barrier method beats its goal, while that comes cheaply.
-	surplus = 1e3
+	// surplus is how far complementarity must beat the goal, when no face is found:
+	// at a degenerate bound the error in x is its square root.
+	surplus = 1e6
+	// leeway is how many times the data's scale the barrier method lets x wander at first.
+	leeway, mostLeeway = 10, 1e7
 )
 
 // Engine solves stages, one factorization an iteration.
@@ -71,13 +74,18 @@ func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
 }
 
 // Forget discards the face, so that the next stage does not depend on earlier ones.
-func (e *Engine) Forget() { e.faceEta = 0 }
+func (e *Engine) Forget() {
+	e.faceEta, e.residual, e.barrier.leeway = 0, 0, min(leeway*e.Headroom(), mostLeeway)
+}
 
 // Start begins a stage near w, to be solved to a residual of goal.
 func (e *Engine) Start(w []float64, goal float64) error {
 	e.prepare()
 	e.MeasureNoise(w)
 	copy(e.best, w)
+	if e.residual > e.goal { // the tether may have held the last stage back
+		e.barrier.leeway = min(leeway*leeway*e.barrier.leeway, mostLeeway)
+	}
 	e.goal, e.residual = goal, math.Inf(1)
 	e.faceSteps, e.barrierSteps = -1, -1
 	if e.faceEta > 0 {
@@ -146,12 +154,11 @@ func (e *Engine) iterateBarrier() (lifted.State, error) {
 	}
 	e.barrierSteps++
 	if e.Escaped(b.w[:e.N]) {
+		copy(e.best, b.w)
+		e.Restore(e.best)
 		return lifted.Diverged, nil
 	}
 	complementarity := b.complementarity(0)
-	if Debug {
-		println("   ipm", e.barrierSteps, length, complementarity/e.Unit, e.residual)
-	}
 	if complementarity > nearEnd*e.Unit {
 		if math.IsInf(e.residual, 1) {
 			copy(e.best, b.w)
@@ -163,7 +170,7 @@ func (e *Engine) iterateBarrier() (lifted.State, error) {
 	if _, err := e.judge(b.w); err != nil {
 		return lifted.Running, err
 	}
-	if e.Separable == nil && (complementarity <= e.nextGuess || e.barrierState() != lifted.Running) {
+	if complementarity <= e.nextGuess || e.barrierState() != lifted.Running {
 		e.nextGuess = complementarity / 100
 		copy(e.face.w, b.w)
 		b.guessFace(e.face.sides)
@@ -173,13 +180,11 @@ func (e *Engine) iterateBarrier() (lifted.State, error) {
 	return e.barrierState(), nil
 }
 
-var Debug bool
-
 func (e *Engine) barrierState() lifted.State {
 	switch {
 	case e.barrierSteps < 0:
 		return lifted.Running
-	case e.residual <= e.goal && (e.idle > 1 || max(e.residual, e.barrier.complementarity(0)/e.Unit) <= e.goal/surplus):
+	case e.residual <= e.goal && e.barrier.complementarity(0) <= e.goal*e.Unit/surplus:
 		return lifted.Converged
 	case e.barrierSteps >= maxBarrierSteps || e.idle >= patience:
 		return lifted.Stalled

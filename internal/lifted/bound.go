@@ -119,7 +119,7 @@ func (p *Problem) leastChange(b *Block, x, slope []float64, modulus float64) flo
 	changeAt := func(curvature float64) (sum float64) {
 		for j, s := range slope {
 			move, doubt := z[j]-x[j], boundMargin*noise[j]
-			sum += s*move + curvature*move*move/2 - doubt*(math.Abs(z[j])+math.Abs(x[j])+p.Length[b.Start+j])
+			sum += s*move + curvature*move*move/2 - doubt*(math.Abs(z[j])+math.Abs(x[j])+p.Length[b.Start+j]+b.Radius)
 			if curvature > 0 {
 				sum -= doubt * doubt / curvature
 			}
@@ -150,4 +150,14 @@ func leastOnRay(slope, curvature, room float64) float64 {
 		return room * (slope + curvature*room/2)
 	}
 	return slope * room
+}
+
+// PieceGap returns by how much the value f(x) exceeds what the weights u make of the pieces.
+func (p *Problem) PieceGap(w []float64, value float64) float64 {
+	if p.Pieces == nil || !p.Selecting {
+		return 0
+	}
+	pieces := p.scratch[0][p.N:p.Primal]
+	p.Pieces.MultiplyRows(pieces, w[:p.N], p.PieceOffset, 0)
+	return value - asm.Dot(w[p.N:p.Primal], pieces)
 }

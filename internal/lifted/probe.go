@@ -24,15 +24,10 @@ func (p *Problem) equilibrate(x []float64, length float64) error {
 		if err := p.measureTerms(x); err != nil || round == maxRounds {
 			return err
 		}
-		influence := p.scratch[0][:p.N]
-		mappingTop, gradientTop := maxProduct(p.mappingChange, lengths), maxProduct(p.gradientChange, lengths)
-		for i, l := range lengths {
-			influence[i] = max(quotient(p.mappingChange[i]*l, mappingTop), quotient(p.gradientChange[i]*l, gradientTop))
-		}
-		raiseToRowShares(influence, p.Rows, lengths)
-		balanced := true
+		influence := p.influence()
+		balanced, top := true, asm.MaxAbs(influence)
 		for _, share := range influence {
-			balanced = balanced && (share == 0 || share*even >= 1)
+			balanced = balanced && (share == 0 || share*even >= top)
 		}
 		if balanced {
 			return nil
@@ -48,6 +43,44 @@ func (p *Problem) equilibrate(x []float64, length float64) error {
 			if share > 0 {
 				p.shape[i] /= longest
 			}
+		}
+	}
+}
+
+// influence returns each variable's part in the data, as a share of the largest.
+func (p *Problem) influence() []float64 {
+	influence, slope, lengths := p.scratch[0][:p.N], p.scratch[1][:p.N], p.Length[:p.N]
+	mappingTop, gradientTop := maxProduct(p.mappingChange, lengths), maxProduct(p.gradientChange, lengths)
+	for i, l := range lengths {
+		influence[i] = max(quotient(p.mappingChange[i]*l, mappingTop), quotient(p.gradientChange[i]*l, gradientTop))
+	}
+	raiseToRowShares(influence, p.Rows, lengths)
+
+	// A slope of f is weak evidence, since it may be near zero by chance. The steepest
+	// of many pieces is better, and it relates variables that F leaves apart.
+	copy(slope, p.gradientSize)
+	p.raiseToPieces(slope)
+	slopeTop := maxProduct(slope, lengths)
+	for i, l := range lengths {
+		switch share := quotient(slope[i]*l, slopeTop); {
+		case influence[i] == 0 && p.Separable == nil:
+			influence[i] = share
+		case p.Pieces != nil && share > 0:
+			influence[i] = math.Sqrt(influence[i] * share)
+		}
+	}
+	return influence
+}
+
+// raiseToPieces raises each variable's slope to its steepest in any piece of f.
+func (p *Problem) raiseToPieces(slope []float64) {
+	if p.Pieces == nil || !p.Selecting {
+		return
+	}
+	for k := range p.PieceOffset {
+		columns, values := p.Pieces.Row(k)
+		for e, j := range columns {
+			slope[j] = max(slope[j], math.Abs(values[e]))
 		}
 	}
 }

@@ -14,8 +14,8 @@ const (
 	// lengthFloor keeps "relative to x" meaningful at x = 0: no x counts as smaller
 	// than this share of the data's own scale, or of 1 if that is less.
 	lengthFloor = 1e-4
-	// unitFloor does the same for f, as a share of its typical variation.
-	unitFloor = 1e-6
+	// unitFloor is the least term of f that counts, as a share of the largest.
+	unitFloor = 1e-10
 	// horizon is how many times the data's scale x may be before it has diverged.
 	horizon = 1e9
 )
@@ -28,6 +28,7 @@ type Scale struct {
 	// Typical is how much f changes when a variable moves by its length.
 	Typical float64
 	// Unit is the largest term of f at the current point, and Total their sum.
+	// Where all vanish, they are the least change that one variable makes to f.
 	Unit, Total float64
 	// Balance is the η at which F/η and ∇f are of a size.
 	Balance float64
@@ -58,9 +59,9 @@ func newScale(p *Problem, store *arena.Arena) Scale {
 
 // Prepare rereads the model and derives the scale of its data. The point x of X is
 // only consulted for a nonlinear model, so that a wild start cannot distort the others.
-func (p *Problem) Prepare(x []float64) error {
+func (p *Problem) Prepare(x []float64, selecting bool) error {
 	p.describe()
-	p.Selecting = p.Objective != nil
+	p.Selecting = selecting && p.Objective != nil
 	reference := p.Noise // free until the first point is judged
 	clear(reference)
 	if p.Mapping.General != nil || p.Gradient.General != nil {
@@ -86,17 +87,9 @@ func (p *Problem) Prepare(x []float64) error {
 	length = asm.MaxAbs(p.Length[:p.N])
 	p.first, p.floor, p.reach, p.Inflation = length, lengthFloor*min(length, 1), max(length, bounds), 1
 	err := p.measure(reference)
+	p.Balance *= p.Unit / p.Typical // the terms at the reference say nothing of those at the answer
 	p.Unit = p.Typical
 	return err
-}
-
-// IgnoreObjective turns to the search for any equilibrium, from the point x of X.
-func (p *Problem) IgnoreObjective(x []float64) error {
-	p.Selecting = false
-	w := p.Noise
-	copy(w, x)
-	p.Lift(w)
-	return p.measure(w)
 }
 
 // Rescale adapts the units to a point w whose x is in X.
@@ -106,11 +99,22 @@ func (p *Problem) Rescale(w []float64) error {
 	return p.measure(w)
 }
 
+// Headroom is how many times its suggested length the bounds would let x be.
+func (p *Problem) Headroom() float64 { return p.reach / p.first }
+
 // Escaped reports whether x lies beyond every scale that the data suggests.
 func (p *Problem) Escaped(x []float64) bool { return asm.MaxAbs(x) > horizon*p.reach }
 
 // Strayed reports whether x is well on its way to escaping.
 func (p *Problem) Strayed(x []float64) bool { return asm.MaxAbs(x) > math.Sqrt(horizon)*p.reach }
+
+// Recall brings an x that has strayed back to the data's scale, within X.
+func (p *Problem) Recall(x []float64) {
+	if p.Strayed(x) {
+		scale(x, p.reach/asm.MaxAbs(x))
+		p.RestoreX(x)
+	}
+}
 
 // measureExtent bounds each variable by its set, and returns the largest finite bound.
 func (p *Problem) measureExtent() (largest float64) {
@@ -187,20 +191,21 @@ func (p *Problem) measure(w []float64) error {
 	steepest, slope := p.scratch[0][:p.N], p.scratch[1][:p.N]
 	asm.Combine(slope, p.gradientSize, 1, p.gradientChange)
 	copy(steepest, slope)
+	p.raiseToPieces(steepest)
 	if p.Pieces != nil {
 		fill(p.Length[p.N:p.Primal], firstPositive(asm.MaxAbs(w[p.N:p.Primal]), 1))
 		if p.Selecting {
 			addAbsTransposed(slope, p.Pieces, w[p.N:p.Primal])
-			for k := range p.PieceOffset {
-				columns, values := p.Pieces.Row(k)
-				for e, j := range columns {
-					steepest[j] = max(steepest[j], math.Abs(values[e]))
-				}
-			}
 		}
 	}
 	p.Typical = maxProduct(steepest, lengths)
-	p.Unit, p.Total = max(maxProduct(slope, x), unitFloor*p.Typical), 0
+	least := p.Typical
+	for i, s := range steepest {
+		if change := s * lengths[i]; change > unitFloor*p.Typical {
+			least = min(least, change)
+		}
+	}
+	p.Unit, p.Total = max(maxProduct(slope, x), least/p.Inflation), 0
 	if p.Typical == 0 {
 		p.Typical, p.Unit = 1, 1
 	}
@@ -210,7 +215,7 @@ func (p *Problem) measure(w []float64) error {
 	p.Total = max(p.Total, p.Unit)
 
 	asm.Combine(slope, p.mappingSize, 1, p.mappingChange)
-	p.Balance = firstPositive(maxProduct(slope, lengths), p.measureRows(), 1) / p.Typical
+	p.Balance = firstPositive(maxProduct(slope, lengths), p.measureRows(), 1) / p.Unit
 	if !finite(p.Balance) || p.Balance == 0 {
 		return ErrNotFinite
 	}
@@ -241,20 +246,22 @@ func (p *Problem) measureRows() float64 {
 
 // Steps sets dst to step sizes under which the operator is about nonexpansive:
 // each variable's length over what its equation changes by, as all move by theirs.
-func (p *Problem) Steps(dst []float64) {
+// The lengths of u and y count dual times as much.
+func (p *Problem) Steps(dst []float64, dual float64) {
 	// A variable that nothing restrains is still kept from overshooting its length a thousandfold.
 	const restraint = 1e-3
 	lengths := p.Length[:p.N]
 	clear(dst)
-	for i, length := range lengths {
-		dst[i] = max((p.mappingChange[i]+restraint*p.mappingSize[i])/p.Eta+p.gradientChange[i], p.Typical/length)
-	}
 	addAbsTransposed(dst[:p.N], p.Pieces, p.Length[p.N:p.Primal])
 	addAbsTransposed(dst[:p.N], p.Rows, p.Length[p.Primal:])
+	for i, length := range lengths {
+		dst[i] = max(dual*dst[i]+(p.mappingChange[i]+restraint*p.mappingSize[i])/p.Eta+p.gradientChange[i], min(dual, 1)*p.Typical/length)
+	}
 	addAbs(dst[p.N:p.Primal], p.Pieces, lengths)
 	for i, length := range p.Length {
 		dst[i] = length / firstPositive(dst[i], p.Typical/length)
 	}
+	scale(dst[p.N:], dual)
 	p.Equalize(dst)
 }
 

@@ -14,20 +14,19 @@ import (
 )
 
 const (
-	memory = 20 // steps that the acceleration remembers
+	// The acceleration remembers this many steps, as far as memoryBudget numbers allow.
+	leastMemory, mostMemory, memoryBudget = 10, 40, 4 << 20
 
-	safeRatio = 0.95 // the extragradient map converges below 1
-	aimRatio  = 0.7
-	// collapsed is a step factor that only a discontinuity, or a wrong scale, calls for.
-	collapsed = 1e-7
-
-	firstWeight = 1e-1
-	leastWeight = 1e-12
-	// inner is by how much a proximal step's residual must fall before its anchor moves.
-	inner = 0.1
+	firstWeight, leastWeight = 1e-2, 1e-12
+	// A proximal step ends when its residual has fallen by innerGain, or after innerLimit iterations.
+	innerGain, innerLimit = 0.1, 200
 
 	checkEvery = 25   // iterations between judgements of the residual
 	patience   = 3000 // iterations without a halving of the residual, besides as many as came before
+
+	// Secants lose digits, so the residual may stop at this multiple of the rounding error.
+	// After floorPatience iterations there it counts as converged, if it is near the goal.
+	floorNoise, floorPatience = 1000, 100
 )
 
 // Engine solves stages, with two evaluations of the operator an iteration.
@@ -35,57 +34,46 @@ type Engine struct {
 	extragradient
 	anderson       anderson
 	current, trial *step
-	evaluated      bool // current has its image
-
-	factor     float64 // the step sizes, relative to the problem's suggestion
-	worstRatio float64 // since the step sizes last changed
-	share      float64 // how much of Anderson's correction is trusted
+	evaluated      bool    // current has its image
+	share          float64 // how much of Anderson's correction is trusted
+	rejected       bool    // the last correction failed, so a plain step is due
+	sizing
 
 	weight     float64 // of the proximal term
 	anchorNorm float64 // the residual when the anchor was set
 	anchorAge  int
 
-	goal, residual   float64
-	iteration, gains int // gains is the iteration at which the residual last halved
-	kinks            int // stages in a row whose step sizes collapsed
+	goal, residual      float64
+	iteration, lastGain int // the residual last halved at lastGain
+	kinks               int // stages in a row whose step sizes collapsed
 }
 
 // New returns the engine for a problem.
 func New(p *lifted.Problem, store *arena.Arena) *Engine {
+	memory := min(max(memoryBudget/p.Size, leastMemory), mostMemory, p.Size+1)
 	return &Engine{
-		extragradient: newExtragradient(p, store), anderson: newAnderson(p.Size, min(memory, p.Size+1), store),
+		extragradient: newExtragradient(p, store), anderson: newAnderson(p.Size, memory, store),
 		current: newStep(p.Size, store), trial: newStep(p.Size, store),
 	}
 }
 
 // Forget discards what earlier stages taught.
-func (e *Engine) Forget() { e.kinks = 0 }
+func (e *Engine) Forget() { e.kinks, e.dual = 0, 1 }
 
 // Start begins a stage at w, to be solved to a residual of goal.
 func (e *Engine) Start(w []float64, goal float64) error {
 	copy(e.current.w, w)
-	copy(e.current.image, w)
 	copy(e.anchor, w)
 	clear(e.shifts)
 	e.MeasureNoise(w)
-	e.Steps(e.steps)
-	e.factor, e.weight, e.frozen = 1, firstWeight, e.kinks > 1 && e.Gradient.Opaque()
-	e.retune(1)
-	e.goal, e.residual, e.iteration, e.gains = goal, math.Inf(1), 0, 0
-	e.anchorNorm, e.anchorAge = 0, 0
-	if e.frozen {
-		return e.ExplicitGradient(e.gradient, w[:e.N])
+	e.goal, e.residual, e.iteration, e.lastGain = goal, math.Inf(1), 0, 0
+	e.weight, e.anchorNorm, e.anchorAge = firstWeight, 0, 0
+	// Step sizes that collapse twice have met a kink of f, and no extragradient step crosses one.
+	if e.frozen = e.kinks > 1 && e.Gradient.Opaque(); e.frozen {
+		e.weight = 1
 	}
-	return nil
-}
-
-// retune changes the map, so that the acceleration has to start again.
-func (e *Engine) retune(factor float64) {
-	e.factor *= factor
-	e.anchorNorm *= math.Sqrt(factor)
-	e.tune(factor, e.weight)
-	e.anderson.forget()
-	e.evaluated, e.worstRatio, e.share = false, 0, 1
+	e.startSizing()
+	return e.ExplicitGradient(e.gradient, w[:e.N])
 }
 
 // Point returns the stage's present lifted point.
@@ -107,55 +95,55 @@ func (e *Engine) Iterate() (lifted.State, error) {
 	switch {
 	case err != nil:
 		return lifted.Running, err
-	case accelerated && (math.IsInf(ratio, 1) || e.trial.norm > Growth*e.current.norm):
-		e.reject(ratio)
-	case ratio > safeRatio:
-		if e.factor < collapsed {
-			return e.giveUp(ratio)
-		}
-		e.retune(min(max(aimRatio/ratio, 0.1), 0.7))
+	case accelerated && (math.IsInf(ratio, 1) || e.trial.norm > e.current.norm):
+		e.reject()
+	case ratio <= safeRatio:
+		e.accept(accelerated)
+		e.lengthen(ratio)
+	case e.factor > collapsed:
+		e.shorten(ratio)
+	case math.IsInf(ratio, 1):
+		return lifted.Running, lifted.ErrNotFinite
 	default:
-		e.accept(accelerated, ratio)
+		e.kinks++
+		return lifted.Stalled, nil
 	}
-	if !e.evaluated {
-		return lifted.Running, nil
-	}
+
 	e.anchorAge++
-	if e.current.norm <= inner*e.anchorNorm || e.anchorAge > Age {
+	switch {
+	case e.evaluated && (e.current.norm <= innerGain*e.anchorNorm || e.anchorAge > innerLimit):
 		return e.moveAnchor()
-	}
-	if e.iteration%checkEvery == 0 && !e.frozen {
+	case e.iteration%checkEvery == 0 && !e.frozen:
 		return e.judge()
 	}
 	return lifted.Running, nil
 }
 
-var Growth, Age, Debug = 1.0, 200, false
-
 // propose sets the trial point, and reports whether it is an accelerated one.
 func (e *Engine) propose() bool {
-	switch {
-	case !e.evaluated:
-		copy(e.trial.w, e.current.w)
-	case e.anderson.count == 0 || e.share < 0:
-		copy(e.trial.w, e.current.image)
-		e.share = math.Abs(e.share)
-	default:
+	if e.evaluated && e.anderson.count > 0 && !e.rejected {
 		e.anderson.extrapolate(e.trial.w, e.current, e.share)
-		if lifted.Finite(e.trial.w) {
-			e.Restore(e.trial.w)
+		if e.Restore(e.trial.w); lifted.Finite(e.trial.w) {
 			return true
 		}
-		copy(e.trial.w, e.current.image)
 	}
+	e.rejected = false
+	copy(e.trial.w, e.Point())
 	return false
 }
 
-func (e *Engine) reject(ratio float64) {
-	e.share = -max(e.share/4, 1e-6)
+// reject shortens the next correction, which a kink may lie in the way of.
+// If even a short one fails, the memory is stale.
+func (e *Engine) reject() {
+	const shortest = 1e-3
+	e.rejected = true
+	if e.share /= 4; e.share < shortest {
+		e.anderson.forget()
+		e.share = 1
+	}
 }
 
-func (e *Engine) accept(accelerated bool, ratio float64) {
+func (e *Engine) accept(accelerated bool) {
 	if e.evaluated {
 		e.anderson.remember(e.current, e.trial)
 	}
@@ -163,49 +151,39 @@ func (e *Engine) accept(accelerated bool, ratio float64) {
 		e.share = min(2*e.share, 1)
 	}
 	e.current, e.trial, e.evaluated = e.trial, e.current, true
-	e.worstRatio = max(e.worstRatio, ratio)
 	if e.anchorNorm == 0 {
 		e.anchorNorm = e.current.norm
 	}
 }
 
-func (e *Engine) giveUp(ratio float64) (lifted.State, error) {
-	if math.IsInf(ratio, 1) {
-		return lifted.Running, lifted.ErrNotFinite
-	}
-	e.kinks++
-	return lifted.Stalled, nil
-}
-
-// moveAnchor ends a proximal step.
+// moveAnchor ends a proximal step. That shifts the map by a constant, which leaves the
+// acceleration's memory valid.
 func (e *Engine) moveAnchor() (lifted.State, error) {
-	const (
-		stiffening = 1.05 // of a subgradient method's weight, each step
-		stiffest   = 1e7
-	)
-	before, solved := e.residual, e.anchorAge <= Age
+	before, finished := e.residual, e.anchorAge <= innerLimit
 	copy(e.current.w, e.current.image)
+	e.rebalance()
 	copy(e.anchor, e.current.w)
 	e.evaluated, e.anchorNorm, e.anchorAge = false, 0, 0
 	if e.frozen {
-		if e.weight *= stiffening; e.weight > stiffest {
-			return lifted.Stalled, nil
-		}
-		e.tune(1, e.weight)
-		return lifted.Running, e.ExplicitGradient(e.gradient, e.anchor[:e.N])
+		return e.nextSubgradient()
 	}
 	state, err := e.judge()
-	if Debug {
-		println("   anchor", e.iteration, e.residual, e.weight, e.factor, e.worstRatio, e.share, e.current.norm)
-	}
-	switch {
-	case solved && e.residual > before/2 && e.weight > leastWeight:
+	if finished && e.residual > before/2 && e.weight > leastWeight {
 		e.weight /= 4
 		e.tune(1, e.weight)
-	case e.worstRatio < aimRatio/3 && e.factor < 1e3:
-		e.retune(2)
 	}
 	return state, err
+}
+
+// nextSubgradient makes the proximal steps a subgradient method for f whose steps,
+// 1/weight, shrink geometrically. F is still treated in full, so x stays near the equilibria.
+func (e *Engine) nextSubgradient() (lifted.State, error) {
+	const stiffening, stiffest = 1.03, 1e6
+	if e.weight *= stiffening; e.weight > stiffest {
+		return lifted.Stalled, nil
+	}
+	e.tune(1, e.weight)
+	return lifted.Running, e.ExplicitGradient(e.gradient, e.anchor[:e.N])
 }
 
 func (e *Engine) judge() (lifted.State, error) {
@@ -213,17 +191,18 @@ func (e *Engine) judge() (lifted.State, error) {
 	if e.Escaped(w[:e.N]) {
 		return lifted.Diverged, nil
 	}
-	residual, _, err := e.Residual(w)
+	residual, noise, err := e.Residual(w)
 	if residual < e.residual/2 {
-		e.gains, e.residual = e.iteration, residual
+		e.lastGain, e.residual = e.iteration, residual
 	}
+	idle := e.iteration - e.lastGain
 	switch {
 	case err != nil:
 		return lifted.Running, err
-	case residual <= e.goal:
+	case residual <= e.goal || residual <= floorNoise*noise && idle > floorPatience:
 		e.kinks = 0
 		return lifted.Converged, nil
-	case e.iteration > 2*e.gains+patience:
+	case idle > e.lastGain+patience:
 		return lifted.Stalled, nil
 	}
 	return lifted.Running, nil

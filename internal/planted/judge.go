@@ -37,7 +37,7 @@ func (c Case) Judge(result *core.Result) error {
 	if off := c.distance(result.X, c.X); c.Unique && !(off <= pointError) {
 		return fmt.Errorf("solved, but x is off by %.1e", off)
 	}
-	if result.Conflict != c.Conflict {
+	if _, rows := c.Problem.Mapping.(core.RowMapping); rows && result.Conflict != c.Conflict {
 		return fmt.Errorf("solved, but conflict is %v", result.Conflict)
 	}
 	if gap := c.primalMove(result.X); !(gap <= pointError) {

@@ -1,0 +1,76 @@
+package core
+
+import "math"
+
+// diagnosis finds out why a path has no end. A stage may diverge only because f
+// outweighs F, so smaller η are tried first. If they diverge too, a solve without f
+// tells whether it is the equilibria that are missing, or the best among them.
+type diagnosis struct {
+	divergences int
+	bounded     bool // some stage was solved, so f is bounded below on the equilibria
+	unselective bool // f is being ignored
+	// fallen is f where the path last diverged.
+	fallen float64
+}
+
+const (
+	// Each divergence lowers the first η by this factor, until it is below leastFirstEta.
+	divergenceDiscount, leastFirstEta = 1e-3, 1e-9
+	// plunge is by how many times its typical variation f must have fallen to count as unbounded.
+	plunge = 1e3
+)
+
+func (d *diagnosis) discount() float64 {
+	if d.divergences == 0 || d.unselective {
+		return 1
+	}
+	return math.Pow(divergenceDiscount, float64(d.divergences))
+}
+
+// conclude ends a solve whose answer has met the standard.
+func (p *path) conclude() (Status, error) {
+	if !p.unselective {
+		return Solved, nil
+	}
+	p.passes = 0
+	if err := p.stage.Prepare(p.start, true); err != nil {
+		return Failed, err
+	}
+	value, err := p.stage.Value(p.answer)
+	if !p.bounded && p.fallen < value-plunge*p.stage.Typical {
+		return Unbounded, err
+	}
+	return NoProgress, err
+}
+
+// diverged responds to a stage without a solution.
+func (p *path) diverged() (status Status, err error) {
+	switch {
+	case p.passes > 0:
+		return p.conclude()
+	case !p.stage.Selecting:
+		return NoEquilibrium, nil
+	}
+	if p.fallen, err = p.stage.Objective.Value(p.point[:p.stage.N]); err != nil {
+		return Failed, err
+	}
+	if p.bounded || p.pace.cold*p.discount() <= leastFirstEta {
+		p.unselective, p.answerDoubt = true, math.Inf(1)
+	}
+	p.divergences, p.warm = p.divergences+1, false
+	return Unsolved, p.beginPath()
+}
+
+// exhausted responds to a path that cannot be followed any further.
+func (p *path) exhausted() (Status, error) {
+	switch {
+	case p.passes > 0:
+		return p.conclude()
+	case p.stage.Strayed(p.point[:p.stage.N]):
+		return p.diverged()
+	case p.fallBack():
+		p.warm = false
+		return Unsolved, p.beginPath()
+	}
+	return NoProgress, nil
+}
