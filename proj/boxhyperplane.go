@@ -37,10 +37,7 @@ func (b *BoxHyperplane) Project(dst, z []float64) { b.project(dst, z, 0) }
 // ProjectFrom implements [WarmProjector]. It is fastest when dst is not z.
 // The projection is clamp(z − shift·normal).
 func (b *BoxHyperplane) ProjectFrom(dst, z []float64, shift float64) float64 {
-	if shift *= b.unit; !finite(shift) {
-		shift = 0
-	}
-	return b.project(dst, z, shift) * b.perUnit
+	return b.projectNear(dst, z, shift*b.unit) * b.perUnit
 }
 
 // MinimizeLinear implements [LinearMinimizer].

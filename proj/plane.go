@@ -15,6 +15,7 @@ type plane struct {
 	normal        []float64
 	offset        float64
 	squares       float64 // ‖normal‖²
+	perTolerance  float64 // the reciprocal of the relative excess that counts as rounding
 	unit, perUnit float64 // the power of two, and its reciprocal
 	givenNormal   []float64
 	givenOffset   float64
@@ -30,6 +31,7 @@ func newPlane(normal []float64) plane {
 		p.normal = make([]float64, len(normal))
 		asm.AddScaled(p.normal, p.perUnit, normal)
 	}
+	p.perTolerance = 1 / (2 * rounding(len(normal), 1)) // twice what meets allows
 	p.squares = asm.Dot(p.normal, p.normal)
 	return p
 }
@@ -67,6 +69,26 @@ func (p *plane) meets(lower, upper []float64, offset float64) bool {
 	return least-offset <= rounding(n, leastScale) && offset-most <= rounding(n, mostScale)
 }
 
+// projectNear is project for a shift that is likely on the root's piece already,
+// as it is from one iteration to the next. One Newton step then suffices, and
+// keeping a bracket would cost as much as the step.
+func (p *plane) projectNear(dst, z []float64, shift float64) float64 {
+	if unlessAliased(dst, z) != nil {
+		level, slope := asm.PlanePass(nil, z, p.normal, p.lower, p.upper, shift)
+		if next := shift + (level-p.offset)/slope; finite(next) {
+			level, nextSlope := asm.PlanePass(dst, z, p.normal, p.lower, p.upper, next)
+			if nextSlope == slope && p.negligibleAt(level-p.offset, dst) {
+				return next
+			}
+			shift = next
+		}
+	}
+	if !finite(shift) {
+		shift = 0
+	}
+	return p.project(dst, z, shift)
+}
+
 // project sets dst to clamp(z − shift·normal) for a shift that puts it on the
 // plane, which makes it the projection. It returns that shift.
 func (p *plane) project(dst, z []float64, shift float64) float64 {
@@ -81,10 +103,7 @@ func (p *plane) project(dst, z []float64, shift float64) float64 {
 	// move gains 52 bits: maxMoves of them span the whole range.
 	const maxMoves = 42
 	moved := 0.0
-	for moves := 0; !found && moves < maxMoves; moves++ {
-		if math.IsNaN(shift) {
-			break
-		}
+	for moves := 0; !found && !math.IsNaN(shift) && moves < maxMoves; moves++ {
 		asm.Combine(dst, z, -shift, p.normal)
 		z, moved = dst, moved+shift
 		shift, found = p.search(nil, z, 0)
@@ -128,13 +147,24 @@ func (p *plane) search(trial, z []float64, shift float64) (root float64, found b
 	}
 }
 
-// negligible reports whether rounding explains the excess at a shift. It allows
-// twice what meets does, and seldom needs to read more than a few entries.
+// negligible reports whether rounding explains the excess at a shift.
+// It seldom needs to read more than a few entries.
 func (p *plane) negligible(excess float64, z []float64, shift float64) bool {
-	missing := math.Abs(excess)/(2*float64(len(z)+2)*epsilon) - smallestNormal
+	missing := math.Abs(excess)*p.perTolerance - smallestNormal
 	for i, coefficient := range p.normal {
 		missing -= math.Abs(coefficient * p.clamp(i, z[i]-shift*coefficient))
 		if missing <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// negligibleAt is negligible for a point already written out. It is short enough to inline.
+func (p *plane) negligibleAt(excess float64, x []float64) bool {
+	missing := math.Abs(excess) * p.perTolerance
+	for i, coefficient := range p.normal {
+		if missing -= math.Abs(coefficient * x[i]); missing <= 0 {
 			return true
 		}
 	}

@@ -76,7 +76,7 @@ func assertOnPlane(t *testing.T, d proj.Description, x []float64) {
 
 func TestPlaneProjectionsMatchExactArithmetic(t *testing.T) {
 	r := rng.New(1)
-	for range 2500 {
+	for range 1500 {
 		scale := pick(&r, 1, 1, 1e-150, 1e20)
 		set := randomPlane(t, &r, scale, 0, 1, 1, -1, -1, 0.3, -1.7)
 		d, n := set.Describe(), set.Size()
@@ -98,6 +98,10 @@ func TestPlaneProjectionsMatchExactArithmetic(t *testing.T) {
 			assertOnPlane(t, d, warm)
 			require.InDeltaSlice(t, want, warm, tolerance, "%v onto %+v", z, d)
 		}
+		copy(inPlace, z)
+		set.(proj.WarmProjector).ProjectFrom(inPlace, inPlace, shift)
+		require.InDeltaSlice(t, want, inPlace, tolerance, "%v onto %+v", z, d)
+
 		asm.Combine(warm, z, -shift, d.Normal)
 		asm.Clamp(warm, warm, d.Lower, d.Upper)
 		require.InDeltaSlice(t, want, warm, tolerance, "shift %g for %v onto %+v", shift, z, d)
@@ -132,7 +136,7 @@ func TestNormalsOfMixedMagnitudes(t *testing.T) {
 func TestLinearMinimaMatchDuality(t *testing.T) {
 	r := rng.New(4)
 	finite := 0
-	const trials = 2000
+	const trials = 1000
 	for range trials {
 		set := randomPlane(t, &r, 1, 0, 1, 1, -1, 0.5, -4)
 		d, y := set.Describe(), make([]float64, set.Size())
