@@ -77,7 +77,7 @@ func (p *plane) projectNear(dst, z []float64, shift float64) float64 {
 		level, slope := asm.PlanePass(nil, z, p.normal, p.lower, p.upper, shift)
 		if next := shift + (level-p.offset)/slope; finite(next) {
 			level, nextSlope := asm.PlanePass(dst, z, p.normal, p.lower, p.upper, next)
-			if nextSlope == slope && p.negligibleAt(level-p.offset, dst) {
+			if nextSlope == slope && lessTerms(math.Abs(level-p.offset)*p.perTolerance, p.normal, dst) <= 0 {
 				return next
 			}
 			shift = next
@@ -148,25 +148,27 @@ func (p *plane) search(trial, z []float64, shift float64) (root float64, found b
 }
 
 // negligible reports whether rounding explains the excess at a shift.
-// It seldom needs to read more than a few entries.
+// It seldom needs to look at more than the first few entries.
 func (p *plane) negligible(excess float64, z []float64, shift float64) bool {
-	missing := math.Abs(excess)*p.perTolerance - smallestNormal
-	for i, coefficient := range p.normal {
-		missing -= math.Abs(coefficient * p.clamp(i, z[i]-shift*coefficient))
-		if missing <= 0 {
-			return true
-		}
+	// The entries must come from the kernel that gave the excess: where z is far
+	// away, a fused multiply-add and a plain one have no digit in common.
+	var buffer [8]float64
+	needed := math.Abs(excess)*p.perTolerance - smallestNormal
+	for start := 0; start < len(z) && needed > 0; start += len(buffer) {
+		end := min(start+len(buffer), len(z))
+		x, normal := buffer[:end-start], p.normal[start:end]
+		asm.PlanePass(x, z[start:end], normal, p.lower[start:end], p.upper[start:end], shift)
+		needed = lessTerms(needed, normal, x)
 	}
-	return false
+	return needed <= 0
 }
 
-// negligibleAt is negligible for a point already written out. It is short enough to inline.
-func (p *plane) negligibleAt(excess float64, x []float64) bool {
-	missing := math.Abs(excess) * p.perTolerance
-	for i, coefficient := range p.normal {
-		if missing -= math.Abs(coefficient * x[i]); missing <= 0 {
-			return true
+// lessTerms returns amount − Σ|normalᵢxᵢ|, but stops once that is not positive.
+func lessTerms(amount float64, normal, x []float64) float64 {
+	for i, coefficient := range normal {
+		if amount -= math.Abs(coefficient * x[i]); amount <= 0 {
+			break
 		}
 	}
-	return false
+	return amount
 }
