@@ -5,6 +5,8 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,8 +17,6 @@ from . import answers, iteration, kernels, scale
 from .peers import PEERS
 from .tools import BUILD, paragraph, run
 
-WITHOUT_DATA = {"iteration": iteration.report, "kernels": kernels.report, "scale": scale.report}
-WITH_DATA = {"sequences": answers.report_sequences, "cases": answers.report_cases}
 SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale")
 
 
@@ -24,7 +24,7 @@ def _describe_machine() -> None:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     ours = run("go", "run", "./cmd/equisel", "version")
-    peers = ", ".join(f"{peer.__name__} {version(peer.__name__)}" for peer in PEERS)
+    peers = ", ".join(f"{peer.__name__} {version(peer.package)}" for peer in PEERS)
     paragraph(
         f"""Measured on one of {os.cpu_count()} cores of
         {model[1] if model else platform.machine()}, {platform.system()}: {ours.strip()};
@@ -42,9 +42,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
     parser.add_argument("--data", type=Path, help="holds cases/, public/cases/, public/allocation/")
     parser.add_argument("--match", default="*", help="a pattern for the names of the problems")
-    parser.add_argument(
-        "--patience", type=float, default=1, help="multiplies the peers' time limits"
-    )
+    parser.add_argument("--patience", type=float, default=1, help="multiplies all time limits")
     arguments = parser.parse_args()
     for section in set(arguments.sections) - set(SECTIONS):
         parser.error(f"{section!r} is none of {', '.join(SECTIONS)}")
@@ -54,11 +52,18 @@ def main() -> None:
 
     BUILD.mkdir(parents=True, exist_ok=True)
     _describe_machine()
+    reports: dict[str, Callable[[], None]] = {
+        "iteration": iteration.report,
+        "kernels": kernels.report,
+        "scale": partial(scale.report, arguments.patience),
+    }
+    if arguments.data:
+        inputs = arguments.data, arguments.match, arguments.patience
+        reports["sequences"] = partial(answers.report_sequences, *inputs)
+        reports["cases"] = partial(answers.report_cases, *inputs)
     for section in arguments.sections or SECTIONS:
-        if section in WITHOUT_DATA:
-            WITHOUT_DATA[section]()
-        elif arguments.data:
-            WITH_DATA[section](arguments.data, arguments.match, arguments.patience)
+        if section in reports:
+            reports[section]()
         else:
             print(f"Skipping {section}, which needs a data folder.", file=sys.stderr)
 

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
+from functools import cache
 from pathlib import Path
 from statistics import median
 
@@ -62,6 +63,7 @@ def _row(name: str, cases: Sequence[Case], patience: float, warm: bool = False) 
     return Row(name, _ours(cases, warm), race(cases, warm, patience))
 
 
+@cache  # once is enough
 def _explain(patience: float) -> None:
     paragraph(
         f"""Median microseconds, each solver by its own clock, set-up included. Equisel runs with

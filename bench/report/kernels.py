@@ -1,44 +1,42 @@
 """The vector kernels: against their Go twins and gonum, and against memory."""
 
+import re
 from collections import defaultdict
 
-from .tools import figure, go_benchmarks, paragraph, table, timer
+from .tools import figure, go_benchmarks, go_output, paragraph, table
 
-RUN_LENGTH, ROUNDS = "4ms", 5
+RUN_LENGTH, ROUNDS = "5ms", 5
+GROUPS = {"Vectors": "Length", "Rows": "Rows × columns", "Product": "Order"}
+
+
+def _speed_ups(times: dict[str, float]) -> str:
+    rivals = (times[rival] / times["kernel"] for rival in ("twin", "gonum") if rival in times)
+    return " / ".join(f"{ratio:.2f}" if ratio < 2 else f"{ratio:.1f}" for ratio in rivals)
 
 
 def report() -> None:
-    # Names are Kernels/<kernel>/<length>/<kernel, twin or gonum>.
-    times: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    for name, values in go_benchmarks("asm", "Kernels", RUN_LENGTH, ROUNDS).items():
-        _, kernel, length, implementation = name.split("/")
-        times[kernel][int(length)][implementation] = min(values)
-    lengths = sorted({length for by_length in times.values() for length in by_length})
-
-    def speed_ups(kernel: str, rival: str) -> list[str]:
-        runs = [times[kernel].get(length, {}) for length in lengths]
-        return [f"{run[rival] / run['kernel']:.2f}" if rival in run else "" for run in runs]
-
     paragraph("## Kernels")
     paragraph(
-        f"""The rival's time ÷ the kernel's, by vector length: the least of {ROUNDS} runs of each.
-        A ratio above 1 is in the kernel's favour."""
+        f"""How many times as fast each kernel is as its Go twin and, after the slash, as gonum:
+        the least time of {ROUNDS} runs of each."""
     )
-    table(
-        ("Kernel", "Rival", *map(str, lengths)),
-        [
-            (kernel, rival, *speed_ups(kernel, rival))
-            for rival in ("twin", "gonum")
-            for kernel in times
-            if any(speed_ups(kernel, rival))
-        ],
-    )
+    for group, heading in GROUPS.items():
+        # By kernel, size and implementation.
+        times: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+        for name, runs in go_benchmarks("asm", f"^Benchmark{group}$", RUN_LENGTH, ROUNDS).items():
+            _, kernel, size, by = (part.split("=")[-1] for part in name.split("/"))
+            times[kernel][size][by] = min(runs)
+        sizes = list(next(iter(times.values())))
+        table(
+            (heading, *(size.replace("x", " × ") for size in sizes)),
+            [(kernel, *(_speed_ups(of[size]) for size in sizes)) for kernel, of in times.items()],
+        )
 
-    rates = timer("bandwidth")
-    product, read, copy = (figure(rates[key] / 1e9) for key in ("product", "read", "copy"))
-    share = rates["product"] / max(rates["read"], rates["copy"])
+    output = go_output("asm", "^BenchmarkMemory$", "7x")
+    rates = {name: float(value) for value, name in re.findall(r"(\S+) (\w+)-GB/s", output)}
     paragraph(
-        f"""The dense product of order {rates["order"]:,} reads its matrix at {product} GB/s, which
-        is {share:.0%} of one core's memory bandwidth. That is taken as the better of the Go
-        runtime's byte search ({read} GB/s) and its copy ({copy} GB/s, read plus written)."""
+        f"""A dense product far larger than the caches reads its matrix at
+        {figure(rates["product"])} GB/s. That is {rates["product"] / rates["memory"]:.0%} of one
+        core's memory bandwidth, taken as the Go runtime's fastest scan of the same bytes
+        ({figure(rates["memory"])} GB/s)."""
     )

@@ -31,6 +31,7 @@ class Run(NamedTuple):
 class Peer(ABC):
     """One solver object. Its second and later programs differ in their vectors only."""
 
+    package: ClassVar[str]
     # From loose to tight: the search stops at the first that gives a right answer.
     tolerances: ClassVar[tuple[float, ...]] = (1e-6, 1e-8, 1e-10, 1e-12)
     variants: ClassVar[tuple[str, ...]] = ("",)
@@ -57,6 +58,7 @@ class Peer(ABC):
 
 
 class DAQP(Peer):
+    package = "daqp"
     tolerances = (1e-6, 1e-9, 1e-12)
     INFINITY, EQUALITY, SOFT = 1e30, 5, 8
 
@@ -105,6 +107,7 @@ class DAQP(Peer):
 
 
 class OSQP(Peer):
+    package = "osqp"
     tolerances = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-10)
     variants = ("polished", "unpolished")
 
@@ -136,6 +139,7 @@ class OSQP(Peer):
 
 
 class PIQP(Peer):
+    package = "piqp"
     variants = ("sparse", "dense")
 
     def accepts(self, program: Program) -> bool:
@@ -172,6 +176,7 @@ class PIQP(Peer):
 
 
 class Clarabel(Peer):
+    package = "clarabel"
     tolerances = (1e-6, 1e-8, 1e-10, 1e-12, 1e-15)
 
     def accepts(self, program: Program) -> bool:
@@ -209,6 +214,7 @@ class Clarabel(Peer):
 
 
 class HiGHS(Peer):
+    package = "highspy"
     tolerances = (1e-7, 1e-10)
 
     def prepare(self, program: Program) -> Any:

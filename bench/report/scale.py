@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from .tools import figure, paragraph, seconds, table, timer
 
 SIZES = (10**3, 10**4, 10**5, 10**6)
+SOLVE_SECONDS = 15  # times the patience; keeps the whole report to a few minutes
 MEGABYTE = 1e6
 
 
-def _rows(kind: str) -> Iterator[tuple[str, ...]]:
+def _rows(kind: str, patience: float) -> Iterator[tuple[str, ...]]:
     first: dict[str, float] = {}
     for size in SIZES:
-        measured = timer("scale", kind, size)
+        measured = timer("scale", kind, size, f"{patience * SOLVE_SECONDS:f}s")
         each = {"setup": measured["build"] + measured["setup"], "sweep": measured["sweep"]}
         first = first or {key: value / size for key, value in each.items()}
         status = "" if measured["status"] == "solved" else f" ({measured['status']})"
@@ -25,7 +26,7 @@ def _rows(kind: str) -> Iterator[tuple[str, ...]]:
         )
 
 
-def report() -> None:
+def report(patience: float) -> None:
     paragraph("## Scale")
     paragraph(
         """Generated problems in blocks of 20 (bench/timer/generate.go): a sparse unsymmetric
@@ -37,5 +38,5 @@ def report() -> None:
     )
     table(
         ("Problem", "Variables", "Set-up", "Sweep", "`auto`", "Data, MB", "Peak, MB"),
-        (row for kind in ("affine", "cournot") for row in _rows(kind)),
+        (row for kind in ("affine", "cournot") for row in _rows(kind, patience)),
     )

@@ -36,12 +36,17 @@ def _test_binary(package: str) -> Path:
     return BUILD / f"{package}.test"
 
 
+def go_output(package: str, pattern: str, length: str) -> str:
+    """Runs a package's Go benchmarks once, on one core."""
+    flags = "-test.run=^$", f"-test.bench={pattern}", f"-test.benchtime={length}", "-test.cpu=1"
+    return run(_test_binary(package), *flags, cwd=ROOT / package)
+
+
 def go_benchmarks(package: str, pattern: str, length: str, count: int) -> dict[str, list[float]]:
     """Returns the nanoseconds of each run of each benchmark, by its name less "Benchmark"."""
-    flags = "-test.run=^$", f"-test.bench={pattern}", f"-test.benchtime={length}", "-test.cpu=1"
     times = defaultdict(list)
     for _ in range(count):  # in turn, so that a slow spell of the machine hits all alike
-        output = run(_test_binary(package), *flags, cwd=ROOT / package)
+        output = go_output(package, pattern, length)
         for name, value in re.findall(r"^Benchmark(\S+)\s+\d+\s+(\S+) ns/op", output, re.MULTILINE):
             times[name].append(float(value))
     return times

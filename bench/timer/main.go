@@ -1,10 +1,9 @@
 // Timer makes Equisel's side of the measurements in package report, in-process,
 // and prints each as one JSON object. Times are in seconds.
 //
-//	timer cold FILE...               each problem from scratch, in turn
-//	timer warm FILE...               one solver through problems that differ in their rows' bounds
-//	timer scale affine|cournot SIZE  a generated problem of that many variables
-//	timer bandwidth                  the large dense product and a plain read of as much memory
+//	timer cold FILE...                     each problem from scratch, in turn
+//	timer warm FILE...                     one solver through problems that differ in their rows' bounds
+//	timer scale affine|cournot SIZE LIMIT  a generated problem of that many variables, with a time limit
 package main
 
 import (
@@ -33,15 +32,13 @@ func measure(args []string) (any, error) {
 		return timeCold(args[1:])
 	case len(args) > 1 && args[0] == "warm":
 		return timeWarm(args[1:])
-	case len(args) == 3 && args[0] == "scale":
-		return timeScale(args[1], args[2])
-	case len(args) == 1 && args[0] == "bandwidth":
-		return timeBandwidth(), nil
+	case len(args) == 4 && args[0] == "scale":
+		return timeScale(args[1], args[2], args[3])
 	}
-	return nil, errors.New("usage: timer cold FILE... | warm FILE... | scale affine|cournot SIZE | bandwidth")
+	return nil, errors.New("usage: timer cold FILE... | warm FILE... | scale affine|cournot SIZE LIMIT")
 }
 
-// repeat runs a pass once, and again for as long as the peers are given.
+// repeat runs a pass once, and again until there are enough samples for a median.
 func repeat(pass func() error) error {
 	const duration, mostPasses = 200 * time.Millisecond, 1001
 	began := time.Now()

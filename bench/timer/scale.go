@@ -23,14 +23,15 @@ type scaling struct {
 	Peak   uint64  `json:"peak"`   // the most bytes that the process had resident; 0 off Linux
 }
 
-// Keeps the whole report to a few minutes.
-const scaleLimit = 20 * time.Second
-
-func timeScale(kind, size string) (*scaling, error) {
+func timeScale(kind, size, timeLimit string) (*scaling, error) {
 	n, err := strconv.Atoi(size)
 	generate := generators[kind]
 	if err != nil || n < blockSize || generate == nil {
 		return nil, fmt.Errorf("scale: no problem %q of size %q", kind, size)
+	}
+	limit, err := time.ParseDuration(timeLimit)
+	if err != nil {
+		return nil, err
 	}
 	var s scaling
 	before := liveBytes()
@@ -49,7 +50,7 @@ func timeScale(kind, size string) (*scaling, error) {
 	debug.FreeOSMemory()
 
 	began = time.Now()
-	solver, err := core.NewSolver(problem, core.Options{TimeLimit: scaleLimit})
+	solver, err := core.NewSolver(problem, core.Options{TimeLimit: limit})
 	if err != nil {
 		return nil, err
 	}
