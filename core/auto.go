@@ -1,6 +1,9 @@
 package core
 
-import "github.com/equisel/equisel/internal/arena"
+import (
+	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/matrixfree"
+)
 
 // autoIterations is far more than a solve that ends as Solved usually takes.
 const autoIterations = 200_000
@@ -15,8 +18,10 @@ func newAuto(problem Problem, options Options, store *arena.Arena) method {
 	for _, v := range [...]*[]float64{&p.start, &p.answer, &p.candidate, &p.other} {
 		*v = store.Floats(stage.N)
 	}
+	// A workspace goes first to the engine that can solve everything, then to the fastest.
+	p.firstOrder = matrixfree.New(stage, store)
 	auto := withDirect(p, problem, options, store)
-	p.engines = newEngines(stage, options.Workspace != nil, store)
+	p.secondOrder = newSecondOrder(stage, options.Workspace != nil, store)
 	return auto
 }
 

@@ -15,7 +15,7 @@ type diagnosis struct {
 
 const (
 	// Each divergence lowers the first η by this factor, until it is below leastFirstEta.
-	divergenceDiscount, leastFirstEta = 1e-3, 1e-9
+	divergenceDiscount, leastFirstEta = 1e-3, 5e-7
 	// plunge is by how many times its typical variation f must have fallen to count as unbounded.
 	plunge = 1e3
 )
@@ -54,7 +54,7 @@ func (p *path) diverged() (status Status, err error) {
 	if p.fallen, err = p.stage.Objective.Value(p.point[:p.stage.N]); err != nil {
 		return Failed, err
 	}
-	if p.bounded || p.pace.cold*p.discount() <= leastFirstEta {
+	if p.bounded || p.pace.cold*p.discount() < leastFirstEta {
 		p.unselective, p.answerDoubt = true, math.Inf(1)
 	}
 	p.divergences, p.warm = p.divergences+1, false

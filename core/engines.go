@@ -59,14 +59,15 @@ type engines struct {
 	pace        pace
 }
 
-func newEngines(stage *lifted.Problem, bounded bool, store *arena.Arena) engines {
-	e := engines{firstOrder: matrixfree.New(stage, store)}
+// newSecondOrder returns nil if the engine does not apply, or overflows a given workspace.
+func newSecondOrder(stage *lifted.Problem, given bool, store *arena.Arena) *interior.Engine {
 	before := *store
-	e.secondOrder = interior.New(stage, affordableWork(stage), store)
-	if e.secondOrder == nil || bounded && store.Overflowed() {
-		e.secondOrder, *store = nil, before
+	engine := interior.New(stage, affordableWork(stage), store)
+	if engine == nil || given && store.Overflowed() {
+		*store = before
+		return nil
 	}
-	return e
+	return engine
 }
 
 // affordableWork returns the multiply-adds of the largest factorization at which the

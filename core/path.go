@@ -39,7 +39,6 @@ type outcome struct {
 	residual, noise float64
 	solved          bool    // to its goal, and clear of rounding
 	value, bound    float64 // f at its solution, and the lower bound from there
-	pieceGap        float64
 }
 
 func (p *path) restart(x []float64, warm bool) {

@@ -96,7 +96,6 @@ func (p *path) endStage(state lifted.State) (o outcome, again bool, err error) {
 	if o.value, err = stage.Value(w[:stage.N]); err != nil {
 		return o, false, err
 	}
-	o.pieceGap = stage.PieceGap(w, o.value)
 	if o.bound, err = stage.LowerBound(w); err == nil && !p.unselective {
 		p.lowerBound = max(p.lowerBound, o.bound)
 	}

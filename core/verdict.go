@@ -92,7 +92,7 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 	valueChange, valueGap := math.Abs(e.value-earlier), math.Abs(e.value-last.value)
 	change := stage.Distance(x, other) / p.tolerance
 	drift := stage.Distance(x, t.points[0]) / p.tolerance
-	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, last.pieceGap/allowed, (p.lowerBound-e.value)/allowed,
+	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, stage.PieceGap(x, p.point, e.value)/allowed, (p.lowerBound-e.value)/allowed,
 		valueGap/max(allowed, p.tolerance*stage.Unit)/valueDrift)
 	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
 		e.doubt = max(e.doubt, change, drift/pointDrift)

@@ -152,12 +152,13 @@ func leastOnRay(slope, curvature, room float64) float64 {
 	return slope * room
 }
 
-// PieceGap returns by how much the value f(x) exceeds what the weights u make of the pieces.
-func (p *Problem) PieceGap(w []float64, value float64) float64 {
+// PieceGap returns by how much the value f(x) exceeds what the weights u of w make
+// of the pieces at x. It is zero unless a piece without weight has come out on top.
+func (p *Problem) PieceGap(x, w []float64, value float64) float64 {
 	if p.Pieces == nil || !p.Selecting {
 		return 0
 	}
 	pieces := p.scratch[0][p.N:p.Primal]
-	p.Pieces.MultiplyRows(pieces, w[:p.N], p.PieceOffset, 0)
+	p.Pieces.MultiplyRows(pieces, x, p.PieceOffset, 0)
 	return value - asm.Dot(w[p.N:p.Primal], pieces)
 }

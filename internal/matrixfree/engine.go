@@ -25,8 +25,8 @@ const (
 	patience   = 3000 // iterations without a halving of the residual, besides as many as came before
 
 	// Secants lose digits, so the residual may stop at this multiple of the rounding error.
-	// After floorPatience iterations there it counts as converged, if it is near the goal.
-	floorNoise, floorPatience = 1000, 100
+	// Once the memory has been renewed floorPatience times there, it counts as converged.
+	floorNoise, floorPatience = 1000, 3
 )
 
 // Engine solves stages, with two evaluations of the operator an iteration.
@@ -199,7 +199,7 @@ func (e *Engine) judge() (lifted.State, error) {
 	switch {
 	case err != nil:
 		return lifted.Running, err
-	case residual <= e.goal || residual <= floorNoise*noise && idle > floorPatience:
+	case residual <= e.goal || residual <= floorNoise*noise && idle > floorPatience*e.anderson.memory:
 		e.kinks = 0
 		return lifted.Converged, nil
 	case idle > e.lastGain+patience:
