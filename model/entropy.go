@@ -64,15 +64,7 @@ func (e *Entropy) Value(x []float64) (float64, error) {
 }
 
 // Gradient sets dst to 1 + ln(x/r), taking an x below 1e-300 as 1e-300.
-func (e *Entropy) Gradient(dst, x []float64) error {
-	for i, v := range x {
-		if v < 0 {
-			return errNegativeEntropy
-		}
-		dst[i] = 1 + e.logRatio(i, v)
-	}
-	return nil
-}
+func (e *Entropy) Gradient(dst, x []float64) error { return e.GradientBlock(dst, x, 0) }
 
 // Prox implements [core.SeparableObjective].
 func (e *Entropy) Prox(i int, z, step float64) (x, slope float64) {

@@ -56,15 +56,7 @@ func (l *L1) Value(x []float64) (float64, error) {
 }
 
 // Gradient sets dst to the subgradient of least norm.
-func (l *L1) Gradient(dst, x []float64) error {
-	for i, weight := range l.weights {
-		dst[i] = math.Copysign(weight, x[i])
-		if x[i] == 0 {
-			dst[i] = 0
-		}
-	}
-	return nil
-}
+func (l *L1) Gradient(dst, x []float64) error { return l.GradientBlock(dst, x, 0) }
 
 // Weights returns a view of the weights.
 func (l *L1) Weights() []float64 { return l.weights }

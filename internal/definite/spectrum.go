@@ -50,9 +50,11 @@ func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 // a direction of negative curvature as soon as their Krylov space holds one.
 func (t *Tester) findNegativeCurvature(m *blocks.Matrix) bool {
 	const (
-		steps     = 60 // resolves eigenvalues below about −1% of the largest
-		converged = epsilon * epsilon
+		mostSteps   = 60 // resolves eigenvalues below about −1% of the largest
+		fewestSteps = 10 // for matrices so large that more would rival the solve
+		converged   = epsilon * epsilon
 	)
+	steps := min(mostSteps, fewestSteps+freeWork/(1+len(m.Values())))
 	residual, direction, product := t.work[0], t.work[1], t.work[2]
 	scaled := t.diagonal // no longer needed
 	fillRandom(residual)
