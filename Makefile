@@ -28,7 +28,8 @@ test-kernels: ## Test the solver on each kernel level that this CPU has, and wit
 	$(GO) test -tags purego $(EMBEDDED)
 
 test-race: ## Run concurrent solvers under the race detector
-	$(GO) test -race -run 'Share|Concurren|Parallel|Cancel' ./core ./model ./capi/...
+	$(GO) test -race -run 'Share|Cancel' ./core ./model
+	$(GO) test -race ./internal/foreign
 
 test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset
@@ -40,7 +41,7 @@ cross: ## Build for the other supported targets
 
 fuzz: ## Run every fuzz target for FUZZTIME each
 	for package in ./asm ./fuzz; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
-		echo $$target; $(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit; \
+		echo $$target; $(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 || exit; \
 	done; done
 
 lint: lint-go lint-python ## Run every linter

@@ -33,7 +33,7 @@ func ParseMethod(name string) (Method, error) {
 	return Auto, fmt.Errorf("method: %q is none of %s", name, strings.Join(methodNames, ", "))
 }
 
-// NeverStop as [Options.Tolerance] keeps a solve from ending as [Solved].
+// NeverStop as [Options.Tolerance] keeps a solve going until a limit, however good its point.
 const NeverStop = -1
 
 const defaultTolerance = 1e-6

@@ -53,8 +53,10 @@ func (p *path) advance(int) (int, Status, error) {
 		p.passes = 0
 		status, err = statusOf(err)
 	}
-	if status == Solved && p.neverStop {
-		status = NoProgress
+	if p.neverStop && (status == Solved || status == NoProgress) {
+		// Only a limit may end this solve, so the path is followed again from its best estimate.
+		copy(p.start, p.answer)
+		p.course, status = course{answerDoubt: p.answerDoubt, lowerBound: p.lowerBound}, Unsolved
 	}
 	return 1, status, err
 }

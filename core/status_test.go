@@ -142,10 +142,10 @@ func TestLimitsAndCancellationCanBeResumed(t *testing.T) {
 	})
 }
 
-func TestOnlyAToleranceCanBeMet(t *testing.T) {
+func TestNeverStopRunsToTheLimit(t *testing.T) {
 	problem := segment(1, quadratic([]float64{1, 3}, nil))
-	result := built(core.Solve(problem, core.Options{Tolerance: core.NeverStop}))
-	requireStatus(t, core.NoProgress, result)
+	result := built(core.Solve(problem, core.Options{Tolerance: core.NeverStop, MaxIterations: 5000}))
+	requireStatus(t, core.IterationLimit, result)
 	assert.InDeltaSlice(t, []float64{0.75, 0.25}, result.X, 1e-6)
 }
 

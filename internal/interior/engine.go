@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	maxFaceSteps    = 8   // an active-set guess that needs more is not a good one
+	maxFaceSteps    = 6   // an active-set guess that needs more is not a good one
 	maxBarrierSteps = 150 // several times what a solvable stage takes
 	patience        = 12  // barrier steps without a better residual, once it is being watched
 	// nearEnd is the complementarity, in units of f, below which faces are worth guessing.
@@ -129,7 +129,7 @@ func (e *Engine) iterateFace() (lifted.State, error) {
 		}
 		ok = false
 	}
-	if !ok || e.faceSteps == maxFaceSteps || changes > max(e.lastChanges, 2) {
+	if !ok || e.faceSteps == maxFaceSteps || changes > max(e.lastChanges-e.lastChanges/4, 2) {
 		e.faceSteps = -1
 		return e.barrierState(), nil
 	}

@@ -131,7 +131,7 @@ func (p *Problem) measureTerms(x []float64) error {
 // matrix it estimates that from a few random secants, which also test monotonicity.
 func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64) error {
 	const (
-		probes = 4
+		probes = 5
 		radius = 1.0 / 64 // in lengths: local, yet far above rounding
 		seed   = 1
 	)
@@ -146,9 +146,12 @@ func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64) er
 	}
 	ahead, behind, change, other := p.scratch[0][:p.N], p.scratch[1][:p.N], p.scratch[2][:p.N], p.scratch[3][:p.N]
 	random := rng.New(seed)
-	for range probes {
+	for probe := range probes {
 		for i, v := range x {
-			move := radius * lengths[i] * (2*random.Float64() - 1)
+			move := radius * lengths[i]
+			if probe > 0 { // the first moves all together, which is what a total responds to
+				move *= 2*random.Float64() - 1
+			}
 			ahead[i], behind[i] = v+move, v-move
 		}
 		p.RestoreX(ahead)

@@ -6,6 +6,9 @@ import (
 	"github.com/equisel/equisel/asm"
 )
 
+// extraNoise is how many times the expected rounding error a long sum may show besides.
+const extraNoise = 3
+
 // Residual judges w, whose x and u are in their sets, as a solution of the stage.
 // It takes a step so long that a force of one Unit moves a variable by its length,
 // and returns the larger of the relative move and the relative work done, beyond
@@ -41,7 +44,7 @@ func (p *Problem) Residual(w []float64) (residual, noise float64, err error) {
 		miss := math.Abs(w[i]-moved[i])*(1/step[i]+p.Eta) - p.Noise[i] - Rounding*math.Abs(w[i])/step[i]
 		residual = max(residual, miss*max(p.Length[i]/p.Typical, math.Abs(w[i])/p.Total))
 	}
-	return residual, noise, nil
+	return max(residual-extraNoise*noise, 0), noise, nil
 }
 
 func (p *Problem) blockResidual(b *Block, w, moved, force []float64) (residual, noise float64) {
