@@ -9,8 +9,11 @@ import (
 const autoIterations = 200_000
 
 // newAuto returns the path, behind the active-set method where that applies.
-func newAuto(problem Problem, options Options, store *arena.Arena) method {
-	stage := lift(problem, store)
+func newAuto(problem Problem, options Options, store *arena.Arena) (method, error) {
+	stage, err := lift(problem, store)
+	if err != nil {
+		return nil, err
+	}
 	p := &path{
 		standard: newStandard(options.Tolerance), neverStop: options.Tolerance == NeverStop, stage: stage,
 		trajectory: newTrajectory(stage.Size, stage.Primal, store), point: store.Floats(stage.Size),
@@ -22,7 +25,7 @@ func newAuto(problem Problem, options Options, store *arena.Arena) method {
 	p.firstOrder = matrixfree.New(stage, store)
 	auto := withDirect(p, problem, options, store)
 	p.secondOrder = newSecondOrder(stage, options.Workspace != nil, store)
-	return auto
+	return auto, nil
 }
 
 func (p *path) defaultLimit() int { return autoIterations }

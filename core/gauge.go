@@ -9,20 +9,21 @@ import (
 
 // gauge takes the measures that every result carries, from the user's own F and f.
 type gauge struct {
-	mapping   Mapping
-	objective Objective
-	rows      RowMapping
-	space     *space
-	moved     []float64
-	activity  []float64 // Ax
+	mapping      Mapping
+	objective    Objective
+	rows         RowMapping
+	inequalities []Objective
+	space        *space
+	moved        []float64
+	activity     []float64 // Ax
 }
 
 func newGauge(problem Problem, space *space, store *arena.Arena) gauge {
 	g := gauge{mapping: problem.Mapping, objective: problem.Objective, space: space}
 	g.moved = store.Floats(space.layout.Size())
-	if rows, ok := problem.Mapping.(RowMapping); ok {
-		_, lower, _ := rows.Rows()
-		g.rows, g.activity = rows, store.Floats(len(lower))
+	if g.rows, g.inequalities = constraintsOf(problem.Mapping); g.rows != nil {
+		_, lower, _ := g.rows.Rows()
+		g.activity = store.Floats(len(lower))
 	}
 	return g
 }
@@ -50,10 +51,10 @@ func (g *gauge) measure(r *Result) error {
 }
 
 func (g *gauge) residual(r *Result) (float64, error) {
-	switch {
-	case g.mapping == nil:
+	if g.mapping == nil {
 		return 0, nil
-	case g.rows != nil:
+	}
+	if g.rows != nil {
 		a, lower, upper := g.rows.Rows()
 		a.MultiplyRows(g.activity, r.X, nil, 0)
 		for k, v := range g.activity {
@@ -62,7 +63,15 @@ func (g *gauge) residual(r *Result) (float64, error) {
 		r.Violation = asm.MaxAbs(g.activity)
 		clear(g.moved)
 		a.AddTransposed(g.moved, g.activity)
-	default:
+	}
+	for _, h := range g.inequalities {
+		excess, err := h.Value(r.X)
+		if err != nil {
+			return 0, err
+		}
+		r.Violation = max(r.Violation, excess)
+	}
+	if g.rows == nil || len(g.inequalities) > 0 {
 		if err := g.mapping.Evaluate(g.moved, r.X); err != nil {
 			return 0, err
 		}

@@ -6,12 +6,17 @@ import (
 )
 
 // lift gathers what the optional interfaces disclose of a problem.
-func lift(problem Problem, store *arena.Arena) *lifted.Problem {
+func lift(problem Problem, store *arena.Arena) (*lifted.Problem, error) {
 	m := lifted.Model{Sets: problem.Blocks}
+	rows, inequalities := constraintsOf(problem.Mapping)
+	if rows != nil {
+		m.Rows, m.RowLower, m.RowUpper = rows.Rows()
+	}
+	for _, h := range inequalities {
+		m.Inequalities = append(m.Inequalities, h)
+	}
 	switch mapping := problem.Mapping.(type) {
-	case nil:
-	case RowMapping:
-		m.Rows, m.RowLower, m.RowUpper = mapping.Rows()
+	case nil, RowMapping, ProgramMapping:
 	case AffineMapping:
 		m.Mapping.Matrix, m.Mapping.Offset = mapping.Affine()
 	default:
@@ -32,6 +37,15 @@ func lift(problem Problem, store *arena.Arena) *lifted.Problem {
 	m.Objective = problem.Objective
 	m.Convexity, _ = problem.Objective.(StronglyConvex)
 	return lifted.New(m, store)
+}
+
+// constraintsOf returns the rows and inequalities whose violation a mapping penalizes, if any.
+func constraintsOf(mapping Mapping) (RowMapping, []Objective) {
+	if program, ok := mapping.(ProgramMapping); ok {
+		return program.Program()
+	}
+	rows, _ := mapping.(RowMapping)
+	return rows, nil
 }
 
 // statusOf returns the verdict that an error from evaluating a problem stands for.

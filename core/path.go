@@ -104,7 +104,8 @@ func (p *path) iterate() (Status, error) {
 // keepScore counts an estimate as a pass if it meets the standard, and either rests
 // on stages solved in full or is proven by the bound. A later stage can overturn it.
 func (p *path) keepScore(last outcome, limit estimate) {
-	proven := limit.value-last.bound <= p.valueError(p.stage, limit.value)
+	// The bound proves a value to the tolerance, but a unique x only to its square root.
+	proven := p.stage.Modulus() == 0 && limit.value-last.bound <= p.valueError(p.stage, limit.value)
 	founded := last.solved && p.failures == 0 && last.residual <= goalSlack*p.finalGoal()
 	if limit.doubt <= 1 && (proven || founded) {
 		p.passes, p.conflict = p.passes+1, limit.conflict

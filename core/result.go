@@ -51,9 +51,9 @@ type Result struct {
 	// Residual is the natural residual ‖x − Π(x − F(x))‖∞, in the problem's own
 	// units. It is zero exactly at equilibria, and NaN if F failed at X.
 	Residual float64
-	// Violation is the most by which X misses a row of a [RowMapping].
+	// Violation is the most by which X misses a row or an inequality of a [RowMapping] or [ProgramMapping].
 	Violation float64
-	// Conflict reports that no point of X meets all those rows, so that the
+	// Conflict reports that no point of X meets them all, so that the
 	// result is the best point of least squared violation. It is only set with Solved.
 	Conflict bool
 	// Iterations counts from the start of this solve, across Resume and Step.

@@ -33,9 +33,13 @@ func newScheduled(problem Problem, options Options, store *arena.Arena) (method,
 	if err != nil {
 		return nil, err
 	}
+	stage, err := liftForChecks(problem, store)
+	if err != nil {
+		return nil, err
+	}
 	s := &scheduled{
 		iteration: it, standard: newStandard(options.Tolerance), neverStop: options.Tolerance == NeverStop,
-		stage: liftForChecks(problem, store), firstCheck: firstCheckSweeps,
+		stage: stage, firstCheck: firstCheckSweeps,
 	}
 	s.w = store.Floats(s.stage.Size)
 	if options.Method == ARBIRG {
@@ -45,7 +49,7 @@ func newScheduled(problem Problem, options Options, store *arena.Arena) (method,
 }
 
 // liftForChecks hides the pieces of f, whose weights the paper's methods do not find.
-func liftForChecks(problem Problem, store *arena.Arena) *lifted.Problem {
+func liftForChecks(problem Problem, store *arena.Arena) (*lifted.Problem, error) {
 	if _, ok := problem.Objective.(MaxObjective); ok {
 		problem.Objective = struct{ Objective }{problem.Objective}
 	}
@@ -88,10 +92,10 @@ func (s *scheduled) check() (bool, error) {
 	}
 	stage.RestoreX(x)
 	stage.Eta = s.regularization()
-	stage.LiftRows(s.w)
 	if err := stage.Rescale(s.w); err != nil {
 		return false, err
 	}
+	stage.LiftRows(s.w)
 	bound, err := stage.LowerBound(s.w)
 	if err != nil {
 		return false, err

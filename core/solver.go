@@ -88,7 +88,7 @@ func setUp(problem Problem, options Options, store *arena.Arena) (*Solver, error
 
 	var err error
 	if options.Method == Auto {
-		s.method = newAuto(problem, options, store)
+		s.method, err = newAuto(problem, options, store)
 	} else {
 		s.method, err = newScheduled(problem, options, store)
 	}

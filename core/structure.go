@@ -35,6 +35,13 @@ type RowMapping interface {
 	Rows() (a *blocks.Matrix, lower, upper []float64)
 }
 
+// ProgramMapping is F(x) = that of some rows + Σ max(0, hⱼ(x))·∇hⱼ(x), the gradient
+// of half the squared violation of the rows and of smooth convex inequalities hⱼ(x) ≤ 0.
+type ProgramMapping interface {
+	// Program returns the rows, or nil, and the functions hⱼ.
+	Program() (rows RowMapping, inequalities []Objective)
+}
+
 // QuadraticObjective is f(x) = ½xᵀPx + cᵀx + a constant.
 type QuadraticObjective interface {
 	// Quadratic returns P either as a matrix or as a diagonal; the other is nil.

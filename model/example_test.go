@@ -75,7 +75,7 @@ func ExampleNewProgram() {
 
 	problem := core.Problem{Blocks: []proj.Set{proj.Free(2)}, Mapping: program, Objective: objective}
 	result := must(core.Solve(problem, core.Options{}))
-	fmt.Printf("%s %.4f, feasible: %t\n", result.Status, result.X, must(program.Violation(result.X)) < 1e-5)
+	fmt.Printf("%s %.4f, feasible: %t\n", result.Status, result.X, !result.Conflict)
 	// Output: solved [0.6000 0.8000], feasible: true
 }
 

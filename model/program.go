@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/proj"
 )
@@ -13,7 +12,7 @@ import (
 // Program is the mapping of a convex program with linear rows and smooth convex
 // inequalities hⱼ(x) ≤ 0: that of the rows, plus Σ max(0, hⱼ(x))·∇hⱼ(x). Its equilibria
 // are the feasible points of X or, if there are none, those of least squared violation.
-// Solvers that share one take turns to evaluate it.
+// A result's Violation and Conflict tell the two apart.
 type Program struct {
 	rows         *Constraints // or nil
 	inequalities functions
@@ -50,19 +49,12 @@ func (p *Program) Evaluate(dst, x []float64) error {
 	return nil
 }
 
-// Violation returns the most by which x misses a row or an inequality. A solved
-// program is feasible only if this is negligible.
-func (p *Program) Violation(x []float64) (float64, error) {
-	_, worst, err := p.inequalities.largest(x)
-	if p.rows != nil {
-		var buffer [chunk]float64
-		for first := 0; first < len(p.rows.lower); first += chunk {
-			violations := buffer[:min(chunk, len(p.rows.lower)-first)]
-			p.rows.violationsFrom(violations, x, first)
-			worst = max(worst, asm.MaxAbs(violations))
-		}
+// Program implements [core.ProgramMapping].
+func (p *Program) Program() (rows core.RowMapping, inequalities []core.Objective) {
+	if p.rows == nil {
+		return nil, p.inequalities.list
 	}
-	return max(worst, 0), err
+	return p.rows, p.inequalities.list
 }
 
 // Revision counts the accepted updates of the rows and the inequalities.

@@ -146,9 +146,10 @@ func TestGameAndProgram(t *testing.T) {
 	below := must(model.NewConstraints(rows([]float64{1, 0}), []float64{4}, []float64{5}))
 	program := must(model.NewProgram(2, below, line(-1, 1, 2), line(-9, 3, 4)))
 	assert.Equal(t, []float64{-3 + 2*1, 2 * 2}, evaluate(program, x))
-	assert.Equal(t, 3.0, must(program.Violation(x)))
+	solver := must(core.NewSolver(core.Problem{Blocks: []proj.Set{proj.Free(2)}, Mapping: program, Start: x}, core.Options{}))
+	assert.Equal(t, 3.0, solver.Step(0).Violation)
 	require.NoError(t, below.SetBounds([]float64{0}, []float64{5}))
-	assert.Equal(t, 2.0, must(program.Violation(x)))
+	assert.Equal(t, 2.0, solver.Step(0).Violation)
 	assert.EqualValues(t, 1, program.Revision())
 }
 

@@ -130,18 +130,15 @@ static void distant_start(void) {
     SOLVES_TO(p, 0.75, 0.25);
 }
 
-/* The first limit is under a nanosecond, and must not round to "none". The second
- * is left out for EQUISEL_AUTO, which may reach the end of its path within it. */
+/* The first limit is under a nanosecond, and must not round to "none". */
 static void time_limit(equisel_method method) {
     equisel_options options = endless(method);
     options.time_limit = 1e-12;
     equisel_solver *s = new_solver(segment(), &options);
     double x[2];
     CHECK(solve(s, x, 2).status == EQUISEL_TIME_LIMIT);
-    if (method != EQUISEL_AUTO) {
-        OK(equisel_update_limits(s, INT64_MAX, 1e-3));
-        CHECK(solve(s, x, 2).status == EQUISEL_TIME_LIMIT);
-    }
+    OK(equisel_update_limits(s, INT64_MAX, 1e-3));
+    CHECK(solve(s, x, 2).status == EQUISEL_TIME_LIMIT);
 }
 
 int main(void) {

@@ -46,7 +46,7 @@ type Engine struct {
 // New returns the engine, or nil if the problem does not disclose its derivatives
 // and sets, or a factorization would take more than maxWork multiply-adds.
 func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
-	if p.Mapping.Opaque() || p.Gradient.Opaque() {
+	if p.Opaque() {
 		return nil
 	}
 	for i := range p.Blocks {

@@ -55,7 +55,7 @@ func newDerivative(term *lifted.Term, n int, nodes *int, store *arena.Arena) der
 }
 
 func newSystem(p *lifted.Problem, store *arena.Arena) *system {
-	s := &system{Problem: p, linear: p.Mapping.General == nil && p.Gradient.General == nil}
+	s := &system{Problem: p, linear: p.Affine()}
 	s.constrained = store.Ints(len(p.Blocks))[:0]
 	for i := range p.Blocks {
 		if b := &p.Blocks[i]; !b.IsBox() {

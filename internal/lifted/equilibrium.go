@@ -29,6 +29,9 @@ func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance float64, 
 	lengths := p.Length[:p.N]
 	shrink := min(1, excused*p.reach/asm.MaxAbs(lengths))
 	if p.Rows != nil {
+		if err := p.violations(p.misses, x); err != nil {
+			return 0, worst, err
+		}
 		worst = p.rowForces(force, step, x, threshold*shrink)
 		worst.Relative /= shrink
 	} else {
@@ -66,10 +69,8 @@ func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance float64, 
 func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst Violation) {
 	// A row whose variables are all near zero is measured by this share of their lengths.
 	const idle = 1e-3
-	violation, terms := p.scratch[2][p.Primal:], p.scratch[3][p.Primal:]
-	p.violations(violation, x)
-	clear(terms)
-	addAbs(terms, p.Rows, x)
+	violation, terms := p.misses, p.scratch[3][p.Primal:]
+	p.rowTerms(terms, x)
 	for k, v := range violation {
 		terms[k] += idle * p.Typical / p.Length[p.Primal+k]
 		if relative := math.Abs(v) / terms[k]; relative > worst.Relative {
@@ -84,18 +85,9 @@ func (p *Problem) rowForces(force, size, x []float64, threshold float64) (worst 
 	return worst
 }
 
-// violations sets dst to Ax − clamp(Ax).
-func (p *Problem) violations(dst, x []float64) {
-	p.Rows.MultiplyRows(dst, x, nil, 0)
-	for k, activity := range dst {
-		dst[k] = activity - clamp(activity, p.RowLower[k], p.RowUpper[k])
-	}
-}
-
-// LiftRows sets the y of w to the multipliers that its x implies: the violations over η.
+// LiftRows sets the y of w, after Rescale, to the multipliers that its x implies: the violations over η.
 func (p *Problem) LiftRows(w []float64) {
-	if p.Rows != nil {
-		p.violations(w[p.Primal:], w[:p.N])
-		scale(w[p.Primal:], 1/p.Eta)
+	for k, miss := range p.misses {
+		w[p.Primal+k] = miss / p.Eta
 	}
 }

@@ -13,17 +13,16 @@ import (
 type Model struct {
 	Sets []proj.Set
 
-	// F is Mapping or, if Rows is not nil, the gradient of half the squared
-	// violation of RowLower ≤ Rows·x ≤ RowUpper.
+	// F is Mapping, or else the gradient of half the squared violation of
+	// RowLower ≤ Rows·x ≤ RowUpper and of h(x) ≤ 0 for each of the Inequalities.
 	Mapping            Term
 	Rows               *blocks.Matrix
 	RowLower, RowUpper []float64
+	Inequalities       []Function
 
 	// Objective is f, or nil. Its gradient is Gradient unless Pieces is not nil;
 	// then f is the maximum of uᵀ(Pieces·x + PieceOffset) over u in PieceWeights.
-	Objective interface {
-		Value(x []float64) (float64, error)
-	}
+	Objective    Function
 	Gradient     Term
 	Pieces       *blocks.Matrix
 	PieceOffset  []float64
@@ -34,6 +33,16 @@ type Model struct {
 		Prox(i int, z, step float64) (x, slope float64)
 	}
 	Convexity interface{ StrongConvexity() float64 }
+}
+
+// Affine reports whether the lifted operator is.
+func (m *Model) Affine() bool {
+	return m.Mapping.General == nil && m.Gradient.General == nil && len(m.Inequalities) == 0
+}
+
+// Opaque reports whether some part of the operator has no known derivative.
+func (m *Model) Opaque() bool {
+	return m.Mapping.Opaque() || m.Gradient.Opaque() || len(m.Inequalities) > 0
 }
 
 // Term is F or ∇f. It is (Matrix + diag(Diagonal))·x + Offset, each part

@@ -113,26 +113,38 @@ func (p *Problem) measureTerms(x []float64) error {
 	if err := p.Mapping.evaluate(p.mappingSize, x); err != nil {
 		return err
 	}
-	if !Finite(p.mappingSize) || !Finite(p.gradientSize) {
+	if err := p.violations(p.misses, x); err != nil {
+		return err
+	}
+	if !Finite(p.mappingSize) || !Finite(p.gradientSize) || !Finite(p.misses) {
 		return ErrNotFinite
 	}
 	for i := range x {
 		p.mappingSize[i], p.gradientSize[i] = math.Abs(p.mappingSize[i]), math.Abs(p.gradientSize[i])
 	}
 	if p.Selecting && p.Separable == nil { // a separable gradient may have no bounded change
-		if err := p.measureChange(p.gradientChange, &p.Gradient, x, p.gradientSize); err != nil {
+		if err := p.measureChange(p.gradientChange, &p.Gradient, x, p.gradientSize, localRadius); err != nil {
 			return err
 		}
 	}
-	return p.measureChange(p.mappingChange, &p.Mapping, x, p.mappingSize)
+	// A penalty is flat where it is met, and shows its scale only farther out.
+	const widest, widening = 64, 8
+	for radius := localRadius; ; radius *= widening {
+		err := p.measureChange(p.mappingChange, &p.Mapping, x, p.mappingSize, radius)
+		if err != nil || !p.Mapping.Opaque() || radius >= widest || asm.MaxAbs(p.mappingChange) > 0 {
+			return err
+		}
+	}
 }
+
+// localRadius is the reach of a secant, in lengths: local, yet far above rounding.
+const localRadius = 1.0 / 64
 
 // measureChange sets dst to |J|·Length, for the Jacobian J of a term. Without a
 // matrix it estimates that from a few random secants, which also test monotonicity.
-func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64) error {
+func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64, radius float64) error {
 	const (
 		probes = 5
-		radius = 1.0 / 64 // in lengths: local, yet far above rounding
 		seed   = 1
 	)
 	lengths := p.Length[:p.N]

@@ -52,6 +52,7 @@ type Problem struct {
 	Blocks []Block
 
 	Scale
+	tangents
 	scratch [4][]float64 // each of length Size; no call keeps one across another's
 }
 
@@ -73,7 +74,7 @@ func (b *Block) Polyhedral() bool { return b.Described != nil && b.Center == nil
 func (b *Block) IsBox() bool { return b.Polyhedral() && b.Normal == nil }
 
 // New lifts a model.
-func New(model Model, store *arena.Arena) *Problem {
+func New(model Model, store *arena.Arena) (*Problem, error) {
 	p := &Problem{Model: model, Blocks: make([]Block, 0, len(model.Sets)+1)}
 	for _, set := range model.Sets {
 		p.addBlock(set)
@@ -84,13 +85,18 @@ func New(model Model, store *arena.Arena) *Problem {
 	} else {
 		p.Pieces = nil
 	}
-	p.Size = p.Primal + len(model.RowLower)
+	if len(model.Inequalities) > 0 {
+		if err := p.appendTangents(store); err != nil {
+			return nil, err
+		}
+	}
+	p.Size = p.Primal + len(p.RowLower)
 	p.describe()
 	p.Scale = newScale(p, store)
 	for i := range p.scratch {
 		p.scratch[i] = store.Floats(p.Size)
 	}
-	return p
+	return p, nil
 }
 
 func (p *Problem) addBlock(set proj.Set) {
@@ -135,8 +141,10 @@ func (p *Problem) Coupling(dst, w []float64) error {
 		clear(pieces)
 	}
 	if p.Rows != nil {
+		if err := p.activities(rows, x); err != nil {
+			return err
+		}
 		p.Rows.AddTransposed(force, w[p.Primal:p.Size])
-		p.Rows.MultiplyRows(rows, x, nil, 0)
 	}
 	scale(dst[p.N:p.Size], -1)
 	return nil

@@ -46,6 +46,7 @@ type Scale struct {
 	// How much each entry of F and of ∇f changes when x moves by its lengths, and their magnitudes.
 	mappingChange, mappingSize   []float64
 	gradientChange, gradientSize []float64
+	misses                       []float64 // the rows' violations at the last point measured or judged
 }
 
 func newScale(p *Problem, store *arena.Arena) Scale {
@@ -54,6 +55,7 @@ func newScale(p *Problem, store *arena.Arena) Scale {
 		shape: store.Floats(p.N), extent: store.Floats(p.N),
 		mappingChange: store.Floats(p.N), mappingSize: store.Floats(p.N),
 		gradientChange: store.Floats(p.N), gradientSize: store.Floats(p.N),
+		misses: store.Floats(len(p.RowLower)),
 	}
 }
 
@@ -61,10 +63,11 @@ func newScale(p *Problem, store *arena.Arena) Scale {
 // only consulted for a nonlinear model, so that a wild start cannot distort the others.
 func (p *Problem) Prepare(x []float64, selecting bool) error {
 	p.describe()
+	p.rereadRows()
 	p.Selecting = selecting && p.Objective != nil
 	reference := p.Noise // free until the first point is judged
 	clear(reference)
-	if p.Mapping.General != nil || p.Gradient.General != nil {
+	if !p.Affine() {
 		copy(reference, x)
 	}
 	x = reference[:p.N]
@@ -152,14 +155,11 @@ func (p *Problem) suggestedLength(x []float64) float64 {
 	pull := max(
 		quotient(maxProduct(p.mappingSize, lengths), maxProduct(p.mappingChange, lengths)),
 		quotient(maxProduct(p.gradientSize, lengths), maxProduct(p.gradientChange, lengths)))
-	if p.Rows != nil {
-		violation, change := p.scratch[0][p.Primal:], p.scratch[1][p.Primal:]
-		p.violations(violation, x)
-		clear(change)
-		addAbs(change, p.Rows, lengths)
-		for k := range change {
-			pull = max(pull, quotient(math.Abs(violation[k]), change[k]))
-		}
+	change := p.scratch[0][p.Primal:]
+	clear(change)
+	addAbs(change, p.Rows, lengths)
+	for k, miss := range p.misses {
+		pull = max(pull, quotient(math.Abs(miss), change[k]))
 	}
 	return max(pull*asm.MaxAbs(lengths), asm.MaxAbs(x))
 }
@@ -226,8 +226,7 @@ func (p *Problem) measure(w []float64) error {
 // the geometric mean of the rows' squared changes.
 func (p *Problem) measureRows() float64 {
 	change := p.Length[p.Primal:]
-	clear(change)
-	addAbs(change, p.Rows, p.Length[:p.N])
+	p.rowTerms(change, p.Length[:p.N])
 	var logarithms, count float64
 	for _, c := range change {
 		if c > 0 {
