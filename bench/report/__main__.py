@@ -15,7 +15,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 from . import answers, iteration, kernels, scale
 from .peers import PEERS
-from .tools import BUILD, paragraph, run
+from .tools import BUILD, COMPILER, paragraph, run
 
 SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale")
 
@@ -29,7 +29,7 @@ def _describe_machine() -> None:
         f"""Measured on one of {os.cpu_count()} cores of
         {model[1] if model else platform.machine()}, {platform.system()}: {ours.strip()};
         {run("go", "env", "GOVERSION").strip()};
-        {run(*iteration.compiler(), "--version").splitlines()[0]}; {peers}."""
+        {run(*COMPILER, "--version").splitlines()[0]}; {peers}."""
     )
     if (load := os.getloadavg()[0]) > 1.5:
         print(

@@ -117,4 +117,13 @@ def report_cases(data: Path, pattern: str, patience: float) -> None:
     _explain(patience)
     cases = [case for folder in ("cases", "public/cases") for case in read_cases(data / folder)]
     chosen = sorted((c for c in cases if fnmatch(c.name, pattern)), key=lambda case: case.name)
-    table(HEADER, (_row(case.name, [case], patience).cells() for case in chosen))
+    rows = [_row(case.name, [case], patience) for case in chosen]
+    table(HEADER, [row.cells() for row in rows])
+    if control := [row for row in rows if row.name.startswith("mpc-")]:
+        table(
+            ("Problem", "OSQP ÷ Equisel", "Without set-up"),
+            [
+                (row.name, *(ratio(row.peers["OSQP"], row.ours, p) for p in ("total", "solve")))
+                for row in control
+            ],
+        )

@@ -1,28 +1,20 @@
 """One aRB-IRG iteration: against the C baseline, and as the problem grows."""
 
-import os
-import shlex
 from statistics import geometric_mean, median
 
-from .tools import BUILD, ROOT, figure, go_benchmarks, paragraph, run, table
+from .tools import C_FLAGS, baseline, figure, go_benchmarks, paragraph, run, table
 
-C_FLAGS = ("-O3", "-march=native", "-ffast-math")
 ITERATIONS = 500_000  # the same on both sides, since the cost changes as the iterates settle
 ROUNDS = 5
 
 
-def compiler() -> list[str]:
-    return shlex.split(os.environ.get("CC", "cc"))
-
-
 def report() -> None:
-    baseline = BUILD / "arbirg"
-    run(*compiler(), *C_FLAGS, ROOT / "bench/baseline/arbirg.c", "-o", baseline, "-lm")
+    program = baseline("arbirg")
     rounds: dict[str, list[tuple[float, float]]] = {}
     for _ in range(ROUNDS):
         for name, (ours,) in go_benchmarks("bench", "Iteration", f"{ITERATIONS}x", 1).items():
             arguments = name.removeprefix("Iteration/").split("_")
-            theirs = float(run(baseline, *arguments, ITERATIONS).split()[0])
+            theirs = float(run(program, *arguments, ITERATIONS).split()[0])
             rounds.setdefault(" ".join(arguments), []).append((ours, theirs))
     times = {name: tuple(map(median, zip(*pairs, strict=True))) for name, pairs in rounds.items()}
     mean = geometric_mean(ours / theirs for ours, theirs in times.values())

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from .tools import figure, go_benchmarks, go_output, paragraph, table
+from .tools import baseline, figure, go_benchmarks, go_output, paragraph, run, table
 
 RUN_LENGTH, ROUNDS = "5ms", 5
 GROUPS = {"Vectors": "Length", "Rows": "Rows × columns", "Product": "Order"}
@@ -34,9 +34,10 @@ def report() -> None:
 
     output = go_output("asm", "^BenchmarkMemory$", "7x")
     rates = {name: float(value) for value, name in re.findall(r"(\S+) (\w+)-GB/s", output)}
+    memory = max(rates["memory"], float(run(baseline("stream"))) / 1e9)
     paragraph(
         f"""A dense product far larger than the caches reads its matrix at
-        {figure(rates["product"])} GB/s. That is {rates["product"] / rates["memory"]:.0%} of one
-        core's memory bandwidth, taken as the Go runtime's fastest scan of the same bytes
-        ({figure(rates["memory"])} GB/s)."""
+        {figure(rates["product"])} GB/s. That is {rates["product"] / memory:.0%} of one core's
+        memory bandwidth, taken as the fastest plain scan of as many bytes in 1 to 16 streams
+        ({figure(memory)} GB/s, bench/baseline/stream.c)."""
     )

@@ -21,8 +21,7 @@ def _rows(kind: str, patience: float) -> Iterator[tuple[str, ...]]:
             f"{size:,}",
             *(f"{seconds(value)} ({value / size / first[key]:.2f})" for key, value in each.items()),
             seconds(measured["solve"]) + status,
-            figure(measured["data"] / MEGABYTE),
-            figure(measured["peak"] / MEGABYTE),
+            *(figure(measured[key] / MEGABYTE) for key in ("input", "data", "peak")),
         )
 
 
@@ -33,10 +32,10 @@ def report(patience: float) -> None:
         affine F with ten entries a row and a quadratic f, and a Cournot game on ten nodes. Set-up
         is the constructors with their checks and the making of an `auto` solver. A sweep is as
         many aRB-IRG iterations as there are blocks. In brackets is the time for a variable ÷ that
-        at the smallest size. Data is what the built problem holds. Peak is the whole process's
-        resident memory, with the data and the caller's input arrays."""
+        at the smallest size. Input is the caller's arrays, which are dropped once the problem is
+        built. Data is what the built problem holds. Peak is the whole process's resident memory."""
     )
     table(
-        ("Problem", "Variables", "Set-up", "Sweep", "`auto`", "Data, MB", "Peak, MB"),
+        ("Problem", "Variables", "Set-up", "Sweep", "`auto`", "Input, MB", "Data, MB", "Peak, MB"),
         (row for kind in ("affine", "cournot") for row in _rows(kind, patience)),
     )

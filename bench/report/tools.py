@@ -1,7 +1,9 @@
 """The programs that measure Equisel, and the printing of tables."""
 
 import json
+import os
 import re
+import shlex
 import subprocess
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,6 +13,8 @@ from typing import Any
 
 ROOT = Path(__file__).parents[2]
 BUILD = ROOT / "build" / "bench"
+COMPILER = shlex.split(os.environ.get("CC", "cc"))
+C_FLAGS = ("-O3", "-march=native", "-ffast-math")
 
 
 def run(*command: object, cwd: Path = ROOT) -> str:
@@ -19,15 +23,21 @@ def run(*command: object, cwd: Path = ROOT) -> str:
     return subprocess.run(arguments, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
+def baseline(name: str) -> Path:
+    """Compiles a C program of bench/baseline."""
+    run(*COMPILER, *C_FLAGS, f"bench/baseline/{name}.c", "-o", BUILD / name, "-lm")
+    return BUILD / name
+
+
 @cache
-def timer_path() -> Path:
+def _timer_binary() -> Path:
     run("go", "build", "-o", BUILD / "timer", "./bench/timer")
     return BUILD / "timer"
 
 
 def timer(*arguments: object) -> Any:
     """Returns what the Go program bench/timer measures."""
-    return json.loads(run(timer_path(), *arguments))
+    return json.loads(run(_timer_binary(), *arguments))
 
 
 @cache

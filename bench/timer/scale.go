@@ -19,6 +19,7 @@ type scaling struct {
 	SetUp  float64 `json:"setup"`  // of auto
 	Solve  float64 `json:"solve"`  // by auto
 	Status string  `json:"status"` // of auto
+	Input  uint64  `json:"input"`  // bytes of the arrays that the constructors are given
 	Data   uint64  `json:"data"`   // bytes that the built problem holds
 	Peak   uint64  `json:"peak"`   // the most bytes that the process had resident; 0 off Linux
 }
@@ -36,6 +37,7 @@ func timeScale(kind, size, timeLimit string) (*scaling, error) {
 	var s scaling
 	before := liveBytes()
 	build := generate(n / blockSize)
+	s.Input = liveBytes() - before
 	began := time.Now()
 	problem, err := build()
 	if err != nil {
