@@ -96,8 +96,8 @@ def test_a_game_with_a_shared_task(objective, best):
 
     weight = 3 if isinstance(objective, equisel.TotalCost) else 2.25
     game = equisel.Game([player(np.array([0, weight])), player(np.array([1, 0]))])
-    result = solve(Problem([equisel.Box(0, 1)] * 2, game, objective), max_iterations=500)
-    assert_allclose(result.x, best, atol=1e-3)  # the worst cost is known by subgradients only
+    result = solve(Problem([equisel.Box(0, 1)] * 2, game, objective))
+    assert_allclose(result.x, best, atol=1e-5)  # "solved" is not claimed from subgradients alone
 
 
 def test_a_program_with_a_nonlinear_inequality():
