@@ -1,13 +1,12 @@
 package asm
 
 import (
-	"bytes"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
-	"unsafe"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
@@ -113,27 +112,38 @@ func BenchmarkProduct(b *testing.B) {
 }
 
 // BenchmarkMemory multiplies by a matrix far larger than any cache, and reports
-// its speed as a share of the memory's. That is the faster of two scans of the
-// same bytes by the runtime's own vector code, which reads one stream or two.
+// its speed as a share of that at which one core can merely fetch the matrix.
 func BenchmarkMemory(b *testing.B) {
 	const n = 8192
 	rows, x, dst := slices.Repeat(vector{1}, n*n), make(vector, n), make(vector, n)
-	raw := unsafe.Slice((*byte)(unsafe.Pointer(&rows[0])), 8*len(rows))
-	var product, oneStream, twoStreams time.Duration
-	timed := func(total *time.Duration, operation func()) {
-		start := time.Now()
-		operation()
-		*total += time.Since(start)
+	fastest := func(operation func()) time.Duration {
+		best := time.Duration(math.MaxInt64)
+		for range b.N {
+			start := time.Now()
+			operation()
+			best = min(best, time.Since(start))
+		}
+		return best
 	}
-	b.ResetTimer()
-	for range b.N {
-		timed(&product, func() { DenseRows(dst, rows, x, nil) })
-		timed(&oneStream, func() { sink = float64(bytes.IndexByte(raw, 1)) })
-		timed(&twoStreams, func() { sink = float64(bytes.Compare(raw[:len(raw)/2], raw[len(raw)/2:])) })
+	product := fastest(func() { DenseRows(dst, rows, x, nil) })
+	fetch := time.Duration(math.MaxInt64)
+	for _, streams := range []int{1, 2, 4, 8, 16} {
+		fetch = min(fetch, fastest(func() { sink = float64(touchLines(rows, streams)) }))
 	}
-	volume, scan := float64(b.N)*float64(len(raw)), min(oneStream, twoStreams)
-	b.ReportMetric(float64(product)/float64(b.N), "ns/op")
-	b.ReportMetric(volume/float64(product), "product-GB/s")
-	b.ReportMetric(volume/float64(scan), "memory-GB/s")
-	b.ReportMetric(float64(scan)/float64(product), "share")
+	b.ReportMetric(float64(product), "ns/op")
+	b.ReportMetric(8*n*n/float64(product), "product-GB/s")
+	b.ReportMetric(8*n*n/float64(fetch), "memory-GB/s")
+	b.ReportMetric(float64(fetch)/float64(product), "share")
+}
+
+// touchLines reads one entry of every cache line, in several streams at once.
+func touchLines(values vector, streams int) (checksum uint64) {
+	const line = 8
+	span := len(values) / streams
+	for first := 0; first < span; first += line {
+		for i := first; i < len(values); i += span {
+			checksum += math.Float64bits(values[i])
+		}
+	}
+	return checksum
 }
