@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 	"time"
+	"unsafe"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
@@ -111,10 +112,12 @@ func BenchmarkProduct(b *testing.B) {
 	}
 }
 
+const memorySide = 8000 // 512 MB
+
 // BenchmarkMemory multiplies by a matrix far larger than any cache, and reports
 // its speed as a share of that at which one core can merely fetch the matrix.
 func BenchmarkMemory(b *testing.B) {
-	const n = 8192
+	const n = memorySide
 	rows, x, dst := slices.Repeat(vector{1}, n*n), make(vector, n), make(vector, n)
 	fastest := func(operation func()) time.Duration {
 		best := time.Duration(math.MaxInt64)
@@ -126,24 +129,20 @@ func BenchmarkMemory(b *testing.B) {
 		return best
 	}
 	product := fastest(func() { DenseRows(dst, rows, x, nil) })
-	fetch := time.Duration(math.MaxInt64)
-	for _, streams := range []int{1, 2, 4, 8, 16} {
-		fetch = min(fetch, fastest(func() { sink = float64(touchLines(rows, streams)) }))
-	}
+	fetch := fastest(func() { sink = float64(touchLines(rows)) })
 	b.ReportMetric(float64(product), "ns/op")
 	b.ReportMetric(8*n*n/float64(product), "product-GB/s")
 	b.ReportMetric(8*n*n/float64(fetch), "memory-GB/s")
 	b.ReportMetric(float64(fetch)/float64(product), "share")
 }
 
-// touchLines reads one entry of every cache line, in several streams at once.
-func touchLines(values vector, streams int) (checksum uint64) {
+// touchLines reads one entry of every cache line, in eight streams, since one
+// leaves most of a core's memory requests unused.
+func touchLines(values vector) (checksum uint64) {
 	const line = 8
-	span := len(values) / streams
-	for first := 0; first < span; first += line {
-		for i := first; i < len(values); i += span {
-			checksum += math.Float64bits(values[i])
-		}
+	v := (*[8][memorySide * memorySide / 8]uint64)(unsafe.Pointer(&values[0]))
+	for i := 0; i < len(v[0]); i += line {
+		checksum += v[0][i] + v[1][i] + v[2][i] + v[3][i] + v[4][i] + v[5][i] + v[6][i] + v[7][i]
 	}
 	return checksum
 }
