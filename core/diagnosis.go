@@ -54,8 +54,11 @@ func (p *path) diverged() (status Status, err error) {
 	if p.fallen, err = p.stage.Objective.Value(p.point[:p.stage.N]); err != nil {
 		return Failed, err
 	}
-	if p.bounded || p.pace.cold*p.discount() < leastFirstEta {
-		p.unselective, p.answerDoubt = true, math.Inf(1)
+	if p.bounded && p.trajectory.count > 0 || p.pace.cold*p.discount() < leastFirstEta {
+		p.unselective = true
+	}
+	if !p.bounded {
+		p.answerDoubt = math.Inf(1)
 	}
 	p.divergences, p.warm = p.divergences+1, false
 	return Unsolved, p.beginPath()

@@ -31,15 +31,17 @@ type pace struct {
 	// sharpening is the factor between the aims of successive stages. Below 1 it keeps an
 	// engine from resting on a prediction, which would look like a path that has settled.
 	sharpening float64
-	failures   int  // how many unsolved stages in a row to put up with
-	forgiving  bool // the engine copes with any first η
+	noise      float64 // the rounding error, in tolerances, at which a stage proves nothing
+	failures   int     // how many unsolved stages in a row to put up with
+	forgiving  bool    // the engine copes with any first η
 }
 
 var (
 	// An interior-point method costs much the same at any η, so it starts near the end.
-	secondOrderPace = pace{cold: 1e-6, warm: 1e-6, ratio: 1.0 / 16, accuracy: 1e-3, drift: 1, failures: 3, sharpening: 1, forgiving: true}
+	// It always takes a full step, so real rounding errors show as a path that does not settle.
+	secondOrderPace = pace{cold: 1e-6, warm: 1e-6, ratio: 1.0 / 16, accuracy: 1e-3, drift: 1, failures: 3, noise: 100, sharpening: 1, forgiving: true}
 	// A first-order method needs each stage to predict the next.
-	firstOrderPace = pace{cold: 1e-1, warm: 1e-3, ratio: 1.0 / 8, accuracy: 5e-2, drift: pointDrift, failures: 8, sharpening: 0.2}
+	firstOrderPace = pace{cold: 1e-1, warm: 1e-3, ratio: 1.0 / 8, accuracy: 5e-2, drift: pointDrift, failures: 8, noise: 4, sharpening: 0.2}
 )
 
 // misjudged reports whether the path should start again, now that its first stage

@@ -95,7 +95,7 @@ func (p *path) iterate() (Status, error) {
 	switch {
 	case p.passes > 0 && (limit.slack <= 1 || p.passes > extraStages || last.noise > p.tolerance*p.pace.ratio):
 		return p.conclude()
-	case last.noise > noiseAllowance*p.tolerance || p.failures > p.pace.failures || p.stage.Eta < leastEta*p.stage.Balance:
+	case last.noise > p.pace.noise*p.tolerance || p.failures > p.pace.failures || p.stage.Eta < leastEta*p.stage.Balance:
 		return p.exhausted()
 	}
 	return Unsolved, p.nextStage()
@@ -113,7 +113,7 @@ func (p *path) keepScore(last outcome, limit estimate) {
 		p.passes, p.answerDoubt = 0, math.Inf(1)
 	}
 	if last.solved {
-		p.failures, p.bounded = 0, p.bounded || p.stage.Selecting
+		p.failures = 0
 	} else {
 		p.failures++
 	}

@@ -7,9 +7,6 @@ const (
 	maxRetries = 4
 	// goalSlack lets a stage pass although its units have changed a little since it began.
 	goalSlack = 10
-	// noiseAllowance is the rounding error, in tolerances, at which a stage proves nothing.
-	// The estimate is pessimistic, and real errors also show as a path that does not settle.
-	noiseAllowance = 100
 	// extraStages is how many may follow one that met the standard, to sharpen the answer.
 	extraStages = 2
 	// leastEta, relative to the balance of F and f, ends a path that rounding has not.
@@ -79,6 +76,7 @@ func (p *path) endStage(state lifted.State) (o outcome, again bool, err error) {
 		return o, false, err
 	}
 	met := o.residual <= goalSlack*p.goal
+	p.bounded = p.bounded || met && stage.Selecting && !stage.Strayed(w[:stage.N])
 	if p.retries++; p.retries <= maxRetries {
 		if p.trajectory.count == 0 && p.pace.misjudged(stage.Balance/balance) {
 			return o, true, p.beginStage(p.firstEta(), 1)
@@ -92,7 +90,7 @@ func (p *path) endStage(state lifted.State) (o outcome, again bool, err error) {
 	if o.noise > p.tolerance {
 		o.noise = min(o.noise, p.engine.Sensitivity())
 	}
-	o.solved = met && o.noise <= noiseAllowance*p.tolerance
+	o.solved = met && o.noise <= p.pace.noise*p.tolerance
 	if o.value, err = stage.Value(w[:stage.N]); err != nil {
 		return o, false, err
 	}

@@ -23,6 +23,8 @@ const (
 	// The drifts are how many tolerances f and x may still have to go, when the path is
 	// extrapolated over the rest. A kink in that last stretch would go unseen.
 	valueDrift, pointDrift = 50, 200
+	// displacementSlack allows for the pessimism of an error bound from the least curvature.
+	displacementSlack = 4
 )
 
 func newStandard(tolerance float64) standard {
@@ -96,8 +98,11 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 		valueGap/max(allowed, p.tolerance*stage.Unit)/valueDrift)
 	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
 		e.doubt = max(e.doubt, change, drift/pointDrift)
+		if p.engine == engine(p.firstOrder) { // it can also stand still for want of precision
+			e.doubt = max(e.doubt, stage.Displacement(last.residual+4*last.noise)/p.tolerance/displacementSlack)
+		}
 	}
-	e.slack = max(e.slack, change, valueGap/allowed/p.pace.drift, drift/p.pace.drift)
+	e.slack = max(e.slack, last.residual/p.finalGoal()/goalSlack, change, valueGap/allowed/p.pace.drift, drift/p.pace.drift)
 	return e, nil
 }
 
@@ -116,7 +121,8 @@ func (p *path) bestEstimate(last outcome) (estimate, error) {
 		}
 		if e.doubt < best.doubt {
 			best = e
-			if e.doubt <= max(p.answerDoubt, 1) {
+			// An equilibrium sought only for a diagnosis is no answer, if the path had one.
+			if e.doubt <= max(p.answerDoubt, 1) && !(p.unselective && p.bounded) {
 				p.answerDoubt = e.doubt
 				copy(p.answer, p.candidate)
 			}

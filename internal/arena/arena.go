@@ -10,16 +10,18 @@ type Arena struct {
 	floats               []float64
 	ints                 []int32
 	usedFloats, usedInts int
+	spareFloats          []float64 // what is left of the last chunk from the heap
+	spareInts            []int32
 }
 
 // Over returns an arena that cuts from the given storage.
 func Over(floats []float64, ints []int32) *Arena { return &Arena{floats: floats, ints: ints} }
 
 // Floats returns n zeros.
-func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.usedFloats, n) }
+func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &a.usedFloats, n) }
 
 // Ints returns n zeros.
-func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.usedInts, n) }
+func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n) }
 
 // Used returns how many numbers of each kind have been handed out.
 func (a *Arena) Used() (floats, ints int) { return a.usedFloats, a.usedInts }
@@ -27,13 +29,23 @@ func (a *Arena) Used() (floats, ints int) { return a.usedFloats, a.usedInts }
 // Overflowed reports whether any slice came from the heap.
 func (a *Arena) Overflowed() bool { return a.usedFloats > len(a.floats) || a.usedInts > len(a.ints) }
 
-func cut[T any](storage []T, used *int, n int) []T {
+// chunk is how many numbers one allocation provides for short slices, since a small
+// problem's set-up would otherwise be spent in the allocator.
+const chunk = 512
+
+func cut[T any](storage []T, spare *[]T, used *int, n int) []T {
 	start := *used
 	*used += n
 	if *used > len(storage) {
-		return make([]T, n)
+		if n > chunk/2 {
+			return make([]T, n)
+		}
+		if n >= len(*spare) {
+			*spare = make([]T, chunk)
+		}
+		storage, start, *spare = *spare, 0, (*spare)[n:]
 	}
-	part := storage[start:*used:*used]
+	part := storage[start : start+n : start+n]
 	clear(part)
 	return part
 }

@@ -12,7 +12,7 @@ import (
 type barrier struct {
 	*newton
 	w, force, step []float64
-	leeway         float64 // the lengths by which x may wander
+	leeway         float64 // how many times the data's scale x may wander by
 
 	// One entry a bound. Gaps are kept apart from w, where they would round to zero.
 	node                   []int32
@@ -160,8 +160,8 @@ func (b *barrier) direction(target float64) bool {
 // a variable to the origin. Barriers push for ever; without it x would run off along any
 // unbounded face of answers, and take the precision with it.
 func (b *barrier) tether(i int) float64 {
-	wander := b.leeway * b.length[i]
-	return b.Inflation / (wander * wander)
+	wander := b.leeway * b.length[i] / b.Inflation
+	return 1 / (wander * wander)
 }
 
 // longestStep returns the step length at which a gap or a dual reaches zero.

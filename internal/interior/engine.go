@@ -24,6 +24,8 @@ const (
 	surplus = 1e6
 	// leeway is how many times the data's scale the barrier method lets x wander at first.
 	leeway, mostLeeway = 10, 1e7
+	// taut is how far beyond its leeway only a real force pulls x.
+	taut = 10
 )
 
 // Engine solves stages, one factorization an iteration.
@@ -83,8 +85,8 @@ func (e *Engine) Start(w []float64, goal float64) error {
 	e.prepare()
 	e.MeasureNoise(w)
 	copy(e.best, w)
-	if e.residual > e.goal { // the tether may have held the last stage back
-		e.barrier.leeway = min(leeway*leeway*e.barrier.leeway, mostLeeway)
+	if e.residual > e.goal && e.Inflation > taut*e.barrier.leeway { // the tether held the last stage back
+		e.barrier.leeway = min(leeway*e.Inflation, mostLeeway)
 	}
 	e.goal, e.residual = goal, math.Inf(1)
 	e.faceSteps, e.barrierSteps = -1, -1

@@ -182,7 +182,7 @@ func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64, ra
 			continue
 		}
 		asm.Combine(ahead, ahead, -1, behind)
-		if Opposes(change, ahead, size, Rounding) {
+		if p.Opposes(change, ahead, size, Rounding) {
 			return ErrNotMonotone
 		}
 		for i, c := range change {
@@ -195,12 +195,13 @@ func (p *Problem) measureChange(dst []float64, term *Term, x, size []float64, ra
 // Opposes reports whether an operator's change points against the move that caused
 // it, as a monotone operator's never does, by far more than errors of
 // noise·size in its entries or the slight inexactness of a user's gradient could explain.
-func Opposes(change, move, size []float64, noise float64) bool {
+func (p *Problem) Opposes(change, move, size []float64, noise float64) bool {
 	const margin, inexactness = 1e4, 1e-4
 	var product, doubt float64
 	for i, m := range move {
 		product += change[i] * m
 		doubt += (inexactness*math.Abs(change[i]) + margin*noise*size[i]) * math.Abs(m)
+		doubt += margin * Rounding * math.Abs(change[i]) * p.Length[i] // a kink's place is rounded too
 	}
 	return product < -doubt
 }

@@ -96,3 +96,10 @@ func (p *Problem) Distance(a, b []float64) (distance float64) {
 	}
 	return distance
 }
+
+// Displacement returns how far, in lengths, a force of the size of a residual moves x
+// against the least curvature of a strongly convex f.
+func (p *Problem) Displacement(residual float64) float64 {
+	longest := asm.MaxAbs(p.Length[:p.N])
+	return residual * p.Unit / (p.Modulus() * longest * longest)
+}

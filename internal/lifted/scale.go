@@ -16,6 +16,8 @@ const (
 	lengthFloor = 1e-4
 	// unitFloor is the least term of f that counts, as a share of the largest.
 	unitFloor = 1e-10
+	// vanished is the share of that least term which stands in when all are zero.
+	vanished = 1e-2
 	// horizon is how many times the data's scale x may be before it has diverged.
 	horizon = 1e9
 )
@@ -189,8 +191,15 @@ func (p *Problem) measure(w []float64) error {
 		return err
 	}
 	steepest, slope := p.scratch[0][:p.N], p.scratch[1][:p.N]
-	asm.Combine(slope, p.gradientSize, 1, p.gradientChange)
-	copy(steepest, slope)
+	asm.Combine(steepest, p.gradientSize, 1, p.gradientChange)
+	copy(slope, p.gradientSize)
+	if p.Gradient.Matrix != nil && p.Selecting {
+		addAbs(slope, p.Gradient.Matrix, x)
+	} else {
+		for i, v := range x {
+			slope[i] += p.gradientChange[i] * math.Abs(v) / lengths[i]
+		}
+	}
 	p.raiseToPieces(steepest)
 	if p.Pieces != nil {
 		fill(p.Length[p.N:p.Primal], firstPositive(asm.MaxAbs(w[p.N:p.Primal]), 1))
@@ -205,7 +214,7 @@ func (p *Problem) measure(w []float64) error {
 			least = min(least, change)
 		}
 	}
-	p.Unit, p.Total = max(maxProduct(slope, x), least/p.Inflation), 0
+	p.Unit, p.Total = max(maxProduct(slope, x), vanished*least/p.Inflation), 0
 	if p.Typical == 0 {
 		p.Typical, p.Unit = 1, 1
 	}

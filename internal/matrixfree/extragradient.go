@@ -104,7 +104,7 @@ func (g *extragradient) apply(s *step) (ratio float64, err error) {
 		s.residual[i] = (s.image[i] - v) * g.metric[i]
 	}
 	s.norm = math.Sqrt(asm.Dot(s.residual, s.residual))
-	if product < 0 && g.opposed() {
+	if product < 0 && g.opposed(s.w) {
 		return 0, lifted.ErrNotMonotone
 	}
 	if changed == 0 {
@@ -115,8 +115,9 @@ func (g *extragradient) apply(s *step) (ratio float64, err error) {
 
 // opposed reports whether the last look ahead disproved monotonicity. Short moves
 // prove nothing, since a callback's own errors may be far above rounding.
-func (g *extragradient) opposed() bool {
+func (g *extragradient) opposed(w []float64) bool {
 	const shortest = 1e-5
 	clear(g.target)
-	return g.Distance(g.ahead, g.target) > shortest && lifted.Opposes(g.force, g.ahead, g.Noise, 1)
+	farther := max(g.Distance(w, g.target), 1) // than where the noise was measured
+	return g.Distance(g.ahead, g.target) > shortest*farther && g.Opposes(g.force, g.ahead, g.Noise, farther)
 }

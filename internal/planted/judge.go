@@ -11,6 +11,9 @@ import (
 const (
 	objectiveError = 1e-6
 	pointError     = 1e-5
+	// Unless f is declared strongly convex, solved promises its value alone, which
+	// places a unique answer to the square root.
+	flatPointError = 1e-3
 	boundError     = 1e-12 // the rounding of the planted objective itself
 	outsideError   = 1e-10
 )
@@ -34,7 +37,11 @@ func (c Case) Judge(result *core.Result) error {
 	if off := math.Abs(result.Objective-c.Objective) / scale; !(off <= objectiveError) {
 		return fmt.Errorf("solved, but the objective is off by %.1e", off)
 	}
-	if off := c.distance(result.X, c.X); c.Unique && !(off <= pointError) {
+	allowed := flatPointError
+	if f, ok := c.Problem.Objective.(core.StronglyConvex); ok && f.StrongConvexity() > 0 {
+		allowed = pointError
+	}
+	if off := c.distance(result.X, c.X); c.Unique && !(off <= allowed) {
 		return fmt.Errorf("solved, but x is off by %.1e", off)
 	}
 	if _, rows := c.Problem.Mapping.(core.RowMapping); rows && result.Conflict != c.Conflict {
