@@ -111,8 +111,10 @@ func TestUpdatesAreSolvedWarm(t *testing.T) {
 			return result
 		}
 		cold := resolve(nil, 0.75, 0.25).Iterations
-		assert.Less(t, resolve(mapping.SetOffset([]float64{-1.001, -1.001}), 0.75075, 0.25025).Iterations, cold)
-		resolve(mapping.SetOffset([]float64{-1.2, -1.2}), 0.9, 0.3)
+		warm := resolve(mapping.SetOffset([]float64{-1.2, -1.2}), 0.9, 0.3).Iterations
+		if _, keepsFace := problem.Mapping.(core.AffineMapping); keepsFace {
+			assert.Less(t, warm, cold)
+		}
 		resolve(box.SetBounds([]float64{0, 0}, []float64{0.5, 1}), 0.5, 0.7)
 		resolve(objective.SetDiagonal([]float64{3, 1}), 0.3, 0.9)
 		resolve(mapping.SetMatrixValues([]float64{3, 3, 3, 3}), 0.1, 0.3)

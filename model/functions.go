@@ -14,13 +14,24 @@ import (
 type functions struct {
 	name string // of the list, in errors
 	list []core.Objective
+	// Their optional interfaces are found once, because asserting one may allocate.
+	blockwise []core.BlockObjective // nil where a function is not
+	revised   []core.Revised
 
 	scratch  sync.Mutex // guards gradient
 	gradient []float64
 }
 
 func newFunctions(name string, list []core.Objective, size int) functions {
-	return functions{name: name, list: list, gradient: make([]float64, size)}
+	blockwise := make([]core.BlockObjective, len(list))
+	var revised []core.Revised
+	for i, function := range list {
+		blockwise[i], _ = function.(core.BlockObjective)
+		if r, ok := function.(core.Revised); ok {
+			revised = append(revised, r)
+		}
+	}
+	return functions{name: name, list: list, blockwise: blockwise, revised: revised, gradient: make([]float64, size)}
 }
 
 // addGradient adds to dst weight times the gradient of function i, from entry first on.
@@ -55,10 +66,8 @@ func (f *functions) largest(x []float64) (index int, value float64, err error) {
 
 func (f *functions) Revision() uint64 {
 	var sum uint64
-	for _, function := range f.list {
-		if revised, ok := function.(core.Revised); ok {
-			sum += revised.Revision()
-		}
+	for _, function := range f.revised {
+		sum += function.Revision()
 	}
 	return sum
 }

@@ -10,8 +10,8 @@ import (
 
 // addGradientBlock is addGradient for one block of X, which some functions can do for less.
 func (f *functions) addGradientBlock(dst []float64, weight float64, i int, x []float64, first int) error {
-	function, ok := f.list[i].(core.BlockObjective)
-	if !ok {
+	function := f.blockwise[i]
+	if function == nil {
 		return f.addGradient(dst, weight, i, x, first)
 	}
 	f.scratch.Lock()

@@ -69,6 +69,7 @@ func (p *Problem) activities(dst, x []float64) error {
 			return err
 		}
 		_, gradient := p.Rows.Row(k)
+		clear(gradient)
 		if err := h.Gradient(gradient, x); err != nil {
 			return err
 		}
