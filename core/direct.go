@@ -5,53 +5,38 @@ import (
 
 	"github.com/equisel/equisel/internal/activeset"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/exact"
+	"github.com/equisel/equisel/internal/pivot"
 	"github.com/equisel/equisel/proj"
 )
 
-// directMargin is how far inside the tolerance the active-set method must
+// directMargin is how far inside the tolerance an exact engine must
 // place x, since it estimates its error and does not bound it.
 const directMargin = 10
 
-// direct solves a small quadratic problem with rows on a box by the active-set
-// method. Whenever that gives up, the general method starts the solve over.
+// direct solves a small problem with a quadratic f by an exact engine.
+// Whenever that gives up, the general method starts the solve over.
 type direct struct {
-	general      method
-	engine       *activeset.Engine
-	objective    Objective
-	boxes        []proj.Described
-	lower, upper []float64 // the boxes' bounds, end to end
-	start        []float64
+	general   method
+	engine    exact.Engine
+	objective Objective
+	start     []float64
 
-	state       activeset.State
+	state       exact.State
 	generalWarm bool // the general method ran the solve before this one
 }
 
-// withDirect puts the active-set method in front of a general one, for the problems that suit it.
+// withDirect puts an exact engine in front of a general method, for the problems that suit one.
 func withDirect(general method, problem Problem, options Options, store *arena.Arena) method {
-	quadratic, isQuadratic := problem.Objective.(QuadraticObjective)
-	rows, isRows := problem.Mapping.(RowMapping)
-	if !isQuadratic || !isRows && problem.Mapping != nil || options.Tolerance == NeverStop {
-		return general
-	}
-	p := activeset.Problem{Tolerance: max(options.Tolerance, finestTolerance) / directMargin}
-	p.P, p.Diagonal, p.Linear = quadratic.Quadratic()
-	if isRows {
-		p.A, p.RowLower, p.RowUpper = rows.Rows()
-	}
-	n := problem.Size()
-	if !activeset.Suits(n, len(p.RowLower)) {
-		return general
-	}
-	boxes := asBoxes(problem.Blocks)
-	if boxes == nil {
+	if options.Tolerance == NeverStop {
 		return general
 	}
 	before := *store
-	p.Lower, p.Upper = store.Floats(n), store.Floats(n)
-	d := &direct{
-		general: general, engine: activeset.New(&p, store), objective: problem.Objective,
-		boxes: boxes, lower: p.Lower, upper: p.Upper, start: store.Floats(n),
+	engine := newExact(problem, max(options.Tolerance, finestTolerance)/directMargin, store)
+	if engine == nil {
+		return general
 	}
+	d := &direct{general: general, engine: engine, objective: problem.Objective, start: store.Floats(problem.Size())}
 	if options.Workspace != nil && store.Overflowed() {
 		*store = before
 		return general
@@ -59,55 +44,102 @@ func withDirect(general method, problem Problem, options Options, store *arena.A
 	return d
 }
 
-// asBoxes returns the sets if bounds alone describe them all, and otherwise nil.
-func asBoxes(sets []proj.Set) []proj.Described {
-	boxes := make([]proj.Described, len(sets))
-	for i, set := range sets {
-		box, ok := set.(proj.Described)
-		if !ok {
-			return nil
-		}
-		if d := box.Describe(); d.Normal != nil || d.Center != nil || d.Cone {
-			return nil
-		}
-		boxes[i] = box
+// newExact returns the engine that suits a problem, or nil.
+func newExact(problem Problem, tolerance float64, store *arena.Arena) exact.Engine {
+	quadratic, ok := problem.Objective.(QuadraticObjective)
+	if !ok {
+		return nil
 	}
-	return boxes
+	p, diagonal, linear := quadratic.Quadratic()
+	sets := described(problem.Blocks)
+	if sets == nil || p == nil && diagonal == nil {
+		return nil
+	}
+	rows := activeset.Problem{P: p, Diagonal: diagonal, Linear: linear, Tolerance: tolerance}
+	switch mapping := problem.Mapping.(type) {
+	case nil:
+		return newRowEngine(&rows, sets, problem.Size(), store)
+	case RowMapping:
+		rows.A, rows.RowLower, rows.RowUpper = mapping.Rows()
+		return newRowEngine(&rows, sets, problem.Size(), store)
+	case AffineMapping:
+		if pivot.Suits(sets) {
+			m, q := mapping.Affine()
+			return pivot.New(&pivot.Problem{Sets: sets, M: m, Offset: q, P: p, Diagonal: diagonal, Linear: linear, Tolerance: tolerance}, store)
+		}
+	}
+	return nil
+}
+
+// described returns the sets if they all describe themselves, and otherwise nil.
+func described(sets []proj.Set) []exact.Set {
+	all := make([]exact.Set, len(sets))
+	for i, set := range sets {
+		var ok bool
+		if all[i], ok = set.(exact.Set); !ok {
+			return nil
+		}
+	}
+	return all
+}
+
+// rowEngine is the active-set engine, which sees X as one box.
+type rowEngine struct {
+	*activeset.Engine
+	boxes        []exact.Set
+	lower, upper []float64 // the boxes' bounds, end to end
+}
+
+func newRowEngine(p *activeset.Problem, sets []exact.Set, n int, store *arena.Arena) exact.Engine {
+	if !activeset.Suits(n, len(p.RowLower)) {
+		return nil
+	}
+	for _, set := range sets {
+		if d := set.Describe(); d.Normal != nil || d.Center != nil || d.Cone {
+			return nil
+		}
+	}
+	p.Lower, p.Upper = store.Floats(n), store.Floats(n)
+	return &rowEngine{Engine: activeset.New(p, store), boxes: sets, lower: p.Lower, upper: p.Upper}
+}
+
+func (r *rowEngine) Restart(start []float64, warm bool) {
+	at := 0
+	for _, box := range r.boxes {
+		bounds := box.Describe()
+		copy(r.lower[at:], bounds.Lower)
+		at += copy(r.upper[at:], bounds.Upper)
+	}
+	r.Engine.Restart(start, warm)
 }
 
 func (d *direct) restart(x []float64, warm bool) {
-	at := 0
-	for _, box := range d.boxes {
-		bounds := box.Describe()
-		copy(d.lower[at:], bounds.Lower)
-		at += copy(d.upper[at:], bounds.Upper)
-	}
 	copy(d.start, x)
 	d.engine.Restart(x, warm)
-	d.state, d.generalWarm = activeset.Running, warm && d.state == activeset.GaveUp
+	d.state, d.generalWarm = exact.Running, warm && d.state == exact.GaveUp
 }
 
 func (d *direct) advance(limit int) (done int, status Status, err error) {
-	if d.state == activeset.GaveUp {
+	if d.state == exact.GaveUp {
 		return d.general.advance(limit)
 	}
 	switch done, d.state = d.engine.Advance(limit); d.state {
-	case activeset.Optimal:
+	case exact.Optimal:
 		status = Solved
-	case activeset.GaveUp:
+	case exact.GaveUp:
 		d.general.restart(d.start, d.generalWarm)
 	}
 	return done, status, nil
 }
 
 func (d *direct) report(result *Result) {
-	if d.state == activeset.GaveUp {
+	if d.state == exact.GaveUp {
 		d.general.report(result)
 		return
 	}
 	d.engine.Point(result.X)
 	result.LowerBound, result.Conflict = math.Inf(-1), false
-	if d.state != activeset.Optimal {
+	if d.state != exact.Optimal {
 		return
 	}
 	result.Conflict = d.engine.Conflict()

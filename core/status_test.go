@@ -121,7 +121,7 @@ func TestAFailedSolveSpoilsNothing(t *testing.T) {
 }
 
 func TestLimitsAndCancellationCanBeResumed(t *testing.T) {
-	inBothEngines(t, segment(1, quadratic([]float64{1, 3}, nil)), func(t *testing.T, problem core.Problem) {
+	inBothEngines(t, segment(1, quadratic([]float64{1, 0}, nil)), func(t *testing.T, problem core.Problem) {
 		solver := built(core.NewSolver(problem, core.Options{MaxIterations: 2}))
 		result := solver.Solve()
 		requireStatus(t, core.IterationLimit, result)

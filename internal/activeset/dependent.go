@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 // addDependent records row k with its combination of the basis, which it
@@ -28,7 +29,7 @@ func (e *Engine) addDependent(k int, coefficients []float64, total float64) {
 	asm.DenseRows(border[:i+1], w.coefficients[:(i+1)*e.n], coefficients, nil)
 	border[i]++
 	if !w.gram.grow(border) {
-		e.progress.state = GaveUp
+		e.progress.state = exact.GaveUp
 	}
 }
 

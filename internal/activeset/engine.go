@@ -15,6 +15,7 @@ package activeset
 import (
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 // Problem holds views of the data, whose values may change before a Restart.
@@ -29,16 +30,6 @@ type Problem struct {
 	// allows. Zero means 1e-7.
 	Tolerance float64
 }
-
-// State is where a solve stands.
-type State int
-
-// The states.
-const (
-	Running State = iota
-	Optimal       // both levels' optimality conditions are verified
-	GaveUp        // P is not positive definite, or rounding leaves the answer in doubt
-)
 
 const (
 	defaultTolerance = 1e-7
@@ -90,7 +81,7 @@ type scratch struct {
 
 // progress is what one solve remembers of its own course.
 type progress struct {
-	state       State
+	state       exact.State
 	iterations  int
 	entered     int     // the one constraint that the last step added, or none
 	refinements int     // steps since the working set last changed
@@ -121,7 +112,7 @@ func (e *Engine) Restart(start []float64, warm bool) {
 	newMatrices, newLinear := e.reread()
 	e.balanced = e.balanced && !newLinear
 	switch {
-	case !warm || e.progress.state == GaveUp:
+	case !warm || e.progress.state == exact.GaveUp:
 		e.forget()
 	case newMatrices:
 		e.working.rebuild()
@@ -153,19 +144,19 @@ func (e *Engine) forgetPoint() {
 // Advance does one bounded unit of work, of at most limit iterations, each of
 // O((n + m)²) operations. A unit that factors new data counts none. How the
 // iterations are split among calls changes nothing.
-func (e *Engine) Advance(limit int) (done int, state State) {
+func (e *Engine) Advance(limit int) (done int, state exact.State) {
 	p := &e.progress
-	if p.state == Running && !e.prepared {
+	if p.state == exact.Running && !e.prepared {
 		if !e.prepare() {
-			p.state = GaveUp
+			p.state = exact.GaveUp
 		}
 		return 0, p.state
 	}
 	constraints := e.n + e.m
-	for ; done < limit && done*constraints*constraints < unitWork && p.state == Running; done++ {
+	for ; done < limit && done*constraints*constraints < unitWork && p.state == exact.Running; done++ {
 		switch p.iterations++; {
 		case p.iterations > iterationsPerConstraint*constraints:
-			p.state = GaveUp
+			p.state = exact.GaveUp
 		case len(e.working.pending) > 0:
 			e.placeNext()
 		default:

@@ -13,21 +13,22 @@ import (
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 var trials = flag.Uint64("trials", 3000, "planted problems in each family, times their size")
 
 var inf = math.Inf(1)
 
-func finish(e *Engine) State {
+func finish(e *Engine) exact.State {
 	for {
-		if _, state := e.Advance(math.MaxInt); state != Running {
+		if _, state := e.Advance(math.MaxInt); state != exact.Running {
 			return state
 		}
 	}
 }
 
-func solve(p *Problem) (*Engine, State) {
+func solve(p *Problem) (*Engine, exact.State) {
 	e := New(p, &arena.Arena{})
 	e.Restart(nil, false)
 	return e, finish(e)
@@ -86,13 +87,13 @@ func TestPlantedProblemsColdAndWarm(t *testing.T) {
 			for seed := range count {
 				p := f.plant(seed)
 				e, state := solve(&p.Problem)
-				if state == Optimal {
+				if state == exact.Optimal {
 					if cold++; p.check(t, e, seed) {
 						tight++
 					}
 				}
 				restore := p.shake(rand.New(rand.NewPCG(seed, 2)))
-				if e.Restart(nil, true); finish(e) == Optimal {
+				if e.Restart(nil, true); finish(e) == exact.Optimal {
 					shaken++
 				}
 				restore()
@@ -104,7 +105,7 @@ func TestPlantedProblemsColdAndWarm(t *testing.T) {
 					}
 					restore()
 				}
-				if e.Restart(nil, true); finish(e) == Optimal {
+				if e.Restart(nil, true); finish(e) == exact.Optimal {
 					warm++
 					p.check(t, e, seed)
 				}
@@ -143,7 +144,7 @@ func TestSmallProblemsSolvedByHand(t *testing.T) {
 			Lower: test.box[0], Upper: test.box[1], Diagonal: ones,
 			A: matrix(test.rows...), RowLower: test.lower, RowUpper: test.upper,
 		})
-		require.Equal(t, Optimal, state, test.name)
+		require.Equal(t, exact.Optimal, state, test.name)
 		assert.InDeltaSlice(t, test.x, point(e), 1e-9, test.name)
 		assert.Equal(t, test.conflict, e.Conflict(), test.name)
 	}
@@ -155,7 +156,7 @@ func TestNeverMistakesATinyEntryForZero(t *testing.T) {
 			Lower: []float64{0, 0}, Upper: []float64{1, 1}, Diagonal: []float64{1, 1},
 			A: matrix([]float64{1, tiny}), RowLower: []float64{3}, RowUpper: []float64{3},
 		})
-		if state == Optimal {
+		if state == exact.Optimal {
 			assert.Equal(t, []float64{1, 1}, point(e), "entry %g", tiny)
 		}
 	}
@@ -173,7 +174,7 @@ func TestExtremeUnitsAreSolvedOrRefused(t *testing.T) {
 					A:        matrix([]float64{row, row, 0}, []float64{row, row, -row}),
 					RowLower: []float64{7 * row * unit, -inf}, RowUpper: []float64{inf, 0},
 				})
-				if moderate := min(row, weight) > 1e-30 && max(row, weight) < 1e30 && unit == 1; state == Optimal || moderate {
+				if moderate := min(row, weight) > 1e-30 && max(row, weight) < 1e30 && unit == 1; state == exact.Optimal || moderate {
 					assert.InEpsilonSlice(t, []float64{3 * unit, unit, unit}, point(e), 1e-12, "%g %g %g", row, weight, unit)
 					assert.True(t, e.Conflict(), "%g %g %g", row, weight, unit)
 				}
@@ -192,7 +193,7 @@ func TestGivesUpWithAPointInTheBox(t *testing.T) {
 	} {
 		p.Lower, p.Upper = []float64{1, -3}, []float64{inf, -2}
 		e, state := solve(&p)
-		assert.Equal(t, GaveUp, state, name)
+		assert.Equal(t, exact.GaveUp, state, name)
 		assert.Equal(t, []float64{1, -2}, point(e), name)
 	}
 }
@@ -206,7 +207,7 @@ func TestColdSolvesForgetAndPausesChangeNothing(t *testing.T) {
 		restore()
 		e.Restart(make([]float64, e.n), false)
 		violation := inf
-		for paused := Running; paused == Running; _, paused = e.Advance(1) {
+		for paused := exact.Running; paused == exact.Running; _, paused = e.Advance(1) {
 			x := point(e)
 			for j := range x {
 				require.True(t, p.Lower[j] <= x[j] && x[j] <= p.Upper[j])
@@ -230,7 +231,7 @@ func TestFollowsUpdatedMatrices(t *testing.T) {
 	e, _ := solve(p)
 	expect := func(x ...float64) {
 		e.Restart(nil, true)
-		require.Equal(t, Optimal, finish(e))
+		require.Equal(t, exact.Optimal, finish(e))
 		assert.InDeltaSlice(t, x, point(e), 1e-14)
 	}
 	expect(2, 0, 2)
@@ -260,14 +261,14 @@ func allocation(m, n int) (p *Problem, demand func(tick int)) {
 func TestLongWarmSequenceNeitherDriftsNorAllocates(t *testing.T) {
 	p, demand := allocation(3, 8)
 	e, tick := New(p, &arena.Arena{}), 0
-	next := func() State {
+	next := func() exact.State {
 		tick += 7
 		demand(tick)
 		e.Restart(nil, true)
 		return finish(e)
 	}
 	for range 5000 {
-		require.Equal(t, Optimal, next())
+		require.Equal(t, exact.Optimal, next())
 		cold, _ := solve(p)
 		difference := point(e)
 		asm.AddScaled(difference, -1, point(cold))

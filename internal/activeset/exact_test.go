@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 // The reference penalizes rows by 2⁴⁰⁰ and bounds by 2⁸⁰⁰, with digits to spare.
@@ -129,7 +130,7 @@ func TestOptimalAgreesWithHighPrecision(t *testing.T) {
 	for seed := range count {
 		p, rows := hostile(seed)
 		e, state := solve(p)
-		if state != Optimal {
+		if state != exact.Optimal {
 			continue
 		}
 		optimal++

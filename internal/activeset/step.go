@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 const (
@@ -27,7 +28,7 @@ func (e *Engine) step() {
 	e.solveConflict()
 	length := e.solveObjective()
 	if !(length <= math.MaxFloat64) {
-		p.state = GaveUp
+		p.state = exact.GaveUp
 		return
 	}
 	blocking := e.moveDual()
@@ -42,7 +43,7 @@ func (e *Engine) step() {
 		e.release(blocking)
 		if blocking == entered {
 			if p.slack *= slackGrowth; p.slack > maxSlack {
-				p.state = GaveUp
+				p.state = exact.GaveUp
 			}
 		}
 	case distance <= trustedShare*length && !e.isConverged():
@@ -54,7 +55,7 @@ func (e *Engine) step() {
 			p.entered = violated
 		}
 	case e.isCertain():
-		p.state = Optimal
+		p.state = exact.Optimal
 		copy(e.best, e.value[:e.n])
 		return
 	default:
@@ -67,7 +68,7 @@ func (e *Engine) step() {
 func (e *Engine) doubt() {
 	p := &e.progress
 	if p.rebuilt {
-		p.state = GaveUp
+		p.state = exact.GaveUp
 	}
 	p.rebuilt, p.refinements = true, 0
 	e.working.rebuild()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/exact"
 )
 
 const (
@@ -127,7 +128,7 @@ func (e *Engine) placeNext() {
 	case k >= e.n && largest <= maxCoefficient:
 		e.addDependent(k, coefficients, total)
 	case weakest == none:
-		e.progress.state = GaveUp // only rounding makes bounds depend on each other
+		e.progress.state = exact.GaveUp // only rounding makes bounds depend on each other
 	default:
 		w.pending = append(w.pending, b.members[weakest])
 		w.vacate(weakest)
