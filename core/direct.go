@@ -146,7 +146,7 @@ func (d *direct) report(result *Result) {
 	// The gap allows for rounding in all of f but its constant.
 	const constantRounding = 0x1p-50
 	if value, err := d.objective.Value(result.X); err == nil && isFinite(value) {
-		result.LowerBound = value - d.engine.Gap() - constantRounding*math.Abs(value)
+		result.Objective, result.LowerBound = value, value-d.engine.Gap()-constantRounding*math.Abs(value)
 	}
 }
 

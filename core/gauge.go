@@ -28,23 +28,24 @@ func newGauge(problem Problem, space *space, store *arena.Arena) gauge {
 	return g
 }
 
-// measure sets the objective, residual and violation at r.X. Those it cannot take are NaN.
+// measure sets the residual and violation at r.X, and the objective if that is NaN. Those it cannot take are NaN.
 func (g *gauge) measure(r *Result) error {
-	r.Objective, r.Residual, r.Violation = math.NaN(), math.NaN(), 0
-	value := 0.0
-	if g.objective != nil {
-		var err error
-		if value, err = g.objective.Value(r.X); err != nil {
+	r.Residual, r.Violation = math.NaN(), 0
+	if g.objective == nil {
+		r.Objective = 0
+	} else if math.IsNaN(r.Objective) {
+		value, err := g.objective.Value(r.X)
+		if err != nil {
 			return err
 		}
+		r.Objective = value
 	}
-	r.Objective = value
 	residual, err := g.residual(r)
 	if err != nil {
 		return err
 	}
 	r.Residual = residual
-	if !isFinite(value) || !isFinite(residual) {
+	if !isFinite(r.Objective) || !isFinite(residual) {
 		return ErrNotFinite
 	}
 	return nil

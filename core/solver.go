@@ -19,6 +19,7 @@ type method interface {
 	// The status is Unsolved until the method has reached a verdict.
 	advance(limit int) (done int, status Status, err error)
 	// report sets X, LowerBound and Conflict, without disturbing the iteration.
+	// If it evaluates f at X, it also sets Objective, which is NaN before.
 	report(result *Result)
 	// defaultLimit is the iteration limit when the user gives none.
 	defaultLimit() int
@@ -217,6 +218,7 @@ func (s *Solver) observe() {
 }
 
 func (s *Solver) report() error {
+	s.result.Objective = math.NaN()
 	s.method.report(&s.result)
 	return s.gauge.measure(&s.result)
 }
