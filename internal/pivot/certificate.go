@@ -63,13 +63,11 @@ func (e *Engine) certify() bool {
 	}
 	imbalance := e.scratch[0]
 	for j, side := range e.side {
-		switch outward := float64(side); {
-		case side == 0:
-			imbalance[j] = e.second[j]
-		case e.isPinned(j) || e.wideSide[j] != 0 && -outward*e.first[j] > clearly*drift:
+		switch wrong := wrongPart(e.first[j], side); {
+		case e.isPinned(j) || e.wideSide[j] != 0 && -wrong > clearly*drift:
 			imbalance[j] = 0
-		case outward*e.first[j] <= signSlack*e.terms[j]:
-			imbalance[j] = larger(0, outward*e.second[j])
+		case wrong <= signSlack*e.terms[j]:
+			imbalance[j] = larger(0, wrongPart(e.second[j], side))
 		default:
 			return false
 		}
@@ -97,11 +95,18 @@ func (e *Engine) enterBox(margin float64) bool {
 			e.w[j], changed = 0, true
 		}
 	}
-	if !changed {
-		return true
+	if changed {
+		e.evaluate()
 	}
-	e.evaluate()
-	return vanishes(e.first, e.terms, signSlack, e.side)
+	return true
+}
+
+// wrongPart returns how far an entry of a gradient is from what its side allows. It is negative if there is room.
+func wrongPart(gradient float64, side int32) float64 {
+	if side == 0 {
+		return math.Abs(gradient)
+	}
+	return float64(side) * gradient
 }
 
 // room returns the distance from entry j to the bound that w points at.
@@ -113,6 +118,7 @@ func (e *Engine) room(j int) float64 {
 }
 
 // isAccurate reports whether an error in z is within the tolerance, in the user's units and in P's.
+// terms is the scale of the second level, against which an x of zero is judged.
 func (e *Engine) isAccurate(err, terms float64) bool {
 	scaled, plain, coarsest := asm.MaxAbs(e.z[:e.n]), 0.0, 0.0
 	for j, unit := range e.unit[:e.n] {
@@ -127,63 +133,4 @@ func (e *Engine) isAccurate(err, terms float64) bool {
 		scaled, plain = nearZero*terms, nearZero*min(1, coarsest*terms)
 	}
 	return err <= e.problem.Tolerance*scaled && coarsest*err <= e.problem.Tolerance*plain
-}
-
-// Gap returns, after Optimal, a proven bound on how far f at the answer lies above the optimal value.
-//
-// For y = z + tw in X, every equilibrium z + d has F(y)ᵀ(d − tw) ≤ 0. Adding this,
-// divided by t, to the bound that strong convexity puts on f gives
-//
-//	f* ≥ f(z) − F(y)ᵀw + the minimum over the box of (F(z)/t + s)ᵀd + ‖d‖²/2‖P⁻¹‖.
-//
-// The first loss grows with t, and rounding in F(z) makes the second grow as 1/t².
-// That rounding also covers the distance of y from the planes.
-func (e *Engine) Gap() float64 {
-	rounding := float64(e.size+4) * roundoff
-	noise, bent := e.scratch[0], e.scratch[1]
-	asm.DenseRows(bent, e.m, e.w, nil)
-	secondNoise := rounding * (asm.MaxAbs(e.c) + 4*math.Sqrt(float64(e.size))*(norm(e.z[:e.n])+norm(e.w)))
-	t, offPlanes := e.regularization(), 0.0
-	for j, w := range e.w {
-		if w != 0 && e.room(j) < t*math.Abs(w) {
-			t = e.room(j) / math.Abs(w) / 2
-		}
-	}
-	for k := e.n; k < e.size; k++ {
-		if e.side[k] == 0 {
-			offPlanes += math.Abs(e.first[k]) + rounding*e.terms[k]
-		} else if e.wideSide[k] != 0 && !e.isPinned(k) && bent[k] < 0 {
-			t = min(t, e.first[k]/-bent[k]/2)
-		}
-	}
-	var steady, rising, falling float64
-	for j, w := range e.w[:e.n] {
-		noise[j] = rounding*e.terms[j] + offPlanes
-		steady += (math.Abs(e.first[j]) + noise[j]) * math.Abs(w)
-		rising += bent[j]*w + secondNoise*math.Abs(w)
-		if e.wideSide[j] == 0 {
-			falling += noise[j] * noise[j]
-		}
-	}
-	// A cube root to within a factor of two will do.
-	if cube := e.softness * falling / rising; cube > 0 && cube < t*t*t {
-		_, exponent := math.Frexp(cube)
-		t = math.Ldexp(1, exponent/3-1)
-	}
-	var slopes, terms float64
-	for j, side := range e.side[:e.n] {
-		slope := e.first[j]/t + e.second[j]
-		if slope *= float64(side); side == 0 {
-			slope = math.Abs(e.first[j]/t + e.second[j])
-		}
-		if slope += noise[j]/t + secondNoise; slope > 0 && !e.isPinned(j) {
-			slopes += slope * slope
-		}
-		terms += math.Abs(e.z[j])
-	}
-	// Counting the slopes in full, not by half, covers the error in P⁻¹.
-	if gap := steady + t*larger(0, rising) + e.softness*slopes + 2*secondNoise*terms; gap >= 0 {
-		return gap
-	}
-	return math.Inf(1)
 }

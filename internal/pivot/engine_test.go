@@ -180,3 +180,32 @@ func TestNoEquilibriumIsGivenUp(t *testing.T) {
 		assert.Equal(t, exact.GaveUp, state, push)
 	}
 }
+
+// The equilibria of a skew F on a box are a segment here, and f picks (1, 2, 0.5) from it.
+func TestUnitsDoNotMatter(t *testing.T) {
+	m := [][]float64{{0, 0, 2}, {0, 0, -1}, {-2, 1, 0}}
+	offset, linear, answer := []float64{-1, 0.5, 0}, []float64{-3, -1, 0}, []float64{1, 2, 0.5}
+	random := rng.New(2)
+	draw := func(decades float64) float64 { return math.Pow(10, decades*(2*random.Float64()-1)) }
+	for range 200 {
+		mappingUnit, objectiveUnit, unit := draw(10), draw(10), []float64{draw(8), draw(8), draw(8)}
+		var values, q, diagonal, c, upper []float64
+		for i, u := range unit {
+			for j, entry := range m[i] {
+				values = append(values, mappingUnit*entry/(u*unit[j]))
+			}
+			q, upper = append(q, mappingUnit*offset[i]/u), append(upper, 3*u)
+			diagonal, c = append(diagonal, objectiveUnit/(u*u)), append(c, objectiveUnit*linear[i]/u)
+		}
+		r := newRig(core.Problem{
+			Blocks:    []proj.Set{must(proj.NewBox(make([]float64, 3), upper))},
+			Mapping:   must(model.NewAffine(must(blocks.NewDense(3, 3, values)), q)),
+			Objective: must(model.NewQuadratic(model.QuadraticTerms{Diagonal: diagonal, Linear: c})),
+		})
+		_, state := r.solve(false)
+		require.Equal(t, exact.Optimal, state, unit)
+		for j, u := range unit {
+			require.InEpsilon(t, answer[j]*u, r.x[j], 1e-12, unit)
+		}
+	}
+}

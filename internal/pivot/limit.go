@@ -16,6 +16,8 @@ const (
 	// leastSize is the share of the largest free entry that another counts as, however small.
 	// An entry that should be zero carries the rounding of the others.
 	leastSize = 1.0 / 8
+	// sizeSlack is the share by which sizes may be out of date. It spares most steps a product.
+	sizeSlack = 1.0 / 16
 	// A step that leaves less than this share of z and ηw is taken to have left zero,
 	// which refinement would only approach. Should that be wrong, the next step mends it.
 	collapse = 0x1p-10
@@ -37,7 +39,6 @@ type limit struct {
 	terms         []float64 // those summed into first
 	gain          float64   // an estimate of 1/λ
 	wideSide      []int32   // the face without the bounds on which F does not press
-	gap           float64
 	scratch       [3][]float64
 }
 
@@ -47,18 +48,17 @@ func (e *Engine) takeLimit() bool {
 	a, b, null := e.scratch[0], e.scratch[1], e.scratch[2]
 	clear(e.w)
 	e.gain = 1
-	measured := math.NaN()
-	for range maxRefinements {
+	reach := 0.0
+	for step := range maxRefinements {
 		t.keepFree(a, e.z)
-		reach := larger(asm.MaxAbs(a[:e.n]), eta*asm.MaxAbs(e.w[:e.n]))
-		if reach < collapse*measured {
+		before := reach
+		if reach = larger(asm.MaxAbs(a[:e.n]), eta*asm.MaxAbs(e.w[:e.n])); reach < collapse*before {
 			asm.AddScaled(e.z, -1, a)
 			clear(e.w)
 			reach = 0
 		}
-		if !(measured/2 <= reach && reach <= 2*measured) {
-			measured = reach
-			e.measureTerms(leastSize * reach)
+		if floor := leastSize * reach; step == 0 || !e.sizesFit(floor) {
+			e.measureTerms(floor)
 		}
 		e.evaluate()
 		if vanishes(e.first, e.terms, firstSlack, e.side) {
@@ -81,6 +81,16 @@ func (e *Engine) takeLimit() bool {
 		asm.AddScaled(e.w, -1, b)
 	}
 	return false
+}
+
+// sizesFit reports whether z is still what the terms were measured for.
+func (e *Engine) sizesFit(floor float64) bool {
+	for j, free := range e.tableau.free {
+		if !(math.Abs(math.Abs(e.z[j])+floor*free-e.sizes[j]) <= sizeSlack*e.sizes[j]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (e *Engine) measureTerms(floor float64) {
