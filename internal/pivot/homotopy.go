@@ -137,11 +137,8 @@ func (e *Engine) move() (blocking int) {
 	}
 	asm.AddScaled(value, step, e.speed)
 	e.remaining -= step
-	for j, side := range e.side {
-		if side == 0 {
-			e.z[j] = value[j]
-		}
-	}
+	e.tableau.keepFree(e.scratch[0], e.speed)
+	asm.AddScaled(e.z, step, e.scratch[0])
 	return blocking
 }
 

@@ -24,6 +24,7 @@ type tableau struct {
 	size, width, stride int
 	entries             []float64 // T and U side by side, row by row
 	updates             []float64 // V, with the same stride
+	columns             []float64 // U again, column by column
 	pending             int       // how many rows V has
 	free                []float64 // 1 or 0
 	column              []float64 // the last one fetched
@@ -41,7 +42,7 @@ func newTableau(size int, store *arena.Arena) tableau {
 		size: size, width: width, stride: stride, entries: store.Floats(size * stride), updates: store.Floats(batch * stride),
 		block: store.Ints(size)[:0], swapped: store.Ints(size)[:0],
 	}
-	carve(store, size, &t.free, &t.column)
+	t.free, t.columns = store.Floats(size), store.Floats(batch*size)
 	carve(store, stride, &t.input, &t.zeros)
 	return t
 }
@@ -64,14 +65,16 @@ func (t *tableau) sweep() {
 
 // fetch sets column to column k, and clears that in the matrix. An exchange of k must follow.
 func (t *tableau) fetch(k int) {
-	asm.SubtractProduct(t.entries[k:], t.entries[t.width:], t.updates[k:], t.size, 1, t.pending, t.stride)
+	t.column = t.columns[t.pending*t.size:][:t.size]
 	entries, column, stride := t.entries, t.column, t.stride
 	for i, at := 0, k; i < len(column); i, at = i+1, at+stride {
 		column[i], entries[at] = entries[at], 0
 	}
-	for i := range t.pending {
-		t.updates[i*stride+k] = 0
+	weights := t.input[:t.pending]
+	for i := range weights {
+		weights[i], t.updates[i*stride+k] = -t.updates[i*stride+k], 0
 	}
+	asm.AddRows(column, t.columns[:t.pending*t.size], weights)
 }
 
 // exchange frees entry k if it is held, and holds it if it is free: a principal pivot.
@@ -87,7 +90,10 @@ func (t *tableau) exchange(k int) {
 		entries[at] = entry
 		at += stride
 	}
-	row[t.width+t.pending], t.free[k] = 1, 1-t.free[k]
+	for i := range t.pending {
+		t.columns[i*t.size+k] = 0
+	}
+	row[t.width+t.pending], t.column[k], t.free[k] = 1, 1, 1-t.free[k]
 	if t.pending++; t.pending == batch {
 		t.sweep()
 	}
@@ -120,7 +126,7 @@ func (t *tableau) exchangeNext() {
 		copy(t.input, t.row(k))
 		copy(t.row(k), t.row(int(best)))
 		copy(t.row(int(best)), t.input)
-		t.column[k], t.column[best] = t.column[best], t.column[k]
+		swapColumns(t.columns[:(t.pending+1)*t.size], t.size, k, int(best))
 	}
 	t.exchange(k)
 	if t.swapped = append(t.swapped, best); t.isSettled() {
@@ -133,10 +139,14 @@ func (t *tableau) restoreOrder() {
 	t.sweep()
 	for step, other := range slices.Backward(t.swapped) {
 		if k := t.block[step]; k != other {
-			for rows := t.entries; len(rows) > 0; rows = rows[t.stride:] {
-				rows[k], rows[other] = rows[other], rows[k]
-			}
+			swapColumns(t.entries, t.stride, int(k), int(other))
 		}
+	}
+}
+
+func swapColumns(rows []float64, stride, j, k int) {
+	for ; j < len(rows); j, k = j+stride, k+stride {
+		rows[j], rows[k] = rows[k], rows[j]
 	}
 }
 
