@@ -24,7 +24,7 @@ func newAuto(problem Problem, options Options, store *arena.Arena) (method, erro
 	// A workspace goes first to the engine that can solve everything, then to the fastest.
 	p.firstOrder = matrixfree.New(stage, store)
 	auto := withDirect(p, problem, options, store)
-	p.secondOrder = newSecondOrder(stage, options.Workspace != nil, store)
+	p.addSecondOrder(stage, options.Workspace != nil, store)
 	return auto, nil
 }
 

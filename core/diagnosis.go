@@ -44,14 +44,14 @@ func (p *path) conclude() (Status, error) {
 }
 
 // diverged responds to a stage without a solution.
-func (p *path) diverged() (status Status, err error) {
+func (p *path) diverged() (Status, error) {
 	switch {
 	case p.passes > 0:
 		return p.conclude()
 	case !p.stage.Selecting:
 		return NoEquilibrium, nil
 	}
-	if p.fallen, err = p.stage.Objective.Value(p.point[:p.stage.N]); err != nil {
+	if err := p.noteFall(); err != nil {
 		return Failed, err
 	}
 	if p.bounded && p.trajectory.count > 0 || p.pace.cold*p.discount() < leastFirstEta {
@@ -62,6 +62,20 @@ func (p *path) diverged() (status Status, err error) {
 	}
 	p.divergences, p.warm = p.divergences+1, false
 	return Unsolved, p.beginPath()
+}
+
+// noteFall records f at the point that the stage ran off to, if that point keeps as close
+// to the equilibria as the data's scale. Otherwise its value says nothing about them.
+func (p *path) noteFall() error {
+	stage, x := p.stage, p.point[:p.stage.N]
+	if err := stage.Rescale(p.point); err != nil {
+		return err
+	}
+	imbalance, violation, err := stage.Imbalance(x, p.balance)
+	if p.fallen = math.Inf(1); err == nil && (violation.Relative <= 1 || imbalance <= p.balance) && (imbalance <= 1 || stage.Rows != nil) {
+		p.fallen, err = stage.Value(x)
+	}
+	return err
 }
 
 // exhausted responds to a path that cannot be followed any further.

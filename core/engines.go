@@ -57,57 +57,87 @@ func (p pace) misjudged(ratio float64) bool {
 type engines struct {
 	secondOrder *interior.Engine // nil if it does not apply, or does not fit
 	firstOrder  *matrixfree.Engine
-	engine      engine
-	pace        pace
+	// headStart is how many first-order iterations come before the second-order engine.
+	headStart int
+
+	engine   engine
+	pace     pace
+	switched bool // both have been tried in this solve
+	spent    int  // iterations of this solve
 }
 
-// newSecondOrder returns nil if the engine does not apply, or overflows a given workspace.
-func newSecondOrder(stage *lifted.Problem, given bool, store *arena.Arena) *interior.Engine {
-	before := *store
-	engine := interior.New(stage, affordableWork(stage), store)
-	if engine == nil || given && store.Overflowed() {
-		*store = before
-		return nil
+const (
+	// A factorization is worth its cost if that is no more than this many first-order
+	// iterations: tens of them replace thousands, on faster kernels.
+	worthwhile = 500
+	// degenerate is how much greater that number is without curvature, or with rows.
+	degenerate = 40
+	// mostWork, a second or two of multiply-adds, is the most by which a time limit can be overshot.
+	mostWork = 1e10
+	// Up to this size, the second-order engine is kept in reserve even if it is not worthwhile.
+	reserveSize = 3000
+)
+
+// addSecondOrder leaves the engine out if it does not apply, or overflows a given workspace.
+func (e *engines) addSecondOrder(stage *lifted.Problem, given bool, store *arena.Arena) {
+	iteration := firstOrderWork(stage)
+	affordable := worthwhile * iteration
+	if stage.Rows != nil || stage.Convexity == nil || stage.Convexity.StrongConvexity() == 0 {
+		affordable *= degenerate
 	}
-	return engine
+	limit := min(affordable, mostWork)
+	if stage.Size <= reserveSize {
+		limit = mostWork
+	}
+	before := *store
+	if e.secondOrder = interior.New(stage, limit, store); e.secondOrder == nil || given && store.Overflowed() {
+		e.secondOrder, *store = nil, before
+	} else if work := e.secondOrder.Work(); work > affordable {
+		e.headStart = int(work / iteration) // about as long as a second-order solve
+	}
 }
 
-// affordableWork returns the multiply-adds of the largest factorization at which the
-// second-order engine, with tens of them, still beats thousands of first-order iterations.
-func affordableWork(stage *lifted.Problem) float64 {
-	const (
-		perVariable = 30   // a first-order iteration's vector work
-		advantage   = 500  // iterations saved by one factorization, allowing for its faster kernels
-		degenerate  = 40   // how much greater that is without curvature, or with rows
-		largest     = 1e10 // a second or two: the most by which a time limit can be overshot
-	)
-	iteration := perVariable * stage.Size
+// firstOrderWork returns the multiply-adds of one first-order iteration.
+func firstOrderWork(stage *lifted.Problem) float64 {
+	const perVariable = 30
+	work := perVariable * stage.Size
 	for _, m := range [...]*blocks.Matrix{stage.Mapping.Matrix, stage.Gradient.Matrix, stage.Rows, stage.Pieces} {
 		if m != nil {
-			iteration += len(m.Values())
+			work += len(m.Values())
 		}
 	}
-	work := advantage * float64(iteration)
-	if stage.Rows != nil || stage.Convexity == nil || stage.Convexity.StrongConvexity() == 0 {
-		work *= degenerate
-	}
-	return min(work, largest)
+	return float64(work)
 }
 
 // choose picks the engine for a new solve. A warm one keeps the engine that succeeded.
 func (e *engines) choose(warm bool) {
-	switch {
-	case warm:
-	case e.secondOrder != nil:
+	if e.switched, e.spent = false, 0; !warm {
+		e.use(e.secondOrder != nil && e.headStart == 0)
+	}
+}
+
+func (e *engines) use(secondOrder bool) {
+	if secondOrder {
 		e.engine, e.pace = e.secondOrder, secondOrderPace
-	default:
+	} else {
 		e.engine, e.pace = e.firstOrder, firstOrderPace
 	}
 }
 
-// fallBack changes to the first-order engine, and reports whether that is a change.
+func (e *engines) isFirstOrder() bool { return e.engine == engine(e.firstOrder) }
+
+// overdue counts an iteration, and reports whether it used up the head start.
+func (e *engines) overdue() bool {
+	e.spent++
+	return e.spent == e.headStart && e.isFirstOrder()
+}
+
+// fallBack changes to the other engine, and reports whether there was one to try.
 func (e *engines) fallBack() bool {
-	changed := e.engine != engine(e.firstOrder)
-	e.engine, e.pace = e.firstOrder, firstOrderPace
-	return changed
+	if e.switched || e.secondOrder == nil {
+		return false
+	}
+	e.switched = true
+	e.use(e.isFirstOrder())
+	return true
 }

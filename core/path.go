@@ -69,6 +69,9 @@ func (p *path) iterate() (Status, error) {
 			return Failed, err
 		}
 	}
+	if p.overdue() && !p.switched {
+		return p.exhausted()
+	}
 	state, err := p.engine.Iterate()
 	if err != nil || state == lifted.Running {
 		return Unsolved, err

@@ -24,7 +24,7 @@ const (
 	// extrapolated over the rest. A kink in that last stretch would go unseen.
 	valueDrift, pointDrift = 50, 200
 	// displacementSlack allows for the pessimism of an error bound from the least curvature.
-	displacementSlack = 4
+	displacementSlack = 8
 )
 
 func newStandard(tolerance float64) standard {
@@ -98,7 +98,7 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 		valueGap/max(allowed, p.tolerance*stage.Unit)/valueDrift)
 	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
 		e.doubt = max(e.doubt, change, drift/pointDrift)
-		if p.engine == engine(p.firstOrder) { // it can also stand still for want of precision
+		if p.isFirstOrder() { // it can also stand still for want of precision
 			e.doubt = max(e.doubt, stage.Displacement(last.residual+4*last.noise)/p.tolerance/displacementSlack)
 		}
 	}

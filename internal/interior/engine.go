@@ -34,6 +34,7 @@ type Engine struct {
 	barrier barrier
 	face    face
 
+	work     float64
 	goal     float64
 	best     []float64 // the lifted point of least residual in this stage
 	residual float64
@@ -70,10 +71,13 @@ func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
 	s.matrix.settle(starts, columns, store)
 	n := newNewton(s, plan, store)
 	return &Engine{
-		newton: &n, barrier: newBarrier(&n, store), face: newFace(&n, store),
+		work: plan.Work(), newton: &n, barrier: newBarrier(&n, store), face: newFace(&n, store),
 		best: store.Floats(p.Size), trial: store.Floats(p.Size),
 	}
 }
+
+// Work returns the multiply-adds of one factorization.
+func (e *Engine) Work() float64 { return e.work }
 
 // Forget discards the face, so that the next stage does not depend on earlier ones.
 func (e *Engine) Forget() {

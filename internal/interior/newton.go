@@ -41,7 +41,7 @@ func (n *newton) damp(w []float64) {
 		if n.Primal <= i && i < n.slacks {
 			n.stiffness[i] = damping * n.length[n.slackOf(i)] / length
 		} else {
-			n.stiffness[i] = damping * n.Typical / (length * length)
+			n.stiffness[i] = damping * n.Unit / (length * length)
 		}
 	}
 	for i, noise := range n.Noise[:n.Primal] {
