@@ -26,11 +26,24 @@ func cube(n int, lower, upper float64) []proj.Set {
 	return []proj.Set{built(proj.NewBox(copiesOf(lower, n), copiesOf(upper, n)))}
 }
 
-// inBothEngines runs a test on a problem as given, and with its mapping behind a
-// callback, which leaves only the matrix-free engine.
-func inBothEngines(t *testing.T, problem core.Problem, test func(*testing.T, core.Problem)) {
+// differentiable shows an affine mapping's derivative, but not that it is affine.
+type differentiable struct {
+	core.Mapping
+	core.Revised
+	m *blocks.Matrix
+}
+
+func (d differentiable) DerivativeShape() (m, a *blocks.Matrix) { return d.m, nil }
+func (d differentiable) Derivative(_, _, _ []float64) error     { return nil }
+
+// inEachEngine runs a test on a problem with an affine mapping as given, as one that only
+// the second-order engine can exploit, and behind a callback for the matrix-free engine.
+func inEachEngine(t *testing.T, problem core.Problem, test func(*testing.T, core.Problem)) {
 	t.Run("disclosed", func(t *testing.T) { test(t, problem) })
-	hidden := problem
+	hidden, affine := problem, problem.Mapping.(*model.Affine)
+	m, _ := affine.Affine()
+	hidden.Mapping = differentiable{affine, affine, m}
+	t.Run("differentiable", func(t *testing.T) { test(t, hidden) })
 	hidden.Mapping = core.MappingFunc(problem.Mapping.Evaluate)
 	t.Run("callback", func(t *testing.T) { test(t, hidden) })
 }

@@ -112,7 +112,7 @@ func TestUpdatesAreSolvedWarm(t *testing.T) {
 		}
 		cold := resolve(nil, 0.75, 0.25).Iterations
 		warm := resolve(mapping.SetOffset([]float64{-1.2, -1.2}), 0.9, 0.3).Iterations
-		if _, keepsFace := problem.Mapping.(core.AffineMapping); keepsFace {
+		if _, matrixFree := problem.Mapping.(core.MappingFunc); !matrixFree {
 			assert.Less(t, warm, cold)
 		}
 		resolve(box.SetBounds([]float64{0, 0}, []float64{0.5, 1}), 0.5, 0.7)

@@ -54,8 +54,11 @@ func (b *barrier) start(from []float64) error {
 	for i, force := range b.force[:b.Size] {
 		product = max(product, math.Abs(force)*b.length[i])
 	}
-	for _, miss := range b.force[b.Primal:b.Size] { // the rows may conflict
-		product = max(product, miss*miss/b.Eta)
+	// Rows that conflict need large multipliers. But where the rows leave no interior,
+	// multipliers keep the size they start with, so only those already seen count.
+	for y := b.Primal; y < b.Size; y++ {
+		miss := math.Abs(b.force[y])
+		product = max(product, miss*min(miss/b.Eta, math.Abs(from[y])))
 	}
 	b.node = b.node[:0]
 	for i := range b.aggregates {
