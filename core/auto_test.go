@@ -75,7 +75,7 @@ func TestEachObjectiveChoosesItsEquilibrium(t *testing.T) {
 		"entropy":    {built(model.NewEntropy([]float64{1, 9})), 0.1},
 	} {
 		t.Run(name, func(t *testing.T) {
-			inBothEngines(t, segment(1, c.objective), func(t *testing.T, problem core.Problem) {
+			inEachEngine(t, segment(1, c.objective), func(t *testing.T, problem core.Problem) {
 				result := requireAnswer(t, problem, c.first, 1-c.first)
 				best := built(c.objective.Value([]float64{c.first, 1 - c.first}))
 				assert.LessOrEqual(t, result.LowerBound, best)
@@ -88,7 +88,7 @@ func TestEachObjectiveChoosesItsEquilibrium(t *testing.T) {
 func TestEitherFunctionMayBeAbsent(t *testing.T) {
 	requireAnswer(t, core.Problem{Blocks: []proj.Set{built(proj.NewSimplex(2, 1))}, Objective: quadratic([]float64{1, 3}, nil)}, 0.75, 0.25)
 	requireAnswer(t, core.Problem{Blocks: cube(1, 2, 2)}, 2)
-	inBothEngines(t, segment(1, nil), func(t *testing.T, problem core.Problem) {
+	inEachEngine(t, segment(1, nil), func(t *testing.T, problem core.Problem) {
 		result := built(core.Solve(problem, core.Options{}))
 		assert.Equal(t, core.Solved, result.Status)
 		assert.InDelta(t, 1, result.X[0]+result.X[1], 1e-8)
@@ -100,7 +100,7 @@ func TestTheUnitsOfMappingAndObjectiveDoNotMatter(t *testing.T) {
 		for _, objective := range []float64{1e-10, 1, 1e5, 1e10} {
 			t.Run(fmt.Sprint(mapping, objective), func(t *testing.T) {
 				problem := segment(mapping, quadratic([]float64{objective, 3 * objective}, nil))
-				inBothEngines(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0.75, 0.25) })
+				inEachEngine(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0.75, 0.25) })
 			})
 		}
 	}
@@ -115,7 +115,7 @@ func TestTheUnitsOfVariablesDoNotMatter(t *testing.T) {
 		Blocks: []proj.Set{proj.Nonnegative(2)}, Mapping: mapping,
 		Objective: quadratic([]float64{1 / small / small, 3 / large / large}, nil),
 	}
-	inBothEngines(t, problem, func(t *testing.T, problem core.Problem) {
+	inEachEngine(t, problem, func(t *testing.T, problem core.Problem) {
 		result := built(core.Solve(problem, core.Options{}))
 		require.Equal(t, core.Solved, result.Status)
 		assert.InEpsilonSlice(t, []float64{0.75 * small, 0.25 * large}, result.X, 1e-6)
@@ -135,7 +135,7 @@ func TestAFarStartIsForgotten(t *testing.T) {
 	for _, far := range []float64{-1e3, 1e6, 1e12, 1e100} {
 		problem := segment(1, quadratic([]float64{1, 3}, nil))
 		problem.Blocks, problem.Start = []proj.Set{proj.Free(2)}, []float64{far, far / 3}
-		inBothEngines(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0.75, 0.25) })
+		inEachEngine(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0.75, 0.25) })
 	}
 }
 

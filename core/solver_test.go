@@ -101,7 +101,7 @@ func TestUpdatesAreSolvedWarm(t *testing.T) {
 	objective := quadratic([]float64{1, 3}, nil)
 	problem := segment(1, objective)
 	mapping, box := problem.Mapping.(*model.Affine), problem.Blocks[0].(*proj.Box)
-	inBothEngines(t, problem, func(t *testing.T, problem core.Problem) {
+	inEachEngine(t, problem, func(t *testing.T, problem core.Problem) {
 		solver := built(core.NewSolver(problem, core.Options{}))
 		resolve := func(update error, want ...float64) *core.Result {
 			require.NoError(t, update)

@@ -27,7 +27,7 @@ func TestNoEquilibrium(t *testing.T) {
 	mapping := built(model.NewAffine(matrix([]float64{1, -1}, []float64{-1, 1}), []float64{-1, -1}))
 	for _, objective := range []core.Objective{nil, quadratic([]float64{1, 1}, nil), quadratic(nil, []float64{1, 1})} {
 		problem := core.Problem{Blocks: []proj.Set{proj.Nonnegative(2)}, Mapping: mapping, Objective: objective}
-		inBothEngines(t, problem, func(t *testing.T, problem core.Problem) {
+		inEachEngine(t, problem, func(t *testing.T, problem core.Problem) {
 			require.NoError(t, mapping.SetOffset([]float64{-1, -1}))
 			solver := built(core.NewSolver(problem, core.Options{}))
 			requireStatus(t, core.NoEquilibrium, solver.Solve())
@@ -44,7 +44,7 @@ func TestNoEquilibrium(t *testing.T) {
 func TestUnboundedObjective(t *testing.T) {
 	problem := segment(1, quadratic(nil, []float64{1, 0}))
 	problem.Blocks = []proj.Set{proj.Free(2)}
-	inBothEngines(t, problem, func(t *testing.T, problem core.Problem) {
+	inEachEngine(t, problem, func(t *testing.T, problem core.Problem) {
 		result := built(core.Solve(problem, core.Options{}))
 		requireStatus(t, core.Unbounded, result)
 		assert.Equal(t, -inf, result.LowerBound)
@@ -55,7 +55,7 @@ func TestUnboundedObjective(t *testing.T) {
 func TestAnObjectiveThatPullsAwayIsNotUnbounded(t *testing.T) {
 	mapping := built(model.NewAffine(matrix([]float64{0, 0}, []float64{0, 1}), []float64{1e-3, -1}))
 	problem := core.Problem{Blocks: []proj.Set{proj.Nonnegative(2)}, Mapping: mapping, Objective: quadratic(nil, []float64{-1, 0})}
-	inBothEngines(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0, 1) })
+	inEachEngine(t, problem, func(t *testing.T, problem core.Problem) { requireAnswer(t, problem, 0, 1) })
 }
 
 func TestCallbacksThatAreNotMonotoneOrConvex(t *testing.T) {
@@ -121,7 +121,7 @@ func TestAFailedSolveSpoilsNothing(t *testing.T) {
 }
 
 func TestLimitsAndCancellationCanBeResumed(t *testing.T) {
-	inBothEngines(t, segment(1, quadratic([]float64{1, 0}, nil)), func(t *testing.T, problem core.Problem) {
+	inEachEngine(t, segment(1, quadratic([]float64{1, 0}, nil)), func(t *testing.T, problem core.Problem) {
 		solver := built(core.NewSolver(problem, core.Options{MaxIterations: 2}))
 		result := solver.Solve()
 		requireStatus(t, core.IterationLimit, result)

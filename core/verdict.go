@@ -25,6 +25,8 @@ const (
 	valueDrift, pointDrift = 50, 200
 	// displacementSlack allows for the pessimism of an error bound from the least curvature.
 	displacementSlack = 8
+	// valueNoise is how many times the error allowed in f the estimate of its rounding may be.
+	valueNoise = 1e3
 )
 
 func newStandard(tolerance float64) standard {
@@ -101,6 +103,8 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 		if p.isFirstOrder() { // it can also stand still for want of precision
 			e.doubt = max(e.doubt, stage.Displacement(last.residual+4*last.noise)/p.tolerance/displacementSlack)
 		}
+	} else { // rounding makes x wander, and two values of f may agree by chance
+		e.doubt = max(e.doubt, last.noise*stage.Unit/allowed/valueNoise)
 	}
 	e.slack = max(e.slack, last.residual/p.finalGoal()/goalSlack, change, valueGap/allowed/p.pace.drift, drift/p.pace.drift)
 	return e, nil
