@@ -56,57 +56,70 @@ var noEstimate = estimate{doubt: math.Inf(1), slack: math.Inf(1)}
 
 // estimateLimit sets p.candidate to the extrapolation through the last count stages.
 func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
-	stage, t, x, other := p.stage, &p.trajectory, p.candidate, p.other
-	t.at(other, 0, 0, count)
-	copy(x, other)
-	stage.RestoreX(x)
-	if !lifted.Finite(x) {
+	stage, x := p.stage, p.candidate
+	p.trajectory.at(p.other, 0, 0, count)
+	copy(x, p.other)
+	if stage.RestoreX(x); !lifted.Finite(x) {
 		return noEstimate, ErrNotFinite
 	}
-	imbalance, violation, err := stage.Imbalance(x, p.balance)
-	if err != nil {
-		return noEstimate, err
+	e, err := p.asEquilibrium(x)
+	switch {
+	case err != nil || !stage.Selecting:
+		return e, err
+	case p.trajectory.count < 2:
+		return estimate{doubt: max(e.doubt, 1/p.balance)}, nil
 	}
+	e.doubt = max(e.doubt, stage.Distance(x, p.other)/p.tolerance) // the path must end in X
+
+	earlier := p.other
+	p.trajectory.at(earlier, 0, 1, min(count, p.trajectory.count-1))
+	stage.RestoreX(earlier)
+	return p.asBest(e, x, earlier, last)
+}
+
+// asEquilibrium judges x as an equilibrium.
+func (p *path) asEquilibrium(x []float64) (estimate, error) {
+	imbalance, violation, err := p.stage.Imbalance(x, p.balance)
 	e := estimate{doubt: imbalance / p.balance}
 	if violation.Relative > p.balance {
 		// Rows that do not conflict are in equilibrium when they are met.
-		if e.conflict = t.sustains(violation); !e.conflict {
+		if e.conflict = p.trajectory.sustains(violation); !e.conflict {
 			e.doubt, e.slack = violation.Relative/(rowShare*p.tolerance), violation.Relative/p.balance
 		}
 	}
-	if !stage.Selecting {
-		return e, nil
-	}
-	if t.count < 2 {
-		return estimate{doubt: max(e.doubt, 1/p.balance)}, nil
-	}
-	outside := stage.Distance(x, other)
+	return e, err
+}
 
-	// The same extrapolation from one stage earlier shows how settled it is.
-	t.at(other, 0, 1, min(count, t.count-1))
-	stage.RestoreX(other)
-	if e.value, err = stage.Value(x); err != nil {
-		return noEstimate, err
-	}
-	earlier, err := stage.Value(other)
+// asBest judges x as the end of the path. The same extrapolation from one stage earlier
+// shows how settled it is, and the last stage how far it reaches.
+func (p *path) asBest(e estimate, x, earlier []float64, last outcome) (estimate, error) {
+	stage := p.stage
+	earlierValue, err := stage.Value(earlier)
 	if err != nil {
 		return noEstimate, err
 	}
+	if e.value, err = stage.Value(x); err != nil {
+		return noEstimate, err
+	}
 	allowed := p.valueError(stage, e.value)
-	valueChange, valueGap := math.Abs(e.value-earlier), math.Abs(e.value-last.value)
-	change := stage.Distance(x, other) / p.tolerance
-	drift := stage.Distance(x, t.points[0]) / p.tolerance
-	e.doubt = max(e.doubt, outside/p.tolerance, valueChange/allowed, stage.PieceGap(x, p.point, e.value)/allowed, (p.lowerBound-e.value)/allowed,
-		valueGap/max(allowed, p.tolerance*stage.Unit)/valueDrift)
+	valueChange, valueReach := math.Abs(e.value-earlierValue), math.Abs(e.value-last.value)
+	change, reach := stage.Distance(x, earlier)/p.tolerance, stage.Distance(x, p.point)/p.tolerance
+
+	e.doubt = max(e.doubt,
+		valueChange/allowed,
+		valueReach/max(allowed, p.tolerance*stage.Unit)/valueDrift,
+		stage.PieceGap(x, p.point, e.value)/allowed,
+		(p.lowerBound-e.value)/allowed)
 	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
-		e.doubt = max(e.doubt, change, drift/pointDrift)
+		e.doubt = max(e.doubt, change, reach/pointDrift)
 		if p.isFirstOrder() { // it can also stand still for want of precision
-			e.doubt = max(e.doubt, stage.Displacement(last.residual+4*last.noise)/p.tolerance/displacementSlack)
+			displacement := stage.Displacement(last.residual + lifted.NoiseExcused*last.noise)
+			e.doubt = max(e.doubt, displacement/p.tolerance/displacementSlack)
 		}
 	} else { // rounding makes x wander, and two values of f may agree by chance
 		e.doubt = max(e.doubt, last.noise*stage.Unit/allowed/valueNoise)
 	}
-	e.slack = max(e.slack, last.residual/p.finalGoal()/goalSlack, change, valueGap/allowed/p.pace.drift, drift/p.pace.drift)
+	e.slack = max(e.slack, change, max(reach, valueReach/allowed)/p.pace.drift, last.residual/p.finalGoal()/goalSlack)
 	return e, nil
 }
 

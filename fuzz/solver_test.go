@@ -11,7 +11,7 @@ import (
 
 // FuzzSolver checks that no method claims anything false of a planted problem, wherever it is stopped.
 func FuzzSolver(f *testing.F) {
-	for _, seed := range []uint64{31, 105, 185, 488, 539, 553, 611, 698, 759, 853, 866, 2235, 3200, 4400, 8413, 9095, 11976} {
+	for _, seed := range []uint64{31, 105, 185, 488, 539, 553, 611, 698, 759, 853, 866, 2235, 3200, 4400, 8413, 9095, 11976, 18357} {
 		f.Add(seed, uint8(core.Auto), uint16(2000))
 	}
 	f.Add(uint64(1), uint8(core.ARBIRG), uint16(3000))

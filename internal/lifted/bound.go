@@ -131,7 +131,13 @@ func (p *Problem) leastChange(b *Block, x, slope []float64, modulus float64) flo
 		best = changeAt(0)
 	}
 	if modulus > 0 {
-		asm.Combine(z, x, -1/modulus, slope)
+		outward := p.scratch[2][b.Start:b.End]
+		asm.Combine(outward, x, -1/modulus, slope)
+		b.Project(z, outward)
+		// A projection from far away is inexact along the normal, where the slope is
+		// steepest. One from close by, on the same normal, is not.
+		asm.Combine(outward, outward, -1, z)
+		asm.AddScaled(z, min(quotient(p.Length[b.Start], asm.MaxAbs(outward)), 1), outward)
 		b.Project(z, z)
 		if change := changeAt(modulus); change > best {
 			best = change

@@ -6,13 +6,13 @@ import (
 	"github.com/equisel/equisel/asm"
 )
 
-// extraNoise is how many times the expected rounding error a long sum may show besides.
-const extraNoise = 3
+// NoiseExcused is how many times its expected rounding error a residual leaves out.
+const NoiseExcused = 4
 
 // Residual judges w, whose x and u are in their sets, as a solution of the stage.
 // It takes a step so long that a force of one Unit moves a variable by its length,
 // and returns the larger of the relative move and the relative work done, beyond
-// what rounding explains. noise is the most that rounding was allowed to explain.
+// what rounding explains. noise is the largest rounding error of a variable that is free to move.
 func (p *Problem) Residual(w []float64) (residual, noise float64, err error) {
 	force, step, target, moved := p.scratch[0], p.scratch[1], p.scratch[2], p.scratch[3]
 	if err := p.Coupling(force, w); err != nil {
@@ -44,13 +44,13 @@ func (p *Problem) Residual(w []float64) (residual, noise float64, err error) {
 		miss := math.Abs(w[i]-moved[i])*(1/step[i]+p.Eta) - p.Noise[i] - Rounding*math.Abs(w[i])/step[i]
 		residual = max(residual, miss*max(p.Length[i]/p.Typical, math.Abs(w[i])/p.Total))
 	}
-	return max(residual-extraNoise*noise, 0), noise, nil
+	return max(residual-(NoiseExcused-1)*noise, 0), noise, nil
 }
 
 func (p *Problem) blockResidual(b *Block, w, moved, force []float64) (residual, noise float64) {
 	box := b.IsBox()
 	// Outside a box, one variable's rounding error moves all the others.
-	var shared, work float64
+	shared := 0.0
 	if !box {
 		for i := b.Start; i < b.End; i++ {
 			shared = max(shared, p.Noise[i]*p.Length[i]/p.Unit)
@@ -64,8 +64,7 @@ func (p *Problem) blockResidual(b *Block, w, moved, force []float64) (residual, 
 		}
 		residual = max(residual, math.Abs(move)/p.Length[i]-doubt)
 		if box {
-			work += force[i]*move/p.Unit - doubt
-			residual, work = max(residual, work), 0
+			residual = max(residual, force[i]*move/p.Unit-doubt)
 		}
 	}
 	return residual, noise

@@ -151,7 +151,7 @@ func (p *Problem) Slide(b *Block, part []float64, level float64) bool {
 	room := func(j int) float64 {
 		return min(part[j]-b.Lower[j], b.Upper[j]-part[j], max(math.Abs(part[j]), p.Length[b.Start+j]))
 	}
-	var missing, reach, size float64 = level, 0, 0
+	missing, reach, size := level, 0.0, 0.0
 	for j, a := range b.Normal {
 		missing -= a * part[j]
 		size += math.Abs(a * part[j])
