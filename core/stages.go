@@ -69,6 +69,10 @@ func (p *path) beginStage(eta, aim float64) error {
 func (p *path) endStage(state lifted.State) (o outcome, again bool, err error) {
 	stage, w := p.stage, p.point
 	unit, balance := stage.Unit, stage.Balance
+	// The bound multiplies any miss of X by 1/η.
+	if stage.Restore(w); !lifted.Finite(w) {
+		return o, false, ErrNotFinite
+	}
 	if err = stage.Rescale(w); err != nil {
 		return o, false, err
 	}
