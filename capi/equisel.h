@@ -220,8 +220,7 @@ equisel_error equisel_set_game(equisel_problem *problem, equisel_indexed_fn cost
 equisel_error equisel_set_worst_cost(equisel_problem *problem);
 
 /* Like equisel_set_constraints, on the blocks added so far, with that many smooth
- * convex inequalities h(x) <= 0 besides the rows. a may be NULL if count is 0.
- * A result's conflict and violation are not set: check the point. */
+ * convex inequalities h(x) <= 0 besides the rows. a may be NULL if count is 0. */
 equisel_error equisel_set_program(equisel_problem *problem, const equisel_matrix *a,
                                   const double *lower, const double *upper, int64_t count,
                                   int64_t inequalities, equisel_indexed_fn h, void *context);
@@ -289,12 +288,12 @@ const char *equisel_status_name(equisel_status status);
 typedef struct equisel_result {
     int64_t struct_size;
     equisel_status status;
-    int32_t conflict;   /* 1 if solved, but no point of X meets all the constraints' rows */
+    int32_t conflict;   /* 1 if solved, but no point of X meets all rows and inequalities */
     int64_t iterations; /* since this solve began, across resume and step */
     double objective;   /* f(x); NaN if f failed there */
     double lower_bound; /* proven, on the best equilibrium's value; -INFINITY if none */
     double residual;    /* max |x - project(x - F(x))|, zero exactly at equilibria */
-    double violation;   /* the most by which x misses a row of the constraints */
+    double violation;   /* the most by which x misses a row or an inequality */
 } equisel_result;
 
 static inline equisel_result equisel_empty_result(void) {
@@ -312,7 +311,7 @@ enum {
     EQUISEL_SR = 3       /* two-loop sequential regularization */
 };
 
-/* As a tolerance, keeps a solve from ending as EQUISEL_SOLVED. */
+/* As a tolerance, keeps a solve going until a limit, however good its point. */
 #define EQUISEL_NEVER_STOP (-1.0)
 
 /* Is shown the result so far. Of the calls on its solver it may make only equisel_cancel. */
@@ -408,7 +407,7 @@ equisel_error equisel_cancel(equisel_solver *solver);
 equisel_error equisel_primal_gap(equisel_problem *problem, const double *x, int64_t count,
                                  double *gap /* out */);
 
-/* The largest F(y)'(x - y) over y in X. */
+/* The largest F(y)'(x - y) over y in X. Unless F is affine, only a lower bound on it. */
 equisel_error equisel_dual_gap(equisel_problem *problem, const double *x, int64_t count,
                                double *gap /* out */);
 

@@ -64,7 +64,7 @@ class Game(Mapping):
 class Program(Mapping):
     """Like Constraints, with smooth convex inequalities h(x) ≤ 0 besides any rows.
 
-    A result's conflict and violation are not set: check the point.
+    A result's conflict and violation tell whether they could all be met.
     """
 
     inequalities: tuple[CallbackObjective, ...]
