@@ -58,8 +58,7 @@ func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
 		}
 	}
 	s := newSystem(p, store)
-	s.assemble()
-	starts, columns := s.matrix.pattern(s.nodes)
+	starts, columns := s.matrix.pattern(s.nodes, s.assemble)
 	late := make([]bool, s.nodes)
 	for y := s.Primal; y < s.slacks; y++ {
 		late[y] = true
@@ -68,7 +67,7 @@ func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
 	if !ok {
 		return nil
 	}
-	s.matrix.settle(starts, columns, store)
+	s.matrix.settle(starts, columns, s.assemble, store)
 	n := newNewton(s, plan, store)
 	return &Engine{
 		work: plan.Work(), newton: &n, barrier: newBarrier(&n, store), face: newFace(&n, store),

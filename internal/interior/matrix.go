@@ -9,17 +9,21 @@ import (
 )
 
 // matrix is the Newton matrix in compressed rows. It is filled by a list of entries
-// that comes in the same order every time: the first listing is recorded and fixes
-// the pattern, and each later one finds its entries' places by counting.
+// that comes in the same order every time: surveys of that list fix the pattern and
+// the entries' places, which each later listing finds by counting.
 type matrix struct {
 	starts, columns []int32
 	values          []float64
 	diagonal        []int32 // the place of each diagonal entry
-	places          []int32 // the place of each listed entry
+	places          []int32 // the place of each listed entry, but for single ones on the diagonal
 	next            int
 
-	recorded [][2]int32 // row and column, while values is nil
+	visit  visitor // takes the entries in place of values, during a survey
+	single [1]int32
 }
+
+// visitor is shown some columns of row i. If mirrored, their mirror images are listed next.
+type visitor func(i int32, columns []int32, mirrored bool)
 
 func (m *matrix) begin() {
 	clear(m.values)
@@ -27,23 +31,32 @@ func (m *matrix) begin() {
 }
 
 func (m *matrix) add(i, j int, value float64) {
-	if m.values == nil {
-		m.recorded = append(m.recorded, [2]int32{int32(i), int32(j)})
-		return
+	switch {
+	case m.visit != nil:
+		if m.single[0] = int32(j); i != j {
+			m.visit(int32(i), m.single[:], false)
+		}
+	case i == j:
+		m.values[m.diagonal[i]] += value
+	default:
+		m.values[m.places[m.next]] += value
+		m.next++
 	}
-	m.values[m.places[m.next]] += value
-	m.next++
 }
 
 func (m *matrix) addRow(i int, columns []int32, values []float64, weight float64) {
-	if m.values == nil {
-		for _, j := range columns {
-			m.add(i, int(j), 0)
-		}
+	if m.visit != nil {
+		m.visit(int32(i), columns, false)
 		return
 	}
-	for k, place := range m.places[m.next : m.next+len(values)] {
-		m.values[place] += weight * values[k]
+	m.addNext(values, weight)
+}
+
+// addNext adds to the entries that come next in the list.
+func (m *matrix) addNext(values []float64, weight float64) {
+	sums := m.values
+	for k, place := range m.places[m.next:][:len(values)] {
+		sums[place] += weight * values[k]
 	}
 	m.next += len(values)
 }
@@ -61,42 +74,49 @@ func (m *matrix) couple(first int, a *blocks.Matrix, s []float64, weight float64
 	rows, _ := a.Shape()
 	for k := range rows {
 		columns, values := a.Row(k)
-		m.addRow(first+k, columns, values, -rowWeight)
-		for e, j := range columns {
-			m.add(int(j), first+k, weight*s[e])
+		if m.visit != nil {
+			m.visit(int32(first+k), columns, true)
+			continue
 		}
+		m.addNext(values, -rowWeight)
+		m.addNext(s[:len(columns)], weight)
 		s = s[len(columns):]
 	}
 }
 
-// pattern returns the recorded entries' pattern, made symmetric and given a diagonal.
-func (m *matrix) pattern(n int) (starts, columns []int32) {
+// survey shows visit the entries that list adds.
+func (m *matrix) survey(list func(), visit visitor) {
+	m.visit = visit
+	list()
+	m.visit = nil
+}
+
+// pattern returns the listed entries' pattern, made symmetric and given a diagonal.
+func (m *matrix) pattern(n int, list func()) (starts, columns []int32) {
 	starts = make([]int32, n+1)
-	for _, e := range m.recorded {
-		starts[e[0]]++
-		starts[e[1]]++
-	}
-	total := int32(0)
+	m.survey(list, func(i int32, listed []int32, _ bool) {
+		starts[i+1] += int32(len(listed))
+		for _, j := range listed {
+			starts[j+1]++
+		}
+	})
 	for i := range n {
-		total += starts[i] + 1
-		starts[i] = total
+		starts[i+1] += starts[i] + 1
 	}
-	starts[n], columns = total, make([]int32, total)
-	put := func(i, j int32) {
-		starts[i]--
-		columns[starts[i]] = j
-	}
-	for i := range int32(n) {
-		put(i, i)
-	}
-	for _, e := range slices.Backward(m.recorded) {
-		put(e[0], e[1])
-		put(e[1], e[0])
-	}
-	lastRow, kept := make([]int32, n), int32(0)
+	columns = make([]int32, starts[n])
+	ends := slices.Clone(starts[:n])
+	m.survey(list, func(i int32, listed []int32, _ bool) {
+		ends[i] += int32(copy(columns[ends[i]:], listed))
+		for _, j := range listed {
+			columns[ends[j]] = i
+			ends[j]++
+		}
+	})
+	clear(ends)
+	lastRow, kept := ends, int32(0)
 	for i := range int32(n) {
 		row := columns[starts[i]:starts[i+1]]
-		starts[i] = kept
+		starts[i], row[len(row)-1] = kept, i
 		for _, j := range row {
 			if lastRow[j] <= i {
 				lastRow[j], columns[kept] = i+1, j
@@ -109,33 +129,44 @@ func (m *matrix) pattern(n int) (starts, columns []int32) {
 	return starts, columns[:kept]
 }
 
-// settle ends the recording, and takes the storage for a pattern.
-func (m *matrix) settle(starts, columns []int32, store *arena.Arena) {
-	n := len(starts) - 1
-	m.starts, m.columns, m.values = store.Ints(n+1), store.Ints(len(columns)), store.Floats(len(columns))
+// settle takes the storage for a pattern, and finds the listed entries' places in it.
+func (m *matrix) settle(starts, columns []int32, list func(), store *arena.Arena) {
+	n, count := len(starts)-1, 0
+	m.survey(list, func(_ int32, listed []int32, mirrored bool) {
+		if count += len(listed); mirrored {
+			count += len(listed)
+		}
+	})
+	m.starts, m.columns = store.Ints(n+1), store.Ints(len(columns))
 	copy(m.starts, starts)
 	copy(m.columns, columns)
-	m.diagonal, m.places = store.Ints(n), store.Ints(len(m.recorded))
-	for i := range int32(n) {
-		m.diagonal[i] = m.find(i, i)
-	}
-	for k, e := range m.recorded {
-		if k > 0 && e[0] == m.recorded[k-1][0] && m.follows(m.places[k-1], e) {
-			m.places[k] = m.places[k-1] + 1
-		} else {
-			m.places[k] = m.find(e[0], e[1])
+	m.diagonal, m.places = store.Ints(n), store.Ints(count)[:0]
+	// A row's entries mostly come in order, so each is first looked for behind the last.
+	guesses := m.diagonal
+	copy(guesses, starts)
+	find := func(i, j int32) int32 {
+		place := guesses[i]
+		if place == starts[i+1] || columns[place] != j {
+			at, _ := slices.BinarySearch(columns[starts[i]:starts[i+1]], j)
+			place = starts[i] + int32(at)
 		}
+		guesses[i] = place + 1
+		return place
 	}
-	m.recorded = nil
-}
-
-func (m *matrix) follows(place int32, e [2]int32) bool {
-	return place+1 < m.starts[e[0]+1] && m.columns[place+1] == e[1]
-}
-
-func (m *matrix) find(i, j int32) int32 {
-	at, _ := slices.BinarySearch(m.columns[m.starts[i]:m.starts[i+1]], j)
-	return m.starts[i] + int32(at)
+	m.survey(list, func(i int32, listed []int32, mirrored bool) {
+		for _, j := range listed {
+			m.places = append(m.places, find(i, j))
+		}
+		if mirrored {
+			for _, j := range listed {
+				m.places = append(m.places, find(j, i))
+			}
+		}
+	})
+	for i := range int32(n) {
+		m.diagonal[i] = find(i, i)
+	}
+	m.values = store.Floats(len(columns))
 }
 
 func (m *matrix) multiply(dst, x []float64) {
