@@ -46,9 +46,16 @@ type Solver struct {
 }
 
 // Solve sets a solver up and runs it once. The error reports bad input;
-// how the solve went is in the result's status.
+// how the solve went is in the result's status. The result is that of a [Solver],
+// but comes sooner for a small problem, since a fallback is only set up if needed.
 func Solve(problem Problem, options Options) (*Result, error) {
-	solver, err := NewSolver(problem, options)
+	var solver *Solver
+	var err error
+	if options.Workspace == nil {
+		solver, err = setUp(problem, options, newLazyAuto, new(arena.Arena))
+	} else {
+		solver, err = NewSolver(problem, options)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -59,10 +66,10 @@ func Solve(problem Problem, options Options) (*Result, error) {
 // NewSolver checks the problem and takes all the storage that solving it needs.
 func NewSolver(problem Problem, options Options) (*Solver, error) {
 	if options.Workspace == nil {
-		return setUp(problem, options, new(arena.Arena))
+		return setUp(problem, options, newAuto, new(arena.Arena))
 	}
 	store := arena.Over(options.Workspace.Floats, options.Workspace.Ints)
-	solver, err := setUp(problem, options, store)
+	solver, err := setUp(problem, options, newAuto, store)
 	if err == nil && store.Overflowed() {
 		floats, ints := store.Used()
 		return nil, fmt.Errorf("workspace: too small, at least %d floats and %d ints are needed", floats, ints)
@@ -70,7 +77,10 @@ func NewSolver(problem Problem, options Options) (*Solver, error) {
 	return solver, err
 }
 
-func setUp(problem Problem, options Options, store *arena.Arena) (*Solver, error) {
+// builder sets a method up.
+type builder func(Problem, Options, *arena.Arena) (method, error)
+
+func setUp(problem Problem, options Options, auto builder, store *arena.Arena) (*Solver, error) {
 	if err := errors.Join(problem.check(), options.check()); err != nil {
 		return nil, err
 	}
@@ -89,7 +99,7 @@ func setUp(problem Problem, options Options, store *arena.Arena) (*Solver, error
 
 	var err error
 	if options.Method == Auto {
-		s.method, err = newAuto(problem, options, store)
+		s.method, err = auto(problem, options, store)
 	} else {
 		s.method, err = newScheduled(problem, options, store)
 	}

@@ -15,7 +15,7 @@ type Workspace struct {
 func WorkspaceSize(problem Problem, options Options) (floats, ints int, err error) {
 	var store arena.Arena
 	options.Workspace = nil
-	if _, err := setUp(problem, options, &store); err != nil {
+	if _, err := setUp(problem, options, newAuto, &store); err != nil {
 		return 0, 0, err
 	}
 	floats, ints = store.Used()
