@@ -305,6 +305,17 @@ func TestOrderingAvoidsFill(t *testing.T) {
 	}
 }
 
+func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
+	for _, shape := range []shape{banded(20_000, 3), grid(150), market(1000, 30), market(150, 150), scattered(30_000, 20_000)} {
+		s := shape.build()
+		plan, ok := Analyze(s.n, s.starts, s.columns, nil, math.Inf(1))
+		require.True(t, ok, shape.name)
+		assert.False(t, isHopeless(s.n, s.starts, s.columns, plan.Work()), shape.name)
+	}
+	s := scattered(30_000, 90_000).build()
+	assert.True(t, isHopeless(s.n, s.starts, s.columns, 1e8))
+}
+
 func TestLivesInTheArena(t *testing.T) {
 	s := grid(15).build()
 	plan, _ := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))

@@ -14,6 +14,7 @@ type LU struct {
 	// slot maps a position to itself in the head, to its row of the compacted
 	// dense matrix in the tail, and to none if the node is dropped.
 	slot     []int32
+	tailSlot []int32 // the slot of each node of the tail, and none for the head's
 	head     sparseHead
 	tail     denseLU
 	permuted []float64 // the right-hand side by position
@@ -27,7 +28,7 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 	lu := &LU{
 		starts: p.starts, columns: p.columns,
 		order: copyInto(store, p.order), position: store.Ints(n), slot: store.Ints(n),
-		head: newSparseHead(p, store), permuted: store.Floats(n),
+		tailSlot: store.Ints(n), head: newSparseHead(p, store), permuted: store.Floats(n),
 	}
 	lu.tail = newDenseLU(n-lu.head.size, store)
 	lu.compact = store.Floats(n - lu.head.size)
@@ -42,13 +43,14 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 func (lu *LU) Factor(values []float64, dropped []int32) bool {
 	kept := int32(0)
 	for k, node := range lu.order {
+		lu.tailSlot[node] = none
 		switch {
 		case dropped != nil && dropped[node] != 0:
 			lu.slot[k] = none
 		case k < lu.head.size:
 			lu.slot[k] = int32(k)
 		default:
-			lu.slot[k] = kept
+			lu.slot[k], lu.tailSlot[node] = kept, kept
 			kept++
 		}
 	}
@@ -59,9 +61,9 @@ func (lu *LU) Factor(values []float64, dropped []int32) bool {
 
 // loadTail copies the entries that join two nodes of the tail.
 func (lu *LU) loadTail(values []float64) {
-	size := int32(lu.head.size)
-	for k, node := range lu.order[size:] {
-		slot := lu.slot[int(size)+k]
+	slots := lu.tailSlot
+	for _, node := range lu.order[lu.head.size:] {
+		slot := slots[node]
 		if slot == none {
 			continue
 		}
@@ -72,8 +74,8 @@ func (lu *LU) loadTail(values []float64) {
 		}
 		entries := values[start:end]
 		for i, column := range lu.columns[start:end] {
-			if at := lu.position[column]; at >= size && lu.slot[at] != none {
-				row[lu.slot[at]] = entries[i]
+			if at := slots[column]; at != none {
+				row[at] = entries[i]
 			}
 		}
 	}

@@ -36,26 +36,33 @@ type Plan struct {
 
 // Analyze plans the factorization of an n×n pattern in compressed rows, which
 // must be symmetric, with ascending columns and the whole diagonal. The pattern
-// is kept, not copied. Analyze gives up as soon as it is certain that one
-// factorization takes more than maxWork multiply-adds.
+// is kept, not copied. Analyze gives up as soon as the order so far, or a minor of
+// the pattern, shows that one factorization takes more than maxWork multiply-adds.
 //
 // late, which may be nil, marks the nodes whose own diagonal is nearly zero, such
 // as multipliers. One joins the head only after its unmarked neighbours, hubs
 // aside, have given it a sound pivot.
 func Analyze(n int, starts, columns []int32, late []bool, maxWork float64) (*Plan, bool) {
-	p := &Plan{starts: starts, columns: columns, order: make([]int32, 0, n), fillStarts: []int32{0}}
-	fewest := n
-	for i := range n {
-		fewest = min(fewest, int(starts[i+1]-starts[i])-1)
-	}
-	if !isTail(fewest, n) && !p.orderHead(n, late, maxWork) {
-		return nil, false
-	}
-	if p.work += cliqueWork(n - len(p.order)); p.work > maxWork {
+	p := &Plan{starts: starts, columns: columns}
+	if isHopeless(n, starts, columns, maxWork) || !p.orderWithin(n, late, maxWork) {
 		return nil, false
 	}
 	p.appendTail(n)
 	return p, true
+}
+
+// orderWithin orders the head, and reports whether head and tail cost at most maxWork.
+func (p *Plan) orderWithin(n int, late []bool, maxWork float64) bool {
+	p.order, p.fillStarts = make([]int32, 0, n), []int32{0}
+	fewest := n
+	for i := range n {
+		fewest = min(fewest, int(p.starts[i+1]-p.starts[i])-1)
+	}
+	if !isTail(fewest, n) && !p.orderHead(n, late, maxWork) {
+		return false
+	}
+	p.work += cliqueWork(n - len(p.order))
+	return p.work <= maxWork
 }
 
 // Work returns the multiply-adds of one factorization with nothing dropped.

@@ -182,22 +182,21 @@ func (lu *LU) updateTail(k int32) {
 
 // forward applies the inverse of the head's columns of L to y.
 func (h *sparseHead) forward(y []float64) {
+	starts, fill, lower := h.starts, h.fill, h.lower[:len(h.fill)]
 	for k, value := range y[:h.size] {
-		start, end := h.starts[k], h.starts[k+1]
-		lower := h.lower[start:end]
-		for i, position := range h.fill[start:end] {
-			y[position] -= lower[i] * value
+		for i, end := starts[k], starts[k+1]; i < end; i++ {
+			y[fill[i]] -= lower[i] * value
 		}
 	}
 }
 
 // backward solves the head's rows of U, given the tail of the solution.
 func (h *sparseHead) backward(y []float64) {
+	starts, fill, upper := h.starts, h.fill, h.upper[:len(h.fill)]
 	for k := h.size - 1; k >= 0; k-- {
-		start, end := h.starts[k], h.starts[k+1]
-		upper, sum := h.upper[start:end], y[k]
-		for i, position := range h.fill[start:end] {
-			sum -= upper[i] * y[position]
+		sum := y[k]
+		for i, end := starts[k], starts[k+1]; i < end; i++ {
+			sum -= upper[i] * y[fill[i]]
 		}
 		y[k] = sum * h.inverse[k]
 	}
