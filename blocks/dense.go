@@ -3,6 +3,8 @@ package blocks
 import (
 	"fmt"
 	"slices"
+
+	"github.com/equisel/equisel/asm"
 )
 
 // NewDense returns the matrix with a copy of the values, given row by row.
@@ -46,10 +48,9 @@ func checkDenseShape(rows, columns int) error {
 
 // denseOver returns a matrix that takes over values.
 func denseOver(rows, columns int, values []float64) (*Matrix, error) {
-	for k, value := range values {
-		if !finite(value) {
-			return nil, fmt.Errorf("row %d, column %d: %g is not finite", k/columns, k%columns, value)
-		}
+	if !finite(asm.MaxAbs(values)) {
+		k := slices.IndexFunc(values, func(value float64) bool { return !finite(value) })
+		return nil, fmt.Errorf("row %d, column %d: %g is not finite", k/columns, k%columns, values[k])
 	}
 	return &Matrix{
 		pattern: pattern{rows: rows, columns: columns, indices: ascending(columns)},

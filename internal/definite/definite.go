@@ -101,7 +101,7 @@ func (t *Tester) refute(m *blocks.Matrix) bool {
 // the rounding errors in S are relative to the skew part too.
 func (t *Tester) equilibrate(m *blocks.Matrix) {
 	const passes = 12 // each halves the spread of the exponents, which is below 2¹²
-	peak := t.work[0]
+	scales, peak := t.scale, t.work[0][:len(t.scale)]
 	for i := range t.scale {
 		t.scale[i] = 1
 	}
@@ -111,7 +111,7 @@ func (t *Tester) equilibrate(m *blocks.Matrix) {
 			columns, values := m.Row(i)
 			rowPeak := 0.0
 			for k, j := range columns {
-				size := math.Abs(values[k]) * scale * t.scale[j]
+				size := math.Abs(values[k]) * scale * scales[j]
 				if size > rowPeak {
 					rowPeak = size
 				}
@@ -171,6 +171,9 @@ func (t *Tester) inspect(m *blocks.Matrix) (verdict Verdict, dominant bool) {
 	clear(scaledRadius)
 	for i, scale := range t.scale {
 		columns, values := m.Row(i)
+		if m.IsDense() {
+			columns, values = columns[i+1:], values[i+1:]
+		}
 		for k, column := range columns {
 			j := int(column)
 			mirror, stored := Entry(m, j, i)
@@ -210,10 +213,10 @@ func (t *Tester) leastDiagonal() float64 {
 
 // Entry returns m[i][j] and whether the pattern holds it.
 func Entry(m *blocks.Matrix, i, j int) (value float64, stored bool) {
-	columns, values := m.Row(i)
-	if m.IsDense() {
-		return values[j], true
+	if rows, width := m.Shape(); int64(len(m.Values())) == int64(rows)*int64(width) {
+		return m.Values()[i*width+j], true
 	}
+	columns, values := m.Row(i)
 	if k, found := slices.BinarySearch(columns, int32(j)); found {
 		return values[k], true
 	}

@@ -30,17 +30,9 @@ type envelope struct {
 func newEnvelope(m *blocks.Matrix) *envelope {
 	n, _ := m.Shape()
 	e := &envelope{position: narrowOrder(m), starts: make([]int, n+1)}
-	reach := make([]int32, n)
-	for i, p := range e.position {
-		columns, _ := m.Row(i)
-		for _, j := range columns {
-			row, column := max(p, e.position[j]), min(p, e.position[j])
-			reach[row] = max(reach[row], row-column)
-		}
-	}
 	stored := float64(len(m.Values()))
 	entries, work := 0.0, 0.0
-	for i, r := range reach {
+	for i, r := range reaches(m, e.position) {
 		length := float64(r) + 1
 		entries += length
 		work += length * length / 2
@@ -52,6 +44,22 @@ func newEnvelope(m *blocks.Matrix) *envelope {
 	}
 	e.values = make([]float64, e.starts[n])
 	return e
+}
+
+// reaches returns how far each row of the factor extends to the left of its diagonal.
+func reaches(m *blocks.Matrix, position []int32) []int32 {
+	if m.IsDense() {
+		return position // the natural order, and every row is full
+	}
+	reach := make([]int32, len(position))
+	for i, p := range position {
+		columns, _ := m.Row(i)
+		for _, j := range columns {
+			row, column := max(p, position[j]), min(p, position[j])
+			reach[row] = max(reach[row], row-column)
+		}
+	}
+	return reach
 }
 
 // row returns row i of L and the column at which it begins.
@@ -66,8 +74,18 @@ func (e *envelope) roundingBound() float64 {
 	return float64(e.width+8) * float64(min(2*e.width, len(e.position))) * epsilon
 }
 
-// factorize reports whether D(S − μI)D + shift·I has a Cholesky factor.
-func (e *envelope) factorize(m *blocks.Matrix, scale []float64, shift, mu float64) bool {
+// load sets the envelope to the lower triangle of DSD.
+func (e *envelope) load(m *blocks.Matrix, scale []float64) {
+	if m.IsDense() {
+		values, n := m.Values(), len(scale)
+		for i, left := range scale {
+			row, _ := e.row(i)
+			for j, right := range scale[:i+1] {
+				row[j] = values[i*n+j]*left*right/2 + values[j*n+i]*right*left/2
+			}
+		}
+		return
+	}
 	clear(e.values)
 	for i, p := range e.position {
 		columns, values := m.Row(i)
@@ -79,6 +97,13 @@ func (e *envelope) factorize(m *blocks.Matrix, scale []float64, shift, mu float6
 			}
 			e.values[e.starts[row+1]-1-(row-column)] += share
 		}
+	}
+}
+
+// factorize reports whether D(S − μI)D + shift·I has a Cholesky factor.
+func (e *envelope) factorize(m *blocks.Matrix, scale []float64, shift, mu float64) bool {
+	e.load(m, scale)
+	for i, p := range e.position {
 		e.values[e.starts[p+1]-1] += shift - mu*scale[i]*scale[i]
 	}
 	for i := range e.position {
