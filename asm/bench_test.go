@@ -55,6 +55,7 @@ func BenchmarkVectors(b *testing.B) {
 			{"AddScaled", func() { AddScaled(dst, 2, x) }, func() { addScaledGo(dst, 2, x) }, func() { floats.AddScaled(dst, 2, x) }},
 			{"Combine", func() { Combine(dst, x, 2, y) }, func() { combineGo(dst, x, 2, y) }, func() { floats.AddScaledTo(dst, x, 2, y) }},
 			{"MultiplyAdd", func() { MultiplyAdd(dst, x, y, z) }, func() { multiplyAddGo(dst, x, y, z) }, func() { floats.Add(floats.MulTo(dst, x, y), z) }},
+			{"MultiplyCombined", func() { MultiplyCombined(dst, x, y, 2, z, sum) }, func() { multiplyCombinedGo(dst, x, y, 2, z, sum) }, nil},
 			{"MaxAbs", func() { sink = MaxAbs(x) }, func() { sink = maxAbsGo(x) }, func() { sink = x[reference.Idamax(n, x, 1)] }},
 			{"Clamp", func() { Clamp(dst, z, lower, upper) }, func() { clampGo(dst, z, lower, upper) }, nil},
 			{"Step", func() { sink = Step(dst, sum, x, y, z, 1, 0.1, 0.1) }, func() { sink = stepFreeGo(dst, sum, x, y, z, 1, 0.1, 0.1) }, nil},
@@ -65,6 +66,9 @@ func BenchmarkVectors(b *testing.B) {
 			{"PlanePass",
 				func() { sink, _ = PlanePass(dst, z, y, lower, upper, 0.1) },
 				func() { sink, _ = planePassGo(dst, z, y, lower, upper, 0.1) }, nil},
+			{"PlaneNewton",
+				func() { sink, _, _ = PlaneNewton(dst, z, y, lower, upper, 0.1, 0) },
+				func() { sink, _, _ = planeNewtonGo(dst, z, y, lower, upper, 0.1, 0) }, nil},
 			{"Power", func() { Power(dst, positive, 1.01) }, func() { powerGo(dst, positive, 1.01) }, nil},
 		} {
 			r.run(b, fmt.Sprint(n), 0)

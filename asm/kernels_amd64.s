@@ -667,6 +667,192 @@ skip14:
 twin:
 	JMP ·multiplyAddGo+0(SB)
 
+// func multiplyCombined(dst []float64, a []float64, x []float64, alpha float64, y []float64, b []float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·multiplyCombined(SB), NOSPLIT, $0-128
+	CMPB         ·level+0(SB), $0x01
+	JB           twin
+	JA           avx512
+	MOVQ         dst_len+8(FP), AX
+	MOVQ         dst_base+0(FP), CX
+	CMPQ         AX, a_len+32(FP)
+	JNE          twin
+	MOVQ         a_base+24(FP), DX
+	CMPQ         AX, x_len+56(FP)
+	JNE          twin
+	MOVQ         x_base+48(FP), BX
+	CMPQ         AX, y_len+88(FP)
+	JNE          twin
+	MOVQ         y_base+80(FP), SI
+	CMPQ         AX, b_len+112(FP)
+	JNE          twin
+	MOVQ         b_base+104(FP), DI
+	VBROADCASTSD alpha+72(FP), Y0
+	XORL         R8, R8
+	CMPQ         AX, $0x04
+	JB           skip1
+	CMPQ         AX, $0x08
+	JB           skip3
+	MOVQ         AX, R9
+	ANDQ         $-8, R9
+
+loop4:
+	VMOVUPD     (BX)(R8*8), Y1
+	VMOVUPD     (DI)(R8*8), Y2
+	VFMADD231PD (SI)(R8*8), Y0, Y1
+	VFMADD231PD (DX)(R8*8), Y1, Y2
+	VMOVUPD     Y2, (CX)(R8*8)
+	VMOVUPD     32(BX)(R8*8), Y1
+	VMOVUPD     32(DI)(R8*8), Y2
+	VFMADD231PD 32(SI)(R8*8), Y0, Y1
+	VFMADD231PD 32(DX)(R8*8), Y1, Y2
+	VMOVUPD     Y2, 32(CX)(R8*8)
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JB          loop4
+	TESTQ       $0x00000004, AX
+	JZ          rest2
+
+skip3:
+	MOVQ AX, R9
+	ANDQ $-4, R9
+
+loop5:
+	VMOVUPD     (BX)(R8*8), Y1
+	VMOVUPD     (DI)(R8*8), Y2
+	VFMADD231PD (SI)(R8*8), Y0, Y1
+	VFMADD231PD (DX)(R8*8), Y1, Y2
+	VMOVUPD     Y2, (CX)(R8*8)
+	ADDQ        $0x04, R8
+	CMPQ        R8, R9
+	JB          loop5
+
+rest2:
+skip1:
+	TESTQ       $0x00000003, AX
+	JZ          skip6
+	TESTQ       $0x00000002, AX
+	JZ          skip7
+	VMOVUPD     (BX)(R8*8), X1
+	VMOVUPD     (DI)(R8*8), X2
+	VFMADD231PD (SI)(R8*8), X0, X1
+	VFMADD231PD (DX)(R8*8), X1, X2
+	VMOVUPD     X2, (CX)(R8*8)
+	ADDQ        $0x02, R8
+
+skip7:
+	TESTQ       $0x00000001, AX
+	JZ          skip8
+	VMOVSD      (BX)(R8*8), X1
+	VMOVSD      (DI)(R8*8), X2
+	VMOVSD      (SI)(R8*8), X3
+	VFMADD231PD X3, X0, X1
+	VMOVSD      (DX)(R8*8), X0
+	VFMADD231PD X0, X1, X2
+	VMOVSD      X2, (CX)(R8*8)
+
+skip8:
+skip6:
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ         dst_len+8(FP), AX
+	MOVQ         dst_base+0(FP), CX
+	CMPQ         AX, a_len+32(FP)
+	JNE          twin
+	MOVQ         a_base+24(FP), DX
+	CMPQ         AX, x_len+56(FP)
+	JNE          twin
+	MOVQ         x_base+48(FP), BX
+	CMPQ         AX, y_len+88(FP)
+	JNE          twin
+	MOVQ         y_base+80(FP), SI
+	CMPQ         AX, b_len+112(FP)
+	JNE          twin
+	MOVQ         b_base+104(FP), DI
+	VBROADCASTSD alpha+72(FP), Z0
+	XORL         R8, R8
+	CMPQ         AX, $0x08
+	JB           skip9
+	CMPQ         AX, $0x10
+	JB           skip11
+	MOVQ         AX, R9
+	ANDQ         $-16, R9
+
+loop12:
+	VMOVUPD     (BX)(R8*8), Z1
+	VMOVUPD     (DI)(R8*8), Z2
+	VFMADD231PD (SI)(R8*8), Z0, Z1
+	VFMADD231PD (DX)(R8*8), Z1, Z2
+	VMOVUPD     Z2, (CX)(R8*8)
+	VMOVUPD     64(BX)(R8*8), Z1
+	VMOVUPD     64(DI)(R8*8), Z2
+	VFMADD231PD 64(SI)(R8*8), Z0, Z1
+	VFMADD231PD 64(DX)(R8*8), Z1, Z2
+	VMOVUPD     Z2, 64(CX)(R8*8)
+	ADDQ        $0x10, R8
+	CMPQ        R8, R9
+	JB          loop12
+	TESTQ       $0x00000008, AX
+	JZ          rest10
+
+skip11:
+	MOVQ AX, R9
+	ANDQ $-8, R9
+
+loop13:
+	VMOVUPD     (BX)(R8*8), Z1
+	VMOVUPD     (DI)(R8*8), Z2
+	VFMADD231PD (SI)(R8*8), Z0, Z1
+	VFMADD231PD (DX)(R8*8), Z1, Z2
+	VMOVUPD     Z2, (CX)(R8*8)
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JB          loop13
+
+rest10:
+skip9:
+	TESTQ       $0x00000007, AX
+	JZ          skip14
+	TESTQ       $0x00000004, AX
+	JZ          skip15
+	VMOVUPD     (BX)(R8*8), Y1
+	VMOVUPD     (DI)(R8*8), Y2
+	VFMADD231PD (SI)(R8*8), Y0, Y1
+	VFMADD231PD (DX)(R8*8), Y1, Y2
+	VMOVUPD     Y2, (CX)(R8*8)
+	ADDQ        $0x04, R8
+
+skip15:
+	TESTQ       $0x00000002, AX
+	JZ          skip16
+	VMOVUPD     (BX)(R8*8), X1
+	VMOVUPD     (DI)(R8*8), X2
+	VFMADD231PD (SI)(R8*8), X0, X1
+	VFMADD231PD (DX)(R8*8), X1, X2
+	VMOVUPD     X2, (CX)(R8*8)
+	ADDQ        $0x02, R8
+
+skip16:
+	TESTQ       $0x00000001, AX
+	JZ          skip17
+	VMOVSD      (BX)(R8*8), X1
+	VMOVSD      (DI)(R8*8), X2
+	VMOVSD      (SI)(R8*8), X3
+	VFMADD231PD X3, X0, X1
+	VMOVSD      (DX)(R8*8), X0
+	VFMADD231PD X0, X1, X2
+	VMOVSD      X2, (CX)(R8*8)
+
+skip17:
+skip14:
+	VZEROUPPER
+	RET
+
+twin:
+	JMP ·multiplyCombinedGo+0(SB)
+
 // func maxAbs(x []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·maxAbs(SB), NOSPLIT, $0-32
@@ -1936,22 +2122,22 @@ TEXT ·planePass(SB), NOSPLIT, $0-144
 	JA    avx512
 	MOVQ  z_len+32(FP), AX
 	MOVQ  z_base+24(FP), CX
-	MOVQ  dst_base+0(FP), DX
-	TESTQ DX, DX
+	CMPQ  AX, normal_len+56(FP)
+	JNE   twin
+	MOVQ  normal_base+48(FP), DX
+	CMPQ  AX, lower_len+80(FP)
+	JNE   twin
+	MOVQ  lower_base+72(FP), BX
+	CMPQ  AX, upper_len+104(FP)
+	JNE   twin
+	MOVQ  upper_base+96(FP), SI
+	MOVQ  dst_base+0(FP), DI
+	TESTQ DI, DI
 	JZ    skip1
 	CMPQ  AX, dst_len+8(FP)
 	JNE   twin
 
 skip1:
-	CMPQ         AX, normal_len+56(FP)
-	JNE          twin
-	MOVQ         normal_base+48(FP), BX
-	CMPQ         AX, lower_len+80(FP)
-	JNE          twin
-	MOVQ         lower_base+72(FP), SI
-	CMPQ         AX, upper_len+104(FP)
-	JNE          twin
-	MOVQ         upper_base+96(FP), DI
 	VBROADCASTSD shift+120(FP), Y0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
@@ -1966,9 +2152,9 @@ skip1:
 	ANDQ         $-8, R9
 
 loop5:
-	VMOVUPD     (BX)(R8*8), Y5
-	VMOVUPD     (SI)(R8*8), Y6
-	VMOVUPD     (DI)(R8*8), Y7
+	VMOVUPD     (DX)(R8*8), Y5
+	VMOVUPD     (BX)(R8*8), Y6
+	VMOVUPD     (SI)(R8*8), Y7
 	VMOVUPD     (CX)(R8*8), Y8
 	VMULPD      Y0, Y5, Y9
 	VSUBPD      Y9, Y8, Y8
@@ -1980,14 +2166,14 @@ loop5:
 	VANDPD      Y6, Y7, Y7
 	VFMADD231PD Y9, Y5, Y1
 	VFMADD231PD Y7, Y7, Y2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip6
-	VMOVUPD     Y9, (DX)(R8*8)
+	VMOVUPD     Y9, (DI)(R8*8)
 
 skip6:
-	VMOVUPD     32(BX)(R8*8), Y5
-	VMOVUPD     32(SI)(R8*8), Y6
-	VMOVUPD     32(DI)(R8*8), Y7
+	VMOVUPD     32(DX)(R8*8), Y5
+	VMOVUPD     32(BX)(R8*8), Y6
+	VMOVUPD     32(SI)(R8*8), Y7
 	VMOVUPD     32(CX)(R8*8), Y8
 	VMULPD      Y0, Y5, Y9
 	VSUBPD      Y9, Y8, Y8
@@ -1999,9 +2185,9 @@ skip6:
 	VANDPD      Y6, Y7, Y7
 	VFMADD231PD Y9, Y5, Y3
 	VFMADD231PD Y7, Y7, Y4
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip7
-	VMOVUPD     Y9, 32(DX)(R8*8)
+	VMOVUPD     Y9, 32(DI)(R8*8)
 
 skip7:
 	ADDQ   $0x08, R8
@@ -2017,9 +2203,9 @@ skip4:
 	ANDQ $-4, R9
 
 loop8:
-	VMOVUPD     (BX)(R8*8), Y3
-	VMOVUPD     (SI)(R8*8), Y4
-	VMOVUPD     (DI)(R8*8), Y5
+	VMOVUPD     (DX)(R8*8), Y3
+	VMOVUPD     (BX)(R8*8), Y4
+	VMOVUPD     (SI)(R8*8), Y5
 	VMOVUPD     (CX)(R8*8), Y6
 	VMULPD      Y0, Y3, Y7
 	VSUBPD      Y7, Y6, Y6
@@ -2031,9 +2217,9 @@ loop8:
 	VANDPD      Y4, Y5, Y5
 	VFMADD231PD Y7, Y3, Y1
 	VFMADD231PD Y5, Y5, Y2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip9
-	VMOVUPD     Y7, (DX)(R8*8)
+	VMOVUPD     Y7, (DI)(R8*8)
 
 skip9:
 	ADDQ $0x04, R8
@@ -2049,9 +2235,9 @@ rest3:
 skip2:
 	TESTQ       $0x00000002, AX
 	JZ          skip10
-	VMOVUPD     (BX)(R8*8), X3
-	VMOVUPD     (SI)(R8*8), X4
-	VMOVUPD     (DI)(R8*8), X5
+	VMOVUPD     (DX)(R8*8), X3
+	VMOVUPD     (BX)(R8*8), X4
+	VMOVUPD     (SI)(R8*8), X5
 	VMOVUPD     (CX)(R8*8), X6
 	VMULPD      X0, X3, X7
 	VSUBPD      X7, X6, X6
@@ -2063,9 +2249,9 @@ skip2:
 	VANDPD      X4, X5, X5
 	VFMADD231PD X7, X3, X1
 	VFMADD231PD X5, X5, X2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip11
-	VMOVUPD     X7, (DX)(R8*8)
+	VMOVUPD     X7, (DI)(R8*8)
 
 skip11:
 	ADDQ $0x02, R8
@@ -2077,9 +2263,9 @@ skip10:
 	VADDPD      X3, X2, X2
 	TESTQ       $0x00000001, AX
 	JZ          skip12
-	VMOVSD      (BX)(R8*8), X3
-	VMOVSD      (SI)(R8*8), X4
-	VMOVSD      (DI)(R8*8), X5
+	VMOVSD      (DX)(R8*8), X3
+	VMOVSD      (BX)(R8*8), X4
+	VMOVSD      (SI)(R8*8), X5
 	VMOVSD      (CX)(R8*8), X6
 	VMULPD      X0, X3, X0
 	VSUBPD      X0, X6, X0
@@ -2091,9 +2277,9 @@ skip10:
 	VANDPD      X4, X0, X0
 	VFMADD231PD X6, X3, X1
 	VFMADD231PD X0, X0, X2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip13
-	VMOVSD      X6, (DX)(R8*8)
+	VMOVSD      X6, (DI)(R8*8)
 
 skip13:
 skip12:
@@ -2105,22 +2291,22 @@ skip12:
 avx512:
 	MOVQ  z_len+32(FP), AX
 	MOVQ  z_base+24(FP), CX
-	MOVQ  dst_base+0(FP), DX
-	TESTQ DX, DX
+	CMPQ  AX, normal_len+56(FP)
+	JNE   twin
+	MOVQ  normal_base+48(FP), DX
+	CMPQ  AX, lower_len+80(FP)
+	JNE   twin
+	MOVQ  lower_base+72(FP), BX
+	CMPQ  AX, upper_len+104(FP)
+	JNE   twin
+	MOVQ  upper_base+96(FP), SI
+	MOVQ  dst_base+0(FP), DI
+	TESTQ DI, DI
 	JZ    skip14
 	CMPQ  AX, dst_len+8(FP)
 	JNE   twin
 
 skip14:
-	CMPQ         AX, normal_len+56(FP)
-	JNE          twin
-	MOVQ         normal_base+48(FP), BX
-	CMPQ         AX, lower_len+80(FP)
-	JNE          twin
-	MOVQ         lower_base+72(FP), SI
-	CMPQ         AX, upper_len+104(FP)
-	JNE          twin
-	MOVQ         upper_base+96(FP), DI
 	VBROADCASTSD shift+120(FP), Z0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
@@ -2135,9 +2321,9 @@ skip14:
 	ANDQ         $-16, R9
 
 loop18:
-	VMOVUPD     (BX)(R8*8), Z5
-	VMOVUPD     (SI)(R8*8), Z6
-	VMOVUPD     (DI)(R8*8), Z7
+	VMOVUPD     (DX)(R8*8), Z5
+	VMOVUPD     (BX)(R8*8), Z6
+	VMOVUPD     (SI)(R8*8), Z7
 	VMOVUPD     (CX)(R8*8), Z8
 	VMULPD      Z0, Z5, Z9
 	VSUBPD      Z9, Z8, Z8
@@ -2149,14 +2335,14 @@ loop18:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z9, Z5, Z1
 	VFMADD231PD Z6, Z6, Z2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip19
-	VMOVUPD     Z9, (DX)(R8*8)
+	VMOVUPD     Z9, (DI)(R8*8)
 
 skip19:
-	VMOVUPD     64(BX)(R8*8), Z5
-	VMOVUPD     64(SI)(R8*8), Z6
-	VMOVUPD     64(DI)(R8*8), Z7
+	VMOVUPD     64(DX)(R8*8), Z5
+	VMOVUPD     64(BX)(R8*8), Z6
+	VMOVUPD     64(SI)(R8*8), Z7
 	VMOVUPD     64(CX)(R8*8), Z8
 	VMULPD      Z0, Z5, Z9
 	VSUBPD      Z9, Z8, Z8
@@ -2168,9 +2354,9 @@ skip19:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z9, Z5, Z3
 	VFMADD231PD Z6, Z6, Z4
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip20
-	VMOVUPD     Z9, 64(DX)(R8*8)
+	VMOVUPD     Z9, 64(DI)(R8*8)
 
 skip20:
 	ADDQ   $0x10, R8
@@ -2186,9 +2372,9 @@ skip17:
 	ANDQ $-8, R9
 
 loop21:
-	VMOVUPD     (BX)(R8*8), Z3
-	VMOVUPD     (SI)(R8*8), Z4
-	VMOVUPD     (DI)(R8*8), Z5
+	VMOVUPD     (DX)(R8*8), Z3
+	VMOVUPD     (BX)(R8*8), Z4
+	VMOVUPD     (SI)(R8*8), Z5
 	VMOVUPD     (CX)(R8*8), Z6
 	VMULPD      Z0, Z3, Z7
 	VSUBPD      Z7, Z6, Z6
@@ -2200,9 +2386,9 @@ loop21:
 	VMOVAPD.Z   Z4, K1, Z4
 	VFMADD231PD Z7, Z3, Z1
 	VFMADD231PD Z4, Z4, Z2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip22
-	VMOVUPD     Z7, (DX)(R8*8)
+	VMOVUPD     Z7, (DI)(R8*8)
 
 skip22:
 	ADDQ $0x08, R8
@@ -2218,9 +2404,9 @@ rest16:
 skip15:
 	TESTQ       $0x00000004, AX
 	JZ          skip23
-	VMOVUPD     (BX)(R8*8), Y3
-	VMOVUPD     (SI)(R8*8), Y4
-	VMOVUPD     (DI)(R8*8), Y5
+	VMOVUPD     (DX)(R8*8), Y3
+	VMOVUPD     (BX)(R8*8), Y4
+	VMOVUPD     (SI)(R8*8), Y5
 	VMOVUPD     (CX)(R8*8), Y6
 	VMULPD      Y0, Y3, Y7
 	VSUBPD      Y7, Y6, Y6
@@ -2232,9 +2418,9 @@ skip15:
 	VANDPD      Y4, Y5, Y5
 	VFMADD231PD Y7, Y3, Y1
 	VFMADD231PD Y5, Y5, Y2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip24
-	VMOVUPD     Y7, (DX)(R8*8)
+	VMOVUPD     Y7, (DI)(R8*8)
 
 skip24:
 	ADDQ $0x04, R8
@@ -2246,9 +2432,9 @@ skip23:
 	VADDPD       X3, X2, X2
 	TESTQ        $0x00000002, AX
 	JZ           skip25
-	VMOVUPD      (BX)(R8*8), X3
-	VMOVUPD      (SI)(R8*8), X4
-	VMOVUPD      (DI)(R8*8), X5
+	VMOVUPD      (DX)(R8*8), X3
+	VMOVUPD      (BX)(R8*8), X4
+	VMOVUPD      (SI)(R8*8), X5
 	VMOVUPD      (CX)(R8*8), X6
 	VMULPD       X0, X3, X7
 	VSUBPD       X7, X6, X6
@@ -2260,9 +2446,9 @@ skip23:
 	VANDPD       X4, X5, X5
 	VFMADD231PD  X7, X3, X1
 	VFMADD231PD  X5, X5, X2
-	TESTQ        DX, DX
+	TESTQ        DI, DI
 	JZ           skip26
-	VMOVUPD      X7, (DX)(R8*8)
+	VMOVUPD      X7, (DI)(R8*8)
 
 skip26:
 	ADDQ $0x02, R8
@@ -2274,9 +2460,9 @@ skip25:
 	VADDPD      X3, X2, X2
 	TESTQ       $0x00000001, AX
 	JZ          skip27
-	VMOVSD      (BX)(R8*8), X3
-	VMOVSD      (SI)(R8*8), X4
-	VMOVSD      (DI)(R8*8), X5
+	VMOVSD      (DX)(R8*8), X3
+	VMOVSD      (BX)(R8*8), X4
+	VMOVSD      (SI)(R8*8), X5
 	VMOVSD      (CX)(R8*8), X6
 	VMULPD      X0, X3, X0
 	VSUBPD      X0, X6, X0
@@ -2288,9 +2474,9 @@ skip25:
 	VANDPD      X4, X0, X0
 	VFMADD231PD X6, X3, X1
 	VFMADD231PD X0, X0, X2
-	TESTQ       DX, DX
+	TESTQ       DI, DI
 	JZ          skip28
-	VMOVSD      X6, (DX)(R8*8)
+	VMOVSD      X6, (DI)(R8*8)
 
 skip28:
 skip27:
@@ -2301,6 +2487,591 @@ skip27:
 
 twin:
 	JMP ·planePassGo+0(SB)
+
+// func planeNewton(dst []float64, z []float64, normal []float64, lower []float64, upper []float64, shift float64, offset float64) (next float64, level float64, magnitude float64)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·planeNewton(SB), NOSPLIT, $0-160
+	CMPB         ·level+0(SB), $0x01
+	JB           twin
+	JA           avx512
+	MOVQ         z_len+32(FP), AX
+	MOVQ         z_base+24(FP), CX
+	CMPQ         AX, normal_len+56(FP)
+	JNE          twin
+	MOVQ         normal_base+48(FP), DX
+	CMPQ         AX, lower_len+80(FP)
+	JNE          twin
+	MOVQ         lower_base+72(FP), BX
+	CMPQ         AX, upper_len+104(FP)
+	JNE          twin
+	MOVQ         upper_base+96(FP), SI
+	CMPQ         AX, dst_len+8(FP)
+	JNE          twin
+	MOVQ         dst_base+0(FP), DI
+	VBROADCASTSD shift+120(FP), Y0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	XORL         R8, R8
+	CMPQ         AX, $0x04
+	JB           skip1
+	CMPQ         AX, $0x08
+	JB           skip3
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	MOVQ         AX, R9
+	ANDQ         $-8, R9
+
+loop4:
+	VMOVUPD     (DX)(R8*8), Y5
+	VMOVUPD     (BX)(R8*8), Y6
+	VMOVUPD     (SI)(R8*8), Y7
+	VMOVUPD     (CX)(R8*8), Y8
+	VMULPD      Y0, Y5, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y8, Y6, Y9
+	VMINPD      Y9, Y7, Y9
+	VCMPPD      $0x11, Y8, Y6, Y6
+	VANDPD      Y5, Y6, Y6
+	VCMPPD      $0x11, Y7, Y8, Y7
+	VANDPD      Y6, Y7, Y7
+	VFMADD231PD Y9, Y5, Y1
+	VFMADD231PD Y7, Y7, Y2
+	VMOVUPD     32(DX)(R8*8), Y5
+	VMOVUPD     32(BX)(R8*8), Y6
+	VMOVUPD     32(SI)(R8*8), Y7
+	VMOVUPD     32(CX)(R8*8), Y8
+	VMULPD      Y0, Y5, Y9
+	VSUBPD      Y9, Y8, Y8
+	VMAXPD      Y8, Y6, Y9
+	VMINPD      Y9, Y7, Y9
+	VCMPPD      $0x11, Y8, Y6, Y6
+	VANDPD      Y5, Y6, Y6
+	VCMPPD      $0x11, Y7, Y8, Y7
+	VANDPD      Y6, Y7, Y7
+	VFMADD231PD Y9, Y5, Y3
+	VFMADD231PD Y7, Y7, Y4
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JB          loop4
+	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y2, Y2
+	TESTQ       $0x00000004, AX
+	JZ          rest2
+
+skip3:
+	MOVQ AX, R9
+	ANDQ $-4, R9
+
+loop5:
+	VMOVUPD     (DX)(R8*8), Y3
+	VMOVUPD     (BX)(R8*8), Y4
+	VMOVUPD     (SI)(R8*8), Y5
+	VMOVUPD     (CX)(R8*8), Y6
+	VMULPD      Y0, Y3, Y7
+	VSUBPD      Y7, Y6, Y6
+	VMAXPD      Y6, Y4, Y7
+	VMINPD      Y7, Y5, Y7
+	VCMPPD      $0x11, Y6, Y4, Y4
+	VANDPD      Y3, Y4, Y4
+	VCMPPD      $0x11, Y5, Y6, Y5
+	VANDPD      Y4, Y5, Y5
+	VFMADD231PD Y7, Y3, Y1
+	VFMADD231PD Y5, Y5, Y2
+	ADDQ        $0x04, R8
+	CMPQ        R8, R9
+	JB          loop5
+
+rest2:
+	VEXTRACTF128 $0x01, Y1, X3
+	VADDPD       X3, X1, X1
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+
+skip1:
+	TESTQ       $0x00000002, AX
+	JZ          skip6
+	VMOVUPD     (DX)(R8*8), X3
+	VMOVUPD     (BX)(R8*8), X4
+	VMOVUPD     (SI)(R8*8), X5
+	VMOVUPD     (CX)(R8*8), X6
+	VMULPD      X0, X3, X7
+	VSUBPD      X7, X6, X6
+	VMAXPD      X6, X4, X7
+	VMINPD      X7, X5, X7
+	VCMPPD      $0x11, X6, X4, X4
+	VANDPD      X3, X4, X4
+	VCMPPD      $0x11, X5, X6, X5
+	VANDPD      X4, X5, X5
+	VFMADD231PD X7, X3, X1
+	VFMADD231PD X5, X5, X2
+	ADDQ        $0x02, R8
+
+skip6:
+	VUNPCKHPD   X1, X1, X3
+	VADDPD      X3, X1, X1
+	VUNPCKHPD   X2, X2, X3
+	VADDPD      X3, X2, X2
+	TESTQ       $0x00000001, AX
+	JZ          skip7
+	VMOVSD      (DX)(R8*8), X3
+	VMOVSD      (BX)(R8*8), X4
+	VMOVSD      (SI)(R8*8), X5
+	VMOVSD      (CX)(R8*8), X6
+	VMULPD      X0, X3, X7
+	VSUBPD      X7, X6, X6
+	VMAXPD      X6, X4, X7
+	VMINPD      X7, X5, X7
+	VCMPPD      $0x11, X6, X4, X4
+	VANDPD      X3, X4, X4
+	VCMPPD      $0x11, X5, X6, X5
+	VANDPD      X4, X5, X5
+	VFMADD231PD X7, X3, X1
+	VFMADD231PD X5, X5, X2
+
+skip7:
+	VMOVDDUP     offset+128(FP), X3
+	VSUBPD       X3, X1, X1
+	VDIVSD       X2, X1, X1
+	VXORPD       X3, X3, X3
+	VCMPPD       $0x11, X2, X3, X2
+	VANDPD       X1, X2, X2
+	VADDPD       X2, X0, X0
+	VBROADCASTSD X0, Y1
+	VBROADCASTSD magnitudeBits<>+0(SB), Y2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	XORL         R8, R8
+	CMPQ         AX, $0x04
+	JB           skip8
+	CMPQ         AX, $0x08
+	JB           skip10
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         AX, R9
+	ANDQ         $-8, R9
+
+loop11:
+	VMOVUPD (DX)(R8*8), Y7
+	VMOVUPD (CX)(R8*8), Y8
+	VMULPD  Y1, Y7, Y9
+	VSUBPD  Y9, Y8, Y8
+	VMOVUPD (BX)(R8*8), Y9
+	VMOVUPD (SI)(R8*8), Y10
+	VMAXPD  Y8, Y9, Y8
+	VMINPD  Y8, Y10, Y8
+	VMOVUPD Y8, (DI)(R8*8)
+	VMULPD  Y8, Y7, Y7
+	VADDPD  Y7, Y3, Y3
+	VANDPD  Y2, Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	VMOVUPD 32(DX)(R8*8), Y7
+	VMOVUPD 32(CX)(R8*8), Y8
+	VMULPD  Y1, Y7, Y9
+	VSUBPD  Y9, Y8, Y8
+	VMOVUPD 32(BX)(R8*8), Y9
+	VMOVUPD 32(SI)(R8*8), Y10
+	VMAXPD  Y8, Y9, Y8
+	VMINPD  Y8, Y10, Y8
+	VMOVUPD Y8, 32(DI)(R8*8)
+	VMULPD  Y8, Y7, Y7
+	VADDPD  Y7, Y5, Y5
+	VANDPD  Y2, Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	ADDQ    $0x08, R8
+	CMPQ    R8, R9
+	JB      loop11
+	VADDPD  Y5, Y3, Y3
+	VADDPD  Y6, Y4, Y4
+	TESTQ   $0x00000004, AX
+	JZ      rest9
+
+skip10:
+	MOVQ AX, R9
+	ANDQ $-4, R9
+
+loop12:
+	VMOVUPD (DX)(R8*8), Y5
+	VMOVUPD (CX)(R8*8), Y6
+	VMULPD  Y1, Y5, Y7
+	VSUBPD  Y7, Y6, Y6
+	VMOVUPD (BX)(R8*8), Y7
+	VMOVUPD (SI)(R8*8), Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VMOVUPD Y6, (DI)(R8*8)
+	VMULPD  Y6, Y5, Y5
+	VADDPD  Y5, Y3, Y3
+	VANDPD  Y2, Y5, Y5
+	VADDPD  Y5, Y4, Y4
+	ADDQ    $0x04, R8
+	CMPQ    R8, R9
+	JB      loop12
+
+rest9:
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPD       X5, X3, X3
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPD       X5, X4, X4
+
+skip8:
+	TESTQ   $0x00000002, AX
+	JZ      skip13
+	VMOVUPD (DX)(R8*8), X5
+	VMOVUPD (CX)(R8*8), X6
+	VMULPD  X1, X5, X7
+	VSUBPD  X7, X6, X6
+	VMOVUPD (BX)(R8*8), X7
+	VMOVUPD (SI)(R8*8), X8
+	VMAXPD  X6, X7, X6
+	VMINPD  X6, X8, X6
+	VMOVUPD X6, (DI)(R8*8)
+	VMULPD  X6, X5, X5
+	VADDPD  X5, X3, X3
+	VANDPD  X2, X5, X5
+	VADDPD  X5, X4, X4
+	ADDQ    $0x02, R8
+
+skip13:
+	VUNPCKHPD X3, X3, X5
+	VADDPD    X5, X3, X3
+	VUNPCKHPD X4, X4, X5
+	VADDPD    X5, X4, X4
+	TESTQ     $0x00000001, AX
+	JZ        skip14
+	VMOVSD    (DX)(R8*8), X5
+	VMOVSD    (CX)(R8*8), X6
+	VMULPD    X1, X5, X1
+	VSUBPD    X1, X6, X1
+	VMOVSD    (BX)(R8*8), X6
+	VMOVSD    (SI)(R8*8), X7
+	VMAXPD    X1, X6, X1
+	VMINPD    X1, X7, X1
+	VMOVSD    X1, (DI)(R8*8)
+	VMULPD    X1, X5, X1
+	VADDPD    X1, X3, X3
+	VANDPD    X2, X1, X1
+	VADDPD    X1, X4, X4
+
+skip14:
+	VMOVSD X0, next+136(FP)
+	VMOVSD X3, level+144(FP)
+	VMOVSD X4, magnitude+152(FP)
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ         z_len+32(FP), AX
+	MOVQ         z_base+24(FP), CX
+	CMPQ         AX, normal_len+56(FP)
+	JNE          twin
+	MOVQ         normal_base+48(FP), DX
+	CMPQ         AX, lower_len+80(FP)
+	JNE          twin
+	MOVQ         lower_base+72(FP), BX
+	CMPQ         AX, upper_len+104(FP)
+	JNE          twin
+	MOVQ         upper_base+96(FP), SI
+	CMPQ         AX, dst_len+8(FP)
+	JNE          twin
+	MOVQ         dst_base+0(FP), DI
+	VBROADCASTSD shift+120(FP), Z0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	XORL         R8, R8
+	CMPQ         AX, $0x08
+	JB           skip15
+	CMPQ         AX, $0x10
+	JB           skip17
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	MOVQ         AX, R9
+	ANDQ         $-16, R9
+
+loop18:
+	VMOVUPD     (DX)(R8*8), Z5
+	VMOVUPD     (BX)(R8*8), Z6
+	VMOVUPD     (SI)(R8*8), Z7
+	VMOVUPD     (CX)(R8*8), Z8
+	VMULPD      Z0, Z5, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z8, Z6, Z9
+	VMINPD      Z9, Z7, Z9
+	VCMPPD      $0x11, Z8, Z6, K1
+	VMOVAPD.Z   Z5, K1, Z6
+	VCMPPD      $0x11, Z7, Z8, K1
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z9, Z5, Z1
+	VFMADD231PD Z6, Z6, Z2
+	VMOVUPD     64(DX)(R8*8), Z5
+	VMOVUPD     64(BX)(R8*8), Z6
+	VMOVUPD     64(SI)(R8*8), Z7
+	VMOVUPD     64(CX)(R8*8), Z8
+	VMULPD      Z0, Z5, Z9
+	VSUBPD      Z9, Z8, Z8
+	VMAXPD      Z8, Z6, Z9
+	VMINPD      Z9, Z7, Z9
+	VCMPPD      $0x11, Z8, Z6, K1
+	VMOVAPD.Z   Z5, K1, Z6
+	VCMPPD      $0x11, Z7, Z8, K1
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z9, Z5, Z3
+	VFMADD231PD Z6, Z6, Z4
+	ADDQ        $0x10, R8
+	CMPQ        R8, R9
+	JB          loop18
+	VADDPD      Z3, Z1, Z1
+	VADDPD      Z4, Z2, Z2
+	TESTQ       $0x00000008, AX
+	JZ          rest16
+
+skip17:
+	MOVQ AX, R9
+	ANDQ $-8, R9
+
+loop19:
+	VMOVUPD     (DX)(R8*8), Z3
+	VMOVUPD     (BX)(R8*8), Z4
+	VMOVUPD     (SI)(R8*8), Z5
+	VMOVUPD     (CX)(R8*8), Z6
+	VMULPD      Z0, Z3, Z7
+	VSUBPD      Z7, Z6, Z6
+	VMAXPD      Z6, Z4, Z7
+	VMINPD      Z7, Z5, Z7
+	VCMPPD      $0x11, Z6, Z4, K1
+	VMOVAPD.Z   Z3, K1, Z4
+	VCMPPD      $0x11, Z5, Z6, K1
+	VMOVAPD.Z   Z4, K1, Z4
+	VFMADD231PD Z7, Z3, Z1
+	VFMADD231PD Z4, Z4, Z2
+	ADDQ        $0x08, R8
+	CMPQ        R8, R9
+	JB          loop19
+
+rest16:
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+
+skip15:
+	TESTQ       $0x00000004, AX
+	JZ          skip20
+	VMOVUPD     (DX)(R8*8), Y3
+	VMOVUPD     (BX)(R8*8), Y4
+	VMOVUPD     (SI)(R8*8), Y5
+	VMOVUPD     (CX)(R8*8), Y6
+	VMULPD      Y0, Y3, Y7
+	VSUBPD      Y7, Y6, Y6
+	VMAXPD      Y6, Y4, Y7
+	VMINPD      Y7, Y5, Y7
+	VCMPPD      $0x11, Y6, Y4, Y4
+	VANDPD      Y3, Y4, Y4
+	VCMPPD      $0x11, Y5, Y6, Y5
+	VANDPD      Y4, Y5, Y5
+	VFMADD231PD Y7, Y3, Y1
+	VFMADD231PD Y5, Y5, Y2
+	ADDQ        $0x04, R8
+
+skip20:
+	VEXTRACTF128 $0x01, Y1, X3
+	VADDPD       X3, X1, X1
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	TESTQ        $0x00000002, AX
+	JZ           skip21
+	VMOVUPD      (DX)(R8*8), X3
+	VMOVUPD      (BX)(R8*8), X4
+	VMOVUPD      (SI)(R8*8), X5
+	VMOVUPD      (CX)(R8*8), X6
+	VMULPD       X0, X3, X7
+	VSUBPD       X7, X6, X6
+	VMAXPD       X6, X4, X7
+	VMINPD       X7, X5, X7
+	VCMPPD       $0x11, X6, X4, X4
+	VANDPD       X3, X4, X4
+	VCMPPD       $0x11, X5, X6, X5
+	VANDPD       X4, X5, X5
+	VFMADD231PD  X7, X3, X1
+	VFMADD231PD  X5, X5, X2
+	ADDQ         $0x02, R8
+
+skip21:
+	VUNPCKHPD   X1, X1, X3
+	VADDPD      X3, X1, X1
+	VUNPCKHPD   X2, X2, X3
+	VADDPD      X3, X2, X2
+	TESTQ       $0x00000001, AX
+	JZ          skip22
+	VMOVSD      (DX)(R8*8), X3
+	VMOVSD      (BX)(R8*8), X4
+	VMOVSD      (SI)(R8*8), X5
+	VMOVSD      (CX)(R8*8), X6
+	VMULPD      X0, X3, X7
+	VSUBPD      X7, X6, X6
+	VMAXPD      X6, X4, X7
+	VMINPD      X7, X5, X7
+	VCMPPD      $0x11, X6, X4, X4
+	VANDPD      X3, X4, X4
+	VCMPPD      $0x11, X5, X6, X5
+	VANDPD      X4, X5, X5
+	VFMADD231PD X7, X3, X1
+	VFMADD231PD X5, X5, X2
+
+skip22:
+	VMOVDDUP     offset+128(FP), X3
+	VSUBPD       X3, X1, X1
+	VDIVSD       X2, X1, X1
+	VXORPD       X3, X3, X3
+	VCMPPD       $0x11, X2, X3, X2
+	VANDPD       X1, X2, X2
+	VADDPD       X2, X0, X0
+	VBROADCASTSD X0, Z1
+	VBROADCASTSD magnitudeBits<>+0(SB), Z2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	XORL         R8, R8
+	CMPQ         AX, $0x08
+	JB           skip23
+	CMPQ         AX, $0x10
+	JB           skip25
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	MOVQ         AX, R9
+	ANDQ         $-16, R9
+
+loop26:
+	VMOVUPD (DX)(R8*8), Z7
+	VMOVUPD (CX)(R8*8), Z8
+	VMULPD  Z1, Z7, Z9
+	VSUBPD  Z9, Z8, Z8
+	VMOVUPD (BX)(R8*8), Z9
+	VMOVUPD (SI)(R8*8), Z10
+	VMAXPD  Z8, Z9, Z8
+	VMINPD  Z8, Z10, Z8
+	VMOVUPD Z8, (DI)(R8*8)
+	VMULPD  Z8, Z7, Z7
+	VADDPD  Z7, Z3, Z3
+	VANDPD  Z2, Z7, Z7
+	VADDPD  Z7, Z4, Z4
+	VMOVUPD 64(DX)(R8*8), Z7
+	VMOVUPD 64(CX)(R8*8), Z8
+	VMULPD  Z1, Z7, Z9
+	VSUBPD  Z9, Z8, Z8
+	VMOVUPD 64(BX)(R8*8), Z9
+	VMOVUPD 64(SI)(R8*8), Z10
+	VMAXPD  Z8, Z9, Z8
+	VMINPD  Z8, Z10, Z8
+	VMOVUPD Z8, 64(DI)(R8*8)
+	VMULPD  Z8, Z7, Z7
+	VADDPD  Z7, Z5, Z5
+	VANDPD  Z2, Z7, Z7
+	VADDPD  Z7, Z6, Z6
+	ADDQ    $0x10, R8
+	CMPQ    R8, R9
+	JB      loop26
+	VADDPD  Z5, Z3, Z3
+	VADDPD  Z6, Z4, Z4
+	TESTQ   $0x00000008, AX
+	JZ      rest24
+
+skip25:
+	MOVQ AX, R9
+	ANDQ $-8, R9
+
+loop27:
+	VMOVUPD (DX)(R8*8), Z5
+	VMOVUPD (CX)(R8*8), Z6
+	VMULPD  Z1, Z5, Z7
+	VSUBPD  Z7, Z6, Z6
+	VMOVUPD (BX)(R8*8), Z7
+	VMOVUPD (SI)(R8*8), Z8
+	VMAXPD  Z6, Z7, Z6
+	VMINPD  Z6, Z8, Z6
+	VMOVUPD Z6, (DI)(R8*8)
+	VMULPD  Z6, Z5, Z5
+	VADDPD  Z5, Z3, Z3
+	VANDPD  Z2, Z5, Z5
+	VADDPD  Z5, Z4, Z4
+	ADDQ    $0x08, R8
+	CMPQ    R8, R9
+	JB      loop27
+
+rest24:
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VADDPD        Y5, Y3, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPD        Y5, Y4, Y4
+
+skip23:
+	TESTQ   $0x00000004, AX
+	JZ      skip28
+	VMOVUPD (DX)(R8*8), Y5
+	VMOVUPD (CX)(R8*8), Y6
+	VMULPD  Y1, Y5, Y7
+	VSUBPD  Y7, Y6, Y6
+	VMOVUPD (BX)(R8*8), Y7
+	VMOVUPD (SI)(R8*8), Y8
+	VMAXPD  Y6, Y7, Y6
+	VMINPD  Y6, Y8, Y6
+	VMOVUPD Y6, (DI)(R8*8)
+	VMULPD  Y6, Y5, Y5
+	VADDPD  Y5, Y3, Y3
+	VANDPD  Y2, Y5, Y5
+	VADDPD  Y5, Y4, Y4
+	ADDQ    $0x04, R8
+
+skip28:
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPD       X5, X3, X3
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPD       X5, X4, X4
+	TESTQ        $0x00000002, AX
+	JZ           skip29
+	VMOVUPD      (DX)(R8*8), X5
+	VMOVUPD      (CX)(R8*8), X6
+	VMULPD       X1, X5, X7
+	VSUBPD       X7, X6, X6
+	VMOVUPD      (BX)(R8*8), X7
+	VMOVUPD      (SI)(R8*8), X8
+	VMAXPD       X6, X7, X6
+	VMINPD       X6, X8, X6
+	VMOVUPD      X6, (DI)(R8*8)
+	VMULPD       X6, X5, X5
+	VADDPD       X5, X3, X3
+	VANDPD       X2, X5, X5
+	VADDPD       X5, X4, X4
+	ADDQ         $0x02, R8
+
+skip29:
+	VUNPCKHPD X3, X3, X5
+	VADDPD    X5, X3, X3
+	VUNPCKHPD X4, X4, X5
+	VADDPD    X5, X4, X4
+	TESTQ     $0x00000001, AX
+	JZ        skip30
+	VMOVSD    (DX)(R8*8), X5
+	VMOVSD    (CX)(R8*8), X6
+	VMULPD    X1, X5, X1
+	VSUBPD    X1, X6, X1
+	VMOVSD    (BX)(R8*8), X6
+	VMOVSD    (SI)(R8*8), X7
+	VMAXPD    X1, X6, X1
+	VMINPD    X1, X7, X1
+	VMOVSD    X1, (DI)(R8*8)
+	VMULPD    X1, X5, X1
+	VADDPD    X1, X3, X3
+	VANDPD    X2, X1, X1
+	VADDPD    X1, X4, X4
+
+skip30:
+	VMOVSD X0, next+136(FP)
+	VMOVSD X3, level+144(FP)
+	VMOVSD X4, magnitude+152(FP)
+	VZEROUPPER
+	RET
+
+twin:
+	JMP ·planeNewtonGo+0(SB)
 
 // func denseRows(dst []float64, rows []float64, x []float64, offset []float64)
 // Requires: AVX, AVX512F, FMA3

@@ -17,6 +17,9 @@ func combine(dst []float64, x []float64, alpha float64, y []float64)
 func multiplyAdd(dst []float64, a []float64, x []float64, b []float64)
 
 //go:noescape
+func multiplyCombined(dst []float64, a []float64, x []float64, alpha float64, y []float64, b []float64)
+
+//go:noescape
 func maxAbs(x []float64) float64
 
 //go:noescape
@@ -33,6 +36,9 @@ func simplexPass(dst []float64, z []float64, shift float64) (sum float64, count 
 
 //go:noescape
 func planePass(dst []float64, z []float64, normal []float64, lower []float64, upper []float64, shift float64) (level float64, slope float64)
+
+//go:noescape
+func planeNewton(dst []float64, z []float64, normal []float64, lower []float64, upper []float64, shift float64, offset float64) (next float64, level float64, magnitude float64)
 
 //go:noescape
 func denseRows(dst []float64, rows []float64, x []float64, offset []float64)

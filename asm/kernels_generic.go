@@ -12,6 +12,10 @@ func combine(dst, x []float64, alpha float64, y []float64) { combineGo(dst, x, a
 
 func multiplyAdd(dst, a, x, b []float64) { multiplyAddGo(dst, a, x, b) }
 
+func multiplyCombined(dst, a, x []float64, alpha float64, y, b []float64) {
+	multiplyCombinedGo(dst, a, x, alpha, y, b)
+}
+
 func maxAbs(x []float64) float64 { return maxAbsGo(x) }
 
 func stepFree(dst, sum, x, mapping, gradient []float64, weight, step, regularization float64) float64 {
@@ -30,6 +34,10 @@ func simplexPass(dst, z []float64, shift float64) (sum, count float64) {
 
 func planePass(dst, z, normal, lower, upper []float64, shift float64) (level, slope float64) {
 	return planePassGo(dst, z, normal, lower, upper, shift)
+}
+
+func planeNewton(dst, z, normal, lower, upper []float64, shift, offset float64) (next, level, magnitude float64) {
+	return planeNewtonGo(dst, z, normal, lower, upper, shift, offset)
 }
 
 func denseRows(dst, rows, x, offset []float64) { denseRowsGo(dst, rows, x, offset) }

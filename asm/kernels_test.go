@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 )
 
 type vector = []float64
@@ -24,6 +25,8 @@ func TestWorkedExamples(t *testing.T) {
 		assert.Equal(t, vector{8, 10, -12}, dst)
 		MultiplyAdd(dst, x, y, x)
 		assert.Equal(t, vector{5, -12, -15}, dst)
+		MultiplyCombined(dst, y, x, 2, y, x)
+		assert.Equal(t, vector{37, 38, 57}, dst)
 		Clamp(dst, x, lower, upper)
 		assert.Equal(t, vector{1, -1, 2}, dst)
 
@@ -40,6 +43,8 @@ func TestWorkedExamples(t *testing.T) {
 		assert.Equal(t, vector{0, 0, 2, 2, 1}, append(dst, total, count))
 		level, slope := PlanePass(dst, x, vector{1, 2, 3}, lower, upper, 1)
 		assert.Equal(t, vector{0, -1, 0, -2, 9}, append(dst, level, slope))
+		next, level, magnitude := PlaneNewton(dst, x, vector{1, 2, 3}, lower, upper, 1, -11)
+		assert.Equal(t, vector{0, -1, -3, 2, -11, 11}, append(dst, next, level, magnitude))
 
 		rows, two := vector{1, 2, 3, 4, 5, 6}, make(vector, 2)
 		DenseRows(two, rows, x, vector{10, 20})
@@ -75,7 +80,9 @@ func TestNoClampHidesAFailure(t *testing.T) {
 			requireNaN("SimplexPass", dst[i], sum)
 			level, _ := PlanePass(dst, z, zeros, zeros, ones, 1)
 			requireNaN("PlanePass", dst[i], level)
-			magnitude := StepClamp(dst, make(vector, n), z, zeros, zeros, ones, 1, 1, 1)
+			_, level, magnitude := PlaneNewton(dst, z, zeros, zeros, ones, 1, 0)
+			requireNaN("PlaneNewton", dst[i], level, magnitude)
+			magnitude = StepClamp(dst, make(vector, n), z, zeros, zeros, ones, 1, 1, 1)
 			requireNaN("StepClamp", dst[i], magnitude)
 
 			z[i] = math.Inf(1)
@@ -160,17 +167,47 @@ func TestKernelsLetSlicesStayOnTheStack(t *testing.T) {
 			AddScaled(dst[:], 1, x[:])
 			Combine(dst[:], x[:], 1, x[:])
 			MultiplyAdd(dst[:], x[:], x[:], x[:])
+			MultiplyCombined(dst[:], x[:], x[:], 1, x[:], x[:])
 			MaxAbs(x[:])
 			Clamp(dst[:], x[:], x[:], x[:])
 			Step(dst[:], sum[:], x[:], x[:], x[:], 1, 1, 1)
 			StepClamp(dst[:], sum[:], x[:], x[:], x[:], x[:], 1, 1, 1)
 			SimplexPass(dst[:], x[:], 1)
 			PlanePass(dst[:], x[:], x[:], x[:], x[:], 1)
+			PlaneNewton(dst[:], x[:], x[:], x[:], x[:], 1, 1)
 			Power(dst[:], x[:], 2)
 			DenseRows(dst[:], rows[:], x[:], nil)
 			AddRows(dst[:], rows[:], x[:])
 			SparseRows(dst[:], starts[:], nil, nil, x[:], nil)
 			SubtractProduct(dst[:], x[:], rows[:], 1, 3, 3, 3)
 		}))
+	})
+}
+
+func TestPlaneNewtonIsTwoPasses(t *testing.T) {
+	atEveryLevel(t, func(t *testing.T) {
+		random := rand.New(rand.NewPCG(7, 8))
+		for n := range 5 * alignments {
+			for _, width := range []float64{0, 1, math.Inf(1)} { // no entry is free, some are, all are
+				z, normal, got, want := randomVector(random, n), randomVector(random, n), make(vector, n), make(vector, n)
+				lower, upper := slices.Repeat(vector{-width}, n), slices.Repeat(vector{width}, n)
+				shift, offset := random.NormFloat64(), random.NormFloat64()
+				next, level, magnitude := PlaneNewton(got, z, normal, lower, upper, shift, offset)
+
+				if level, slope := PlanePass(nil, z, normal, lower, upper, shift); slope > 0 {
+					shift += (level - offset) / slope
+				}
+				wantLevel, _ := PlanePass(want, z, normal, lower, upper, shift)
+				terms := floats.Norm(floats.MulTo(make(vector, n), normal, want), 1)
+				require.Equal(t, shift, next)
+				require.Equal(t, want, got)
+				require.InDelta(t, wantLevel, level, float64(n)*0x1p-52*terms)
+				require.InDelta(t, terms, magnitude, float64(n)*0x1p-52*terms)
+			}
+		}
+		one := vector{1}
+		require.PanicsWithValue(t, badLength, func() { PlaneNewton(one, one, nil, one, one, 0, 0) })
+		require.PanicsWithValue(t, badLength, func() { PlaneNewton(one, one, one, nil, one, 0, 0) })
+		require.PanicsWithValue(t, badLength, func() { PlaneNewton(one, one, one, one, nil, 0, 0) })
 	})
 }

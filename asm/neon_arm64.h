@@ -43,7 +43,10 @@
 // a pair, then one entry in the low lane. MOVE is the instruction that moves
 // size bytes. A reduction keeps the registers d and d+1, one for each slot, and
 // FOLD joins them into the low lane of d before the last entry.
-#define SWEEP(BODY, FOLD) \
+#define SWEEP(BODY, FOLD) LABELLED_SWEEP(BODY, FOLD, pairs, pair, fold, swept)
+
+// A second sweep in one kernel needs labels of its own.
+#define LABELLED_SWEEP(BODY, FOLD, pairs, pair, fold, swept) \
 	LSR  $2, R0, R10; \
 	CBZ  R10, pair; \
 pairs: \

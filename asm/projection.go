@@ -1,5 +1,7 @@
 package asm
 
+import "math"
+
 // Clamp sets dst to z moved into [lower, upper]. NaN in z stays NaN; the
 // bounds must not be NaN. dst may be z.
 func Clamp(dst, z, lower, upper []float64) { clamp(dst, z, lower, upper) }
@@ -73,4 +75,26 @@ func planePassGo(dst, z, normal, lower, upper []float64, shift float64) (level, 
 		}
 	}
 	return level, slope
+}
+
+// PlaneNewton takes one Newton step of that search, from shift towards the level
+// offset, or stays at shift if the slope there is zero. It sets dst as [PlanePass]
+// does at the next shift, and returns that shift, level = normalᵀdst, and
+// magnitude = Σ|normalᵢ·dstᵢ|, which bounds the rounding in the level. dst may be z.
+func PlaneNewton(dst, z, normal, lower, upper []float64, shift, offset float64) (next, level, magnitude float64) {
+	return planeNewton(dst, z, normal, lower, upper, shift, offset)
+}
+
+func planeNewtonGo(dst, z, normal, lower, upper []float64, shift, offset float64) (next, level, magnitude float64) {
+	agree(len(dst) == len(z))
+	if level, slope := planePassGo(nil, z, normal, lower, upper, shift); slope > 0 {
+		shift += (level - offset) / slope
+	}
+	for i, a := range normal {
+		dst[i] = clamped(z[i]-float64(shift*a), lower[i], upper[i])
+		term := a * dst[i]
+		level += term
+		magnitude += math.Abs(term)
+	}
+	return shift, level, magnitude
 }

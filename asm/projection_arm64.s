@@ -132,13 +132,17 @@ TEXT ·simplexPass(SB), NOSPLIT, $0-72
 twin:
 	B ·simplexPassGo(SB)
 
-// The shift is not fused, like the twin's. V2 becomes the normal where the entry is free.
-#define PLANE_PASS(MOVE, size, slot) \
+// SHIFT leaves the normal in V1 and bounds z − shift·normal, which is not fused, like the twin's.
+#define SHIFT(MOVE, size) \
 	MOVE.P size(R2), F0; \
 	MOVE.P size(R3), F1; \
 	MUL2(16, 1, 2); \
 	SUB2(2, 0, 0); \
-	BOUND(MOVE, size, R4, R5); \
+	BOUND(MOVE, size, R4, R5)
+
+// V2 becomes the normal where the entry is free.
+#define PLANE_PASS(MOVE, size, slot) \
+	SHIFT(MOVE, size); \
 	GREATER2(4, 0, 4); \
 	GREATER2(0, 5, 5); \
 	AND2(4, 1, 2); \
@@ -170,3 +174,53 @@ TEXT ·planePass(SB), NOSPLIT, $0-144
 
 twin:
 	B ·planePassGo(SB)
+
+#define PLANE_TERMS(MOVE, size, slot) \
+	SHIFT(MOVE, size); \
+	MOVE.P F6, size(R1); \
+	MUL2(6, 1, 2); \
+	ADD2(2, 24+slot, 24+slot); \
+	ABS2(2, 2); \
+	ADD2(2, 26+slot, 26+slot)
+
+TEXT ·planeNewton(SB), NOSPLIT, $0-160
+	DISPATCH
+	MOVD z_len+32(FP), R0
+	REQUIRE(dst_len+8(FP), R0)
+	REQUIRE(normal_len+56(FP), R0)
+	REQUIRE(lower_len+80(FP), R0)
+	REQUIRE(upper_len+104(FP), R0)
+	MOVD z_base+24(FP), R2
+	MOVD normal_base+48(FP), R3
+	MOVD lower_base+72(FP), R4
+	MOVD upper_base+96(FP), R5
+	MOVD ZR, R1
+	SCALAR(shift+120(FP), V16)
+	START_SUM(24)
+	START_SUM(26)
+	SWEEP(PLANE_PASS, TWO_SUMS)
+
+	FCMPD $(0.0), F26
+	BLE   stay // also if the slope is NaN
+	FMOVD offset+128(FP), F0
+	FSUBD F0, F24
+	FDIVD F26, F24
+	FADDD F24, F16
+	VDUP  V16.D[0], V16.D2
+
+stay:
+	MOVD z_base+24(FP), R2
+	MOVD normal_base+48(FP), R3
+	MOVD lower_base+72(FP), R4
+	MOVD upper_base+96(FP), R5
+	MOVD dst_base+0(FP), R1
+	START_SUM(24)
+	START_SUM(26)
+	LABELLED_SWEEP(PLANE_TERMS, TWO_SUMS, nextPairs, nextPair, nextFold, nextSwept)
+	FMOVD F16, next+136(FP)
+	FMOVD F24, level+144(FP)
+	FMOVD F26, magnitude+152(FP)
+	RET
+
+twin:
+	B ·planeNewtonGo(SB)

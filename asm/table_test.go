@@ -55,6 +55,14 @@ type kernel struct {
 // An alias passes vector from as vector to also.
 type alias struct{ to, from int }
 
+// source returns the vector that is passed as argument i.
+func (a alias) source(i int) int {
+	if i == a.to {
+		return a.from
+	}
+	return i
+}
+
 // absent as the source of an alias passes nil.
 const absent = -1
 
@@ -72,6 +80,8 @@ var kernels = []kernel{
 		run: action(func(c call) { Combine(c.v[0], c.v[1], c.added, c.v[2]) })},
 	{name: "MultiplyAdd", roles: "++++", written: 1, aliases: []alias{{1, 0}, {2, 0}, {3, 0}},
 		run: action(func(c call) { MultiplyAdd(c.v[0], c.v[1], c.v[2], c.v[3]) })},
+	{name: "MultiplyCombined", roles: "+++++", written: 1, aliases: []alias{{1, 0}, {2, 0}, {3, 0}, {4, 0}},
+		run: action(func(c call) { MultiplyCombined(c.v[0], c.v[1], c.v[2], c.added, c.v[3], c.v[4]) })},
 	{name: "MaxAbs", roles: "+",
 		run: func(c call) (_, _ float64) { return MaxAbs(c.v[0]), 0 }},
 	{name: "Clamp", roles: "++lu", written: 1, aliases: []alias{{1, 0}},
@@ -88,6 +98,18 @@ var kernels = []kernel{
 		run: func(c call) (_, _ float64) { return SimplexPass(c.v[0], c.v[1], c.subtracted) }},
 	{name: "PlanePass", roles: "+++lu", written: 1, aliases: []alias{{1, 0}, {0, absent}},
 		run: func(c call) (_, _ float64) { return PlanePass(c.v[0], c.v[1], c.v[2], c.v[3], c.v[4], c.subtracted) }},
+	// A division magnifies rounding without bound, so here the target is the level at the shift,
+	// and the step is zero. TestPlaneNewtonIsTwoPasses has the other steps.
+	{name: "PlaneNewton", roles: "+++lu", written: 1, aliases: []alias{{1, 0}},
+		run: func(c call) (_, _ float64) {
+			offset, _ := PlanePass(nil, c.v[1], c.v[2], c.v[3], c.v[4], c.subtracted)
+			if math.IsNaN(offset) || math.IsInf(offset, 0) { // no step to an infinite target is zero
+				PlanePass(c.v[0], c.v[1], c.v[2], c.v[3], c.v[4], c.subtracted)
+				return offset, math.Abs(offset)
+			}
+			_, level, magnitude := PlaneNewton(c.v[0], c.v[1], c.v[2], c.v[3], c.v[4], c.subtracted, offset)
+			return level, magnitude
+		}},
 	{name: "Power", roles: "pp", written: 1, aliases: []alias{{1, 0}},
 		run: action(func(c call) { Power(c.v[0], c.v[1], c.added) })},
 	{name: "DenseRows", roles: "++++", written: 1, aliases: []alias{{3, 0}, {3, absent}},

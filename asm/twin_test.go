@@ -119,6 +119,10 @@ func (k kernel) tolerances(t testing.TB, c call, a alias, want []float64) []floa
 		if !math.IsNaN(want[i]) && !math.IsInf(want[i], 0) {
 			bound = max(bound, math.Abs(want[i]))
 		}
+		underflow := underflow
+		if k.name == "MultiplyCombined" && i < c.n {
+			underflow *= 1 + math.Abs(c.v[a.source(1)][i]) // the factor magnifies that of the combination
+		}
 		if bounds[i] = roundings * (0x1p-52*bound + underflow); !(2*bound <= math.MaxFloat64) {
 			bounds[i] = math.Inf(1)
 		}

@@ -44,6 +44,19 @@ func multiplyAddGo(dst, a, x, b []float64) {
 	}
 }
 
+// MultiplyCombined sets dst = a∘(x + alpha·y) + b, which is [Combine] and
+// [MultiplyAdd] in one pass. dst may be any of the inputs.
+func MultiplyCombined(dst, a, x []float64, alpha float64, y, b []float64) {
+	multiplyCombined(dst, a, x, alpha, y, b)
+}
+
+func multiplyCombinedGo(dst, a, x []float64, alpha float64, y, b []float64) {
+	agree(len(a) == len(dst) && len(x) == len(dst) && len(y) == len(dst) && len(b) == len(dst))
+	for i := range dst {
+		dst[i] = a[i]*(x[i]+alpha*y[i]) + b[i]
+	}
+}
+
 // MaxAbs returns the largest magnitude in x: 0 if x is empty, NaN if any entry is.
 func MaxAbs(x []float64) float64 { return maxAbs(x) }
 

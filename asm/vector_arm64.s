@@ -80,6 +80,34 @@ TEXT ·multiplyAdd(SB), NOSPLIT, $0-96
 twin:
 	B ·multiplyAddGo(SB)
 
+#define MULTIPLY_COMBINED(MOVE, size, slot) \
+	MOVE.P size(R2), F0; \
+	MOVE.P size(R3), F1; \
+	MOVE.P size(R4), F2; \
+	MOVE.P size(R5), F3; \
+	MULADD2(16, 2, 1); \
+	MULADD2(1, 0, 3); \
+	MOVE.P F3, size(R1)
+
+TEXT ·multiplyCombined(SB), NOSPLIT, $0-128
+	DISPATCH
+	MOVD dst_len+8(FP), R0
+	REQUIRE(a_len+32(FP), R0)
+	REQUIRE(x_len+56(FP), R0)
+	REQUIRE(y_len+88(FP), R0)
+	REQUIRE(b_len+112(FP), R0)
+	MOVD dst_base+0(FP), R1
+	MOVD a_base+24(FP), R2
+	MOVD x_base+48(FP), R3
+	MOVD y_base+80(FP), R4
+	MOVD b_base+104(FP), R5
+	SCALAR(alpha+72(FP), V16)
+	SWEEP(MULTIPLY_COMBINED, NO_SUMS)
+	RET
+
+twin:
+	B ·multiplyCombinedGo(SB)
+
 #define MAX_ABS(MOVE, size, slot) \
 	MOVE.P size(R1), F0; \
 	ABS2(0, 0); \

@@ -9,9 +9,12 @@ import (
 
 // Track implements [core.Tracked]: the aggregates are the total sales at each node.
 func (c *Cournot) Track(store core.Storage, _ core.Tracker) core.Tracker {
-	t := &cournotTracker{game: c}
-	for _, vector := range []*[]float64{&t.total, &t.fall, &t.slope, &t.loss, &t.lossAtZero, &t.anchor, &t.perAnchor, &t.anchorFall} {
-		*vector = store.Floats(c.nodes)
+	size := 2 * c.nodes
+	t := &cournotTracker{game: c, atZero: store.Floats(c.firms * size)}
+	t.isSale, t.total, t.fall = store.Floats(size), store.Floats(size), store.Floats(size)
+	t.anchor, t.perAnchor, t.anchorFall = store.Floats(c.nodes), store.Floats(c.nodes), store.Floats(c.nodes)
+	for j := range c.nodes {
+		t.isSale[c.nodes+j] = 1
 	}
 	coefficient := 1.0
 	for k := range t.series {
@@ -39,74 +42,73 @@ func (t *totalCost) BlockWork(size int) float64 { return t.game.BlockWork(size) 
 const seriesReach = 0x1p-9
 
 // cournotTracker has the state of demand at each node, for both F and the total cost.
+//
+// Its vectors are laid out like a firm's block, with zeros for the generation. Every
+// kernel of an iteration then cuts the block into the same pieces, and a processor
+// passes a piece from one to the next without waiting for it to reach the cache.
 type cournotTracker struct {
-	game       *Cournot
-	total      []float64 // S
-	fall       []float64 // βS^(σ−1)
-	slope      []float64 // σ·fall, by how much a further unit lowers the price
-	loss       []float64 // fall·S − α, the price negated
-	lossAtZero []float64 // −α
+	game   *Cournot
+	isSale []float64 // 1
+	total  []float64 // S
+	fall   []float64 // βS^(σ−1), so that the price is α − fall·S
+	atZero []float64 // F(0): each firm's costs, then −α
 
 	// A power costs as much as the rest of an iteration, and one firm seldom changes S
 	// much. So fall comes from a short series around the last S whose power was taken.
-	anchor, perAnchor, anchorFall []float64  // that S, its reciprocal, and fall there
+	anchor, perAnchor, anchorFall []float64  // for each node: that S, its reciprocal, and fall there
 	series                        [5]float64 // binomial(σ − 1, k) from k = 1
 	reach                         float64
 }
 
 func (t *cournotTracker) Refresh(x []float64) {
 	c := t.game
-	clear(t.total)
+	totals := t.total[c.nodes:]
+	clear(totals)
 	for firm := range c.firms {
-		asm.AddScaled(t.total, 1, c.salesOf(x, firm, 0, c.nodes))
+		asm.AddScaled(totals, 1, c.salesOf(x, firm, 0, c.nodes))
+		block := t.atZero[2*firm*c.nodes:]
+		for j, alpha := range c.alpha {
+			block[j], block[c.nodes+j] = c.cost[firm*c.nodes+j], -alpha
+		}
 	}
-	for j := range t.total {
-		t.moveAnchor(j)
-		t.fall[j], t.slope[j], t.lossAtZero[j] = t.anchorFall[j], c.sigma*t.anchorFall[j], -c.alpha[j]
+	for j, total := range totals {
+		t.moveAnchor(j, total)
 	}
-	asm.MultiplyAdd(t.loss, t.fall, t.total, t.lossAtZero)
+	copy(t.fall[c.nodes:], t.anchorFall)
 }
 
-func (t *cournotTracker) moveAnchor(j int) {
-	t.anchor[j], t.perAnchor[j] = t.total[j], min(1/math.Abs(t.total[j]), math.MaxFloat64)
-	t.anchorFall[j] = t.game.beta[j] * math.Pow(max(t.total[j], 0), t.game.sigma-1)
+func (t *cournotTracker) moveAnchor(j int, total float64) {
+	t.anchor[j], t.perAnchor[j] = total, min(1/math.Abs(total), math.MaxFloat64)
+	t.anchorFall[j] = t.game.beta[j] * math.Pow(max(total, 0), t.game.sigma-1)
 }
 
 func (t *cournotTracker) Move(x, before []float64, first int) {
-	c := t.game
-	sold, selling := before[c.nodes:], x[first+c.nodes:][:c.nodes]
-	for j := range t.total {
-		t.total[j] += selling[j] - sold[j]
+	asm.MultiplyCombined(t.total, t.isSale, x[first:first+len(before)], -1, before, t.total)
+	if t.game.sigma == 1 {
+		return
 	}
-	if c.sigma != 1 {
-		for j, total := range t.total {
-			d := (total - t.anchor[j]) * t.perAnchor[j]
-			if math.Abs(d) > t.reach {
-				t.moveAnchor(j)
-				d = 0
-			}
-			s, square := &t.series, d*d
-			fall := t.anchorFall[j] * ((1 + s[0]*d) + square*((s[1]+s[2]*d)+square*(s[3]+s[4]*d)))
-			t.fall[j], t.slope[j] = fall, c.sigma*fall
+	nodes := len(t.anchor)
+	falls := t.fall[nodes:]
+	for j, total := range t.total[nodes:] {
+		d := (total - t.anchor[j]) * t.perAnchor[j]
+		if math.Abs(d) > t.reach {
+			t.moveAnchor(j, total)
+			d = 0
 		}
+		s, square := &t.series, d*d
+		falls[j] = t.anchorFall[j] * ((1 + s[0]*d) + square*((s[1]+s[2]*d)+square*(s[3]+s[4]*d)))
 	}
-	asm.MultiplyAdd(t.loss, t.fall, t.total, t.lossAtZero)
 }
 
 // EvaluateBlock gives a firm's marginal net costs: a further unit lowers the price of its own sales.
 func (t *cournotTracker) EvaluateBlock(dst, x []float64, first int) error {
-	t.marginalCosts(dst, x[first+len(t.total):][:len(t.total)], first)
+	end := first + len(dst)
+	asm.MultiplyCombined(dst, t.fall, t.total, t.game.sigma, x[first:end], t.atZero[first:end])
 	return nil
 }
 
 // GradientBlock gives those of the industry: a further unit lowers the price of all sales.
 func (t *cournotTracker) GradientBlock(dst, _ []float64, first int) error {
-	t.marginalCosts(dst, t.total, first)
+	asm.MultiplyCombined(dst, t.fall, t.total, t.game.sigma, t.total, t.atZero[first:first+len(dst)])
 	return nil
-}
-
-func (t *cournotTracker) marginalCosts(dst, sales []float64, first int) {
-	nodes := len(sales)
-	copy(dst[:nodes], t.game.cost[first/2:])
-	asm.MultiplyAdd(dst[nodes:], t.slope, sales, t.loss)
 }

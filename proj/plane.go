@@ -74,14 +74,11 @@ func (p *plane) meets(lower, upper []float64, offset float64) bool {
 // keeping a bracket would cost as much as the step.
 func (p *plane) projectNear(dst, z []float64, shift float64) float64 {
 	if unlessAliased(dst, z) != nil {
-		level, slope := asm.PlanePass(nil, z, p.normal, p.lower, p.upper, shift)
-		if next := shift + (level-p.offset)/slope; finite(next) {
-			level, nextSlope := asm.PlanePass(dst, z, p.normal, p.lower, p.upper, next)
-			if nextSlope == slope && lessTerms(math.Abs(level-p.offset)*p.perTolerance, p.normal, dst) <= 0 {
-				return next
-			}
-			shift = next
+		next, level, magnitude := asm.PlaneNewton(dst, z, p.normal, p.lower, p.upper, shift, p.offset)
+		if math.Abs(level-p.offset)*p.perTolerance-magnitude <= 0 && finite(next) {
+			return next
 		}
+		shift = next
 	}
 	if !finite(shift) {
 		shift = 0
@@ -158,17 +155,9 @@ func (p *plane) negligible(excess float64, z []float64, shift float64) bool {
 		end := min(start+len(buffer), len(z))
 		x, normal := buffer[:end-start], p.normal[start:end]
 		asm.PlanePass(x, z[start:end], normal, p.lower[start:end], p.upper[start:end], shift)
-		needed = lessTerms(needed, normal, x)
-	}
-	return needed <= 0
-}
-
-// lessTerms returns amount − Σ|normalᵢxᵢ|, but stops once that is not positive.
-func lessTerms(amount float64, normal, x []float64) float64 {
-	for i, coefficient := range normal {
-		if amount -= math.Abs(coefficient * x[i]); amount <= 0 {
-			break
+		for i, coefficient := range normal {
+			needed -= math.Abs(coefficient * x[i])
 		}
 	}
-	return amount
+	return needed <= 0
 }

@@ -59,6 +59,20 @@ func multiplyAdd() {
 	})
 }
 
+func multiplyCombined() {
+	kernel("multiplyCombined", "func(dst, a, x []float64, alpha float64, y, b []float64)", func(full width) {
+		n := length("dst")
+		dst, a, x, y, b := base("dst"), slice("a", n), slice("x", n), slice("y", n), slice("b", n)
+		alpha := full.scalar("alpha")
+		each(full, 2, n, func(p piece) {
+			combined, v := p.get(x), p.get(b)
+			VFMADD231PD(p.read(y), p.of(alpha), combined)
+			VFMADD231PD(p.read(a), combined, v)
+			p.put(v, dst)
+		})
+	})
+}
+
 func maxAbs() {
 	kernel("maxAbs", "func(x []float64) float64", func(full width) {
 		n, x := length("x"), base("x")
