@@ -90,6 +90,7 @@ func (e *engines) addSecondOrder(stage *lifted.Problem, given bool, store *arena
 		limit = mostWork
 	}
 	before := *store
+	store.Borrow(e.firstOrder.History()) // a change of engine always starts a new stage
 	if e.secondOrder = interior.New(stage, limit, store); e.secondOrder == nil || given && store.Overflowed() {
 		e.secondOrder, *store = nil, before
 	} else if work := e.secondOrder.Work(); work > affordable {

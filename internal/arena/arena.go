@@ -12,6 +12,7 @@ type Arena struct {
 	usedFloats, usedInts int
 	spareFloats          []float64 // what is left of the last chunk from the heap
 	spareInts            []int32
+	borrowed             [2][]float64 // what is left for Scratch
 }
 
 // Over returns an arena that cuts from the given storage.
@@ -22,6 +23,30 @@ func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &
 
 // Ints returns n zeros.
 func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n) }
+
+// Borrow gives Scratch the storage of a part that never works at the same time as those to come.
+func (a *Arena) Borrow(idle [2][]float64) { a.borrowed = idle }
+
+// Scratch returns n numbers that the lender, if there is one, overwrites whenever it works.
+func (a *Arena) Scratch(n int) []float64 {
+	for i, idle := range a.borrowed {
+		if n <= len(idle) {
+			a.borrowed[i] = idle[n:]
+			return idle[:n:n]
+		}
+	}
+	return a.Floats(n)
+}
+
+// Keep takes over indices that were computed on the heap. It moves them into
+// the caller's storage if they fit, and otherwise saves the copy.
+func (a *Arena) Keep(indices []int32) []int32 {
+	if a.usedInts+len(indices) > len(a.ints) {
+		a.usedInts += len(indices)
+		return indices
+	}
+	return append(a.Ints(len(indices))[:0], indices...)
+}
 
 // Used returns how many numbers of each kind have been handed out.
 func (a *Arena) Used() (floats, ints int) { return a.usedFloats, a.usedInts }

@@ -36,7 +36,7 @@ type denseLU struct {
 func newDenseLU(capacity int, store *arena.Arena) denseLU {
 	padded, stride := paddedShape(capacity)
 	return denseLU{
-		entries: store.Floats(padded * stride), inverse: store.Floats(padded), swaps: store.Ints(padded),
+		entries: store.Scratch(padded * stride), inverse: store.Floats(padded), swaps: store.Ints(padded),
 		rowScale: store.Floats(padded), columnScale: store.Floats(padded),
 		right: store.Floats(padded), scratch: store.Floats(stride), zeros: store.Floats(padded),
 	}

@@ -9,7 +9,7 @@ import (
 
 // LU holds the factors of one matrix at a time. It allocates nothing once made.
 type LU struct {
-	starts, columns []int32 // the matrix's pattern, a view
+	starts, columns []int32 // the matrix's pattern
 	order, position []int32 // the node at each position, and the inverse
 	// slot maps a position to itself in the head, to its row of the compacted
 	// dense matrix in the tail, and to none if the node is dropped.
@@ -21,20 +21,23 @@ type LU struct {
 	compact  []float64 // its tail by slot
 }
 
-// NewLU takes the storage of a factorization from the arena. The result does
-// not refer to the plan, only to the pattern that was analyzed.
+// NewLU takes the storage of a factorization from the arena, which keeps the
+// pattern too. The factors themselves are held in its scratch storage.
 func (p *Plan) NewLU(store *arena.Arena) *LU {
 	n := len(p.order)
 	lu := &LU{
-		starts: p.starts, columns: p.columns,
-		order: copyInto(store, p.order), position: store.Ints(n), slot: store.Ints(n),
-		tailSlot: store.Ints(n), head: newSparseHead(p, store), permuted: store.Floats(n),
+		starts: store.Keep(p.starts), columns: store.Keep(p.columns),
+		order: store.Keep(p.order), position: store.Ints(n), slot: store.Ints(n),
+		tailSlot: store.Ints(n), head: newSparseHead(p, store), permuted: store.Scratch(n),
 	}
 	lu.tail = newDenseLU(n-lu.head.size, store)
 	lu.compact = store.Floats(n - lu.head.size)
 	invert(lu.position, lu.order)
 	return lu
 }
+
+// Pattern returns views of the matrix's pattern, as the arena keeps it.
+func (lu *LU) Pattern() (starts, columns []int32) { return lu.starts, lu.columns }
 
 // Factor factors the matrix with the given values, in the order of the pattern.
 // A nonzero dropped[i] deletes row and column i; dropped may be nil. A pivot
@@ -111,9 +114,3 @@ func (lu *LU) Solve(x []float64) bool {
 }
 
 func allFinite(x []float64) bool { return asm.MaxAbs(x) <= math.MaxFloat64 }
-
-func copyInto(store *arena.Arena, indices []int32) []int32 {
-	copied := store.Ints(len(indices))
-	copy(copied, indices)
-	return copied
-}

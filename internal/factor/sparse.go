@@ -42,8 +42,8 @@ func newSparseHead(p *Plan, store *arena.Arena) sparseHead {
 		return sparseHead{}
 	}
 	h := sparseHead{
-		size: size, starts: copyInto(store, p.fillStarts), fill: copyInto(store, p.fill),
-		lower: store.Floats(len(p.fill)), upper: store.Floats(len(p.fill)), inverse: store.Floats(size),
+		size: size, starts: store.Keep(p.fillStarts), fill: store.Keep(p.fill),
+		lower: store.Scratch(len(p.fill)), upper: store.Scratch(len(p.fill)), inverse: store.Scratch(size),
 		mirror: store.Ints(len(p.columns)), waiting: store.Ints(n), next: store.Ints(size), cursor: store.Ints(size),
 		column: store.Floats(n), row: store.Floats(n),
 		tailSlots: store.Ints(n - size), tailLower: store.Floats(n - size), tailUpper: store.Floats(n - size),

@@ -67,8 +67,10 @@ func New(p *lifted.Problem, maxWork float64, store *arena.Arena) *Engine {
 	if !ok {
 		return nil
 	}
+	lu := plan.NewLU(store)
+	starts, columns = lu.Pattern()
 	s.matrix.settle(starts, columns, s.assemble, store)
-	n := newNewton(s, plan, store)
+	n := newNewton(s, lu, store)
 	return &Engine{
 		work: plan.Work(), newton: &n, barrier: newBarrier(&n, store), face: newFace(&n, store),
 		best: store.Floats(p.Size), trial: store.Floats(p.Size),

@@ -129,7 +129,7 @@ func (m *matrix) pattern(n int, list func()) (starts, columns []int32) {
 	return starts, columns[:kept]
 }
 
-// settle takes the storage for a pattern, and finds the listed entries' places in it.
+// settle adopts a pattern, finds the listed entries' places in it, and takes storage for the values.
 func (m *matrix) settle(starts, columns []int32, list func(), store *arena.Arena) {
 	n, count := len(starts)-1, 0
 	m.survey(list, func(_ int32, listed []int32, mirrored bool) {
@@ -137,9 +137,7 @@ func (m *matrix) settle(starts, columns []int32, list func(), store *arena.Arena
 			count += len(listed)
 		}
 	})
-	m.starts, m.columns = store.Ints(n+1), store.Ints(len(columns))
-	copy(m.starts, starts)
-	copy(m.columns, columns)
+	m.starts, m.columns = starts, columns
 	m.diagonal, m.places = store.Ints(n), store.Ints(count)[:0]
 	// A row's entries mostly come in order, so each is first looked for behind the last.
 	guesses := m.diagonal
@@ -166,7 +164,7 @@ func (m *matrix) settle(starts, columns []int32, list func(), store *arena.Arena
 	for i := range int32(n) {
 		m.diagonal[i] = find(i, i)
 	}
-	m.values = store.Floats(len(columns))
+	m.values = store.Scratch(len(columns))
 }
 
 func (m *matrix) multiply(dst, x []float64) {

@@ -27,10 +27,10 @@ type newton struct {
 	right, correction []float64
 }
 
-func newNewton(s *system, plan *factor.Plan, store *arena.Arena) newton {
+func newNewton(s *system, lu *factor.LU, store *arena.Arena) newton {
 	return newton{
-		system: s, lu: plan.NewLU(store), stiffness: store.Floats(s.nodes), held: store.Ints(s.nodes),
-		right: store.Floats(s.nodes), correction: store.Floats(s.nodes),
+		system: s, lu: lu, stiffness: store.Floats(s.nodes), held: store.Ints(s.nodes),
+		right: store.Scratch(s.nodes), correction: store.Scratch(s.nodes),
 	}
 }
 

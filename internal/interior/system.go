@@ -69,7 +69,7 @@ func newSystem(p *lifted.Problem, store *arena.Arena) *system {
 	s.mapping = newDerivative(&p.Mapping, p.N, &s.nodes, store)
 	s.gradient = newDerivative(&p.Gradient, p.N, &s.nodes, store)
 	for _, v := range []*[]float64{&s.lower, &s.upper, &s.length, &s.inside, &s.offset, &s.product} {
-		*v = store.Floats(s.nodes)
+		*v = store.Scratch(s.nodes)
 	}
 	return s
 }
