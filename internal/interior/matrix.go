@@ -52,13 +52,24 @@ func (m *matrix) addRow(i int, columns []int32, values []float64, weight float64
 	m.addNext(values, weight)
 }
 
+// addDiagonal adds to the first entries of the diagonal, which no survey needs to see.
+func (m *matrix) addDiagonal(values []float64, weight float64) {
+	if m.visit == nil {
+		m.addAt(m.diagonal, values, weight)
+	}
+}
+
 // addNext adds to the entries that come next in the list.
 func (m *matrix) addNext(values []float64, weight float64) {
+	m.addAt(m.places[m.next:], values, weight)
+	m.next += len(values)
+}
+
+func (m *matrix) addAt(places []int32, values []float64, weight float64) {
 	sums := m.values
-	for k, place := range m.places[m.next:][:len(values)] {
+	for k, place := range places[:len(values)] {
 		sums[place] += weight * values[k]
 	}
-	m.next += len(values)
 }
 
 // couple ties x to the nodes from first on by −A in their rows and weight·Sᵀ in x's.

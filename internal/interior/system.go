@@ -195,9 +195,7 @@ func (s *system) assembleDerivative(d *derivative, weight float64) {
 			s.matrix.addRow(i, columns, values, weight)
 		}
 	}
-	for i, v := range d.d {
-		s.matrix.add(i, i, weight*v)
-	}
+	s.matrix.addDiagonal(d.d, weight)
 	if d.a != nil {
 		s.matrix.couple(d.first, d.a, d.s, weight)
 		rows, _ := d.a.Shape()
