@@ -39,9 +39,12 @@ cross: ## Build for the other supported targets
 		GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build $(EMBEDDED) ./realtime ./cmd/equisel || exit; \
 	done
 
+# Go can report the end of a timed run as a failure, with that one line and no input.
 fuzz: ## Run every fuzz target for FUZZTIME each
 	for package in ./asm ./fuzz; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
-		echo $$target; $(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 || exit; \
+		log=$$($(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 2>&1) \
+			|| echo "$$log" | grep -qx ' *context deadline exceeded' || { echo "$$log"; exit 1; }; \
+		echo "$$target $$(echo "$$log" | grep '^fuzz:' | tail -n 1)"; \
 	done; done
 
 lint: lint-go lint-python ## Run every linter

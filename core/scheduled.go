@@ -107,6 +107,9 @@ func (s *scheduled) check() (bool, error) {
 	}
 	imbalance, violation, err := stage.Imbalance(x, s.balance)
 	solved := max(imbalance, violation.Relative) <= s.balance && math.Abs(value-s.lowerBound) <= s.valueError(stage, value)
+	if stage.Modulus() > 0 { // the best equilibrium is unique, so x must be proven too
+		solved = solved && stage.Radius(value-s.lowerBound) <= displacementSlack*s.tolerance
+	}
 	return solved, err
 }
 

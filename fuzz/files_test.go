@@ -38,6 +38,7 @@ func FuzzTextFile(f *testing.F) {
 	for _, seed := range []string{"", "NAME é\r\nROWS\r", "\xff\xfe{\x00}\x00", "\x1f\x8b\x08", "\xef\xbb\xbf{}\x1a"} {
 		f.Add(seed)
 	}
+	f.Add(strings.Repeat("y", 5000) + "\x00") // beyond the first buffer
 	f.Fuzz(func(t *testing.T, saved string) {
 		text, err := textfile.Read(strings.NewReader(saved))
 		if err != nil {

@@ -1,8 +1,6 @@
 package lifted
 
 import (
-	"math"
-
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/proj"
@@ -79,35 +77,4 @@ func (t *Term) evaluate(dst, x []float64) error {
 		asm.MultiplyAdd(dst, t.Diagonal, x, dst)
 	}
 	return nil
-}
-
-// addAbs adds |A||x| to dst. A nil matrix is zero.
-func addAbs(dst []float64, a *blocks.Matrix, x []float64) {
-	if a == nil {
-		return
-	}
-	for i := range dst {
-		columns, values := a.Row(i)
-		sum := 0.0
-		for k, j := range columns {
-			sum += math.Abs(values[k] * x[j])
-		}
-		dst[i] += sum
-	}
-}
-
-// addAbsTransposed adds |A|ᵀ|y| to dst. A nil matrix is zero.
-func addAbsTransposed(dst []float64, a *blocks.Matrix, y []float64) {
-	if a == nil {
-		return
-	}
-	for i, weight := range y {
-		if weight == 0 {
-			continue
-		}
-		columns, values := a.Row(i)
-		for k, j := range columns {
-			dst[j] += math.Abs(values[k] * weight)
-		}
-	}
 }

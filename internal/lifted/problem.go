@@ -15,9 +15,7 @@ package lifted
 
 import (
 	"errors"
-	"math"
 
-	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/proj"
 )
@@ -198,25 +196,4 @@ func (p *Problem) Modulus() float64 {
 		return 0
 	}
 	return p.Convexity.StrongConvexity()
-}
-
-func scale(v []float64, factor float64) {
-	for i := range v {
-		v[i] *= factor
-	}
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// Finite reports whether every entry is.
-func Finite(v []float64) bool { return finite(asm.MaxAbs(v)) }
-
-func clamp(v, lower, upper float64) float64 {
-	if v < lower {
-		return lower
-	}
-	if v > upper {
-		return upper
-	}
-	return v
 }

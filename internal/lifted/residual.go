@@ -102,3 +102,9 @@ func (p *Problem) Displacement(residual float64) float64 {
 	longest := asm.MaxAbs(p.Length[:p.N])
 	return residual * p.Unit / (p.Modulus() * longest * longest)
 }
+
+// Radius returns how far, in lengths, x can be from the minimizer of a strongly convex f
+// whose value it exceeds by a gap.
+func (p *Problem) Radius(gap float64) float64 {
+	return math.Sqrt(2*math.Abs(gap)/p.Modulus()) / asm.MaxAbs(p.Length[:p.N])
+}

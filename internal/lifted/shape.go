@@ -163,4 +163,3 @@ func raiseToRowShares(influence []float64, a *blocks.Matrix, lengths []float64) 
 		}
 	}
 }
-

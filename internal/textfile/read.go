@@ -44,11 +44,11 @@ func Read(r io.Reader) (string, error) {
 	if wide := wideEncoding(peek(input)); wide != nil {
 		decoded = wide.NewDecoder().Reader(input)
 	}
-	text := collector{room: int(size)}
-	if _, err := io.Copy(&text, decoded); err != nil {
+	collected := collector{room: int(size)}
+	if _, err := io.Copy(&collected, decoded); err != nil {
 		return "", err
 	}
-	return tidy(text.String()), nil
+	return tidy(collected.text.String()), nil
 }
 
 // sizeOf returns the size of a regular file, and otherwise zero.
@@ -87,19 +87,19 @@ func wideEncoding(head string) encoding.Encoding {
 
 // collector gathers text, and stops at the first sign that it is binary or endless.
 type collector struct {
-	strings.Builder
-	room int // the expected length, reserved once the beginning has passed for text
+	text strings.Builder // not embedded: its WriteString would let a copy pass the checks by
+	room int             // the expected length, reserved once the beginning has passed for text
 }
 
 func (c *collector) Write(chunk []byte) (int, error) {
 	if bytes.IndexByte(chunk, 0) >= 0 {
 		return 0, errNotText
 	}
-	if len(chunk) > maxSize-c.Len() {
+	if len(chunk) > maxSize-c.text.Len() {
 		return 0, errTooLarge
 	}
-	c.Grow(max(len(chunk), c.room-c.Len()))
-	return c.Builder.Write(chunk)
+	c.text.Grow(max(len(chunk), c.room-c.text.Len()))
+	return c.text.Write(chunk)
 }
 
 func tidy(text string) string {
