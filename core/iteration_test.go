@@ -32,14 +32,12 @@ func TestPaperMethodsDoNotAllocate(t *testing.T) {
 	problems := sampleProblems()
 	forEachPaperMethod(t, func(t *testing.T, options core.Options) {
 		for name, problem := range problems {
-			solver := built(core.NewSolver(problem, options))
 			steps := 20
 			if options.Method == core.ARBIRG {
 				steps = 800 // past a refresh of the aggregates
 			}
 			var result *core.Result
-			assert.Zero(t, testing.AllocsPerRun(1, func() {
-				solver.Reset()
+			assert.Zero(t, mallocs(problem, options, func(solver *core.Solver) {
 				solver.Step(steps)
 				result = solver.Step(1)
 			}), name)

@@ -65,9 +65,7 @@ func (p *path) advance(int) (int, Status, error) {
 func (p *path) iterate() (Status, error) {
 	if !p.started {
 		p.choose(p.warm)
-		if err := p.beginPath(); err != nil {
-			return Failed, err
-		}
+		return Unsolved, p.beginPath()
 	}
 	if p.overdue() && !p.switched {
 		return p.exhausted()

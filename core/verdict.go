@@ -139,7 +139,7 @@ func (p *path) bestEstimate(last outcome) (estimate, error) {
 		if e.doubt < best.doubt {
 			best = e
 			// An equilibrium sought only for a diagnosis is no answer, if the path had one.
-			if e.doubt <= max(p.answerDoubt, 1) && !(p.unselective && p.bounded) {
+			if e.doubt <= max(p.answerDoubt, 1) && (!p.unselective || !p.bounded) {
 				p.answerDoubt = e.doubt
 				copy(p.answer, p.candidate)
 			}

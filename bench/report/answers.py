@@ -67,8 +67,8 @@ def _row(name: str, cases: Sequence[Case], patience: float, warm: bool = False) 
 def _explain(patience: float) -> None:
     paragraph(
         f"""Median microseconds, each solver by its own clock, set-up included. Equisel runs with
-        default options, and its set-up is the constructors with their checks and the making of a
-        solver. Each peer gets the fastest right route that a search finds among formulations,
+        default options, and its set-up is the constructors with their checks and what core.Solve
+        prepares. Each peer gets the fastest right route that a search finds among formulations,
         weights, tolerances and back ends, problem by problem; forming its matrices is free.
         "Ratio" is the best peer's time ÷ Equisel's, so above 1 is in Equisel's favour; "without
         set-up" compares solve times alone. "fails": no route gave a right answer within {HOPELESS}

@@ -36,14 +36,15 @@ func summarize(answers []answer) []answer {
 // A problem that is not solved in this time is listed as failing.
 const patience = 10 * time.Second
 
-// timeCold counts in the total everything from plain arrays to the answer:
-// the constructors with their checks, the solver's set-up and the solve.
+// timeCold counts in the total everything from plain arrays to the answer: the
+// constructors with their checks, and core.Solve. The solve alone is that of a Solver after Reset.
 func timeCold(paths []string) ([]answer, error) {
 	problems, err := loadAll(paths)
 	if err != nil {
 		return nil, err
 	}
 	builders := make([]func() (core.Problem, error), len(problems))
+	solvers := make([]*core.Solver, len(problems))
 	options := make([]core.Options, len(problems))
 	for i, problem := range problems {
 		builders[i] = rebuilder(problem)
@@ -55,6 +56,9 @@ func timeCold(paths []string) ([]answer, error) {
 		if trial.Status == core.TimeLimit {
 			options[i].TimeLimit = time.Millisecond
 		}
+		if solvers[i], err = core.NewSolver(problem, options[i]); err != nil {
+			return nil, err
+		}
 	}
 	answers := make([]answer, len(problems))
 	err = repeat(func() error {
@@ -64,16 +68,18 @@ func timeCold(paths []string) ([]answer, error) {
 			if err != nil {
 				return err
 			}
-			solver, err := core.NewSolver(problem, options[i])
+			result, err := core.Solve(problem, options[i])
 			if err != nil {
 				return err
 			}
-			ready := time.Now()
-			result := solver.Solve()
-			total, solve := time.Since(began), time.Since(ready)
 			a := &answers[i]
-			a.totals, a.solves = append(a.totals, total.Seconds()), append(a.solves, solve.Seconds())
+			a.totals.since(began)
 			a.record(result)
+
+			began = time.Now()
+			solvers[i].Reset()
+			solvers[i].Solve()
+			a.solves.since(began)
 		}
 		return nil
 	})
