@@ -32,7 +32,7 @@ test-race: ## Run concurrent solvers under the race detector
 	$(GO) test -race ./internal/foreign
 
 test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
-	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset ./internal/pivot
 
 cross: ## Build for the other supported targets
 	for target in linux/arm linux/riscv64 wasip1/wasm darwin/arm64 windows/amd64; do \

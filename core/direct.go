@@ -23,6 +23,7 @@ type direct struct {
 	start     []float64
 
 	state       exact.State
+	advanced    bool // until then the point is the start, whatever the engine's first guess
 	generalWarm bool // the general method ran the solve before this one
 }
 
@@ -116,6 +117,7 @@ func (r *rowEngine) Restart(start []float64, warm bool) {
 func (d *direct) restart(x []float64, warm bool) {
 	copy(d.start, x)
 	d.engine.Restart(x, warm)
+	d.advanced = false
 	d.state, d.generalWarm = exact.Running, warm && d.state == exact.GaveUp
 }
 
@@ -123,6 +125,7 @@ func (d *direct) advance(limit int) (done int, status Status, err error) {
 	if d.state == exact.GaveUp {
 		return d.general.advance(limit)
 	}
+	d.advanced = true
 	switch done, d.state = d.engine.Advance(limit); d.state {
 	case exact.Optimal:
 		status = Solved
@@ -137,7 +140,9 @@ func (d *direct) report(result *Result) {
 		d.general.report(result)
 		return
 	}
-	d.engine.Point(result.X)
+	if d.advanced {
+		d.engine.Point(result.X)
+	}
 	result.LowerBound, result.Conflict = math.Inf(-1), false
 	if d.state != exact.Optimal {
 		return
