@@ -35,9 +35,10 @@ test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset ./internal/pivot
 
 cross: ## Build for the other supported targets
-	for target in linux/arm linux/riscv64 wasip1/wasm darwin/arm64 windows/amd64; do \
+	for target in linux/arm linux/riscv64 wasip1/wasm; do \
 		GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build $(EMBEDDED) ./realtime ./cmd/equisel || exit; \
 	done
+	for target in darwin/arm64 windows/amd64; do GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build $(EMBEDDED) ./realtime || exit; done
 
 # Go can report the end of a timed run as a failure, with that one line and no input.
 fuzz: ## Run every fuzz target for FUZZTIME each

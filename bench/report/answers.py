@@ -45,6 +45,10 @@ def ratio(theirs: Outcome, ours: Outcome, part: str = "total") -> str:
     return f"{value:.2f}" if value >= 0.01 else "< 0.01"
 
 
+def _without_set_up(outcome: Outcome) -> Outcome:
+    return outcome if isinstance(outcome, str) else Timing(outcome.solve, outcome.solve)
+
+
 def _ours(cases: Sequence[Case], warm: bool) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{i}.json") for i in range(len(cases))]
@@ -98,6 +102,7 @@ def report_sequences(data: Path, pattern: str, patience: float) -> None:
             "Sequence",
             "DAQP cold ÷ Equisel warm",
             "DAQP cold ÷ Equisel cold",
+            "The same, without Equisel's set-up",
             "DAQP warm ÷ Equisel warm",
         ),
         [
@@ -105,6 +110,7 @@ def report_sequences(data: Path, pattern: str, patience: float) -> None:
                 name,
                 ratio(cold.peers["DAQP"], warm.ours),
                 ratio(cold.peers["DAQP"], cold.ours),
+                ratio(cold.peers["DAQP"], _without_set_up(cold.ours)),
                 ratio(warm.peers["DAQP"], warm.ours),
             )
             for name, cold, warm in pairs

@@ -2,7 +2,7 @@
  * give an aircraft the three angular accelerations that its rate controller demands.
  * Of the commands that come closest, each tick takes the smallest. Midway an aileron jams.
  *
- *     controller [TICKS [CPU]]
+ *     controller [TICKS [CPU [sleep]]]
  *
  * It fails on a wrong command, and never on timing. */
 #define _POSIX_C_SOURCE 200809L
@@ -12,6 +12,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 enum { AXES = 3, SURFACES = 8, JAMMED = 0, PERIOD_NS = 1000000 };
@@ -103,6 +104,12 @@ static void sleep_until(int64_t time) {
     }
 }
 
+/* A core that sleeps loses its caches, and may wake late. Polling spends the core to avoid both. */
+static void poll_until(int64_t time) {
+    while (now() < time) {
+    }
+}
+
 static int ascending(const void *a, const void *b) {
     const double x = *(const double *)a, y = *(const double *)b;
     return (x > y) - (x < y);
@@ -110,9 +117,11 @@ static int ascending(const void *a, const void *b) {
 
 int main(int argc, char **argv) {
     const int ticks = argc > 1 ? atoi(argv[1]) : 2000, cpu = argc > 2 ? atoi(argv[2]) : 0;
-    double *micros = ticks > 0 ? calloc(ticks, sizeof *micros) : NULL;
+    const int sleeps = argc > 3;
+    const int understood = ticks > 0 && (!sleeps || strcmp(argv[3], "sleep") == 0);
+    double *micros = understood ? calloc(ticks, sizeof *micros) : NULL;
     if (micros == NULL) {
-        fprintf(stderr, "usage: controller [TICKS [CPU]]\n");
+        fprintf(stderr, "usage: controller [TICKS [CPU [sleep]]]\n");
         return 2;
     }
 
@@ -141,7 +150,7 @@ int main(int argc, char **argv) {
     int64_t release = now();
     for (int tick = 0; tick < ticks; tick++) {
         fly(&a, tick, tick >= ticks / 2);
-        sleep_until(release += PERIOD_NS);
+        (sleeps ? sleep_until : poll_until)(release += PERIOD_NS);
 
         const int64_t began = now();
         must(equisel_update_bounds(problem, 0, a.lower, a.upper, SURFACES));
