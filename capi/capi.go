@@ -13,6 +13,7 @@ import "C"
 
 import (
 	"runtime"
+	"time"
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
@@ -59,6 +60,20 @@ func characters(text string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.St
 
 //export equiselKernels
 func equiselKernels() *C.char { return static(asm.Level()) }
+
+//export equiselSleep
+func equiselSleep(seconds C.double) C.equisel_error {
+	return serve(func() error {
+		const longest = 1e9 // some thirty years, well within a Duration
+		if !(seconds < longest) {
+			return errSleep
+		}
+		realtime.SleepUntil(time.Now().Add(time.Duration(max(seconds, 0) * C.double(time.Second))))
+		return nil
+	})
+}
+
+var errSleep = &foreign.Error{Code: foreign.Invalid, Text: "seconds: must be a number below 1e9"}
 
 //export equiselPrepareThread
 func equiselPrepareThread(cpu, lockMemory C.int32_t) C.equisel_error {

@@ -278,6 +278,8 @@ equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory) {
     return ENTER(equiselPrepareThread(cpu, lock_memory));
 }
 
+equisel_error equisel_sleep(double seconds) { return ENTER(equiselSleep(seconds)); }
+
 equisel_error equisel_allocation_count(int64_t *count) {
     return ENTER(equiselAllocationCount(count));
 }

@@ -474,6 +474,11 @@ equisel_error equisel_read_text(equisel_problem *problem, equisel_text text,
  * refused: equisel_last_error says which and why, and the others remain in force. */
 equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory);
 
+/* Waits for the next tick of a loop; a time that is not positive returns at once. The first
+ * call after a pause has to wake the Go runtime. Waiting here pays for that before the tick
+ * begins, and not between reading the sensors and sending the command. */
+equisel_error equisel_sleep(double seconds);
+
 /* How many heap objects the library has allocated so far, on all threads. It briefly
  * stops them all, so call it before and after a loop and not inside. */
 equisel_error equisel_allocation_count(int64_t *count /* out */);

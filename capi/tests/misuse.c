@@ -25,6 +25,8 @@ static void null_pointers(void) {
     REFUSED(NULL, equisel_workspace_size(p, NULL, NULL, NULL));
     REFUSED(NULL, equisel_allocation_count(NULL));
     REFUSED(NULL, equisel_cancel(NULL));
+    REFUSED(INVALID, equisel_sleep(NAN));
+    OK(equisel_sleep(-INFINITY));
     s = new_solver(p, NULL);
     REFUSED(NULL, equisel_solve(s, NULL, 2, &result));
     REFUSED(NULL, equisel_solve(s, x, 2, NULL));

@@ -2,17 +2,15 @@
  * give an aircraft the three angular accelerations that its rate controller demands.
  * Of the commands that come closest, each tick takes the smallest. Midway an aileron jams.
  *
- *     controller [TICKS [CPU [sleep]]]
+ *     controller [TICKS [CPU]]
  *
  * It fails on a wrong command, and never on timing. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <equisel.h>
-#include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 enum { AXES = 3, SURFACES = 8, JAMMED = 0, PERIOD_NS = 1000000 };
@@ -98,18 +96,6 @@ static int64_t now(void) {
     return (int64_t)t.tv_sec * 1000000000 + t.tv_nsec;
 }
 
-static void sleep_until(int64_t time) {
-    const struct timespec t = {.tv_sec = time / 1000000000, .tv_nsec = time % 1000000000};
-    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &t, NULL) == EINTR) {
-    }
-}
-
-/* A core that sleeps loses its caches, and may wake late. Polling spends the core to avoid both. */
-static void poll_until(int64_t time) {
-    while (now() < time) {
-    }
-}
-
 static int ascending(const void *a, const void *b) {
     const double x = *(const double *)a, y = *(const double *)b;
     return (x > y) - (x < y);
@@ -117,11 +103,9 @@ static int ascending(const void *a, const void *b) {
 
 int main(int argc, char **argv) {
     const int ticks = argc > 1 ? atoi(argv[1]) : 2000, cpu = argc > 2 ? atoi(argv[2]) : 0;
-    const int sleeps = argc > 3;
-    const int understood = ticks > 0 && (!sleeps || strcmp(argv[3], "sleep") == 0);
-    double *micros = understood ? calloc(ticks, sizeof *micros) : NULL;
+    double *micros = ticks > 0 ? calloc(ticks, sizeof *micros) : NULL;
     if (micros == NULL) {
-        fprintf(stderr, "usage: controller [TICKS [CPU [sleep]]]\n");
+        fprintf(stderr, "usage: controller [TICKS [CPU]]\n");
         return 2;
     }
 
@@ -150,7 +134,8 @@ int main(int argc, char **argv) {
     int64_t release = now();
     for (int tick = 0; tick < ticks; tick++) {
         fly(&a, tick, tick >= ticks / 2);
-        (sleeps ? sleep_until : poll_until)(release += PERIOD_NS);
+        release += PERIOD_NS;
+        must(equisel_sleep((double)(release - now()) / 1e9));
 
         const int64_t began = now();
         must(equisel_update_bounds(problem, 0, a.lower, a.upper, SURFACES));
