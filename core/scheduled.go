@@ -20,9 +20,8 @@ const (
 type scheduled struct {
 	iteration
 	standard
-	neverStop bool
-	stage     *lifted.Problem
-	w         []float64
+	stage *lifted.Problem
+	w     []float64
 
 	iterations, firstCheck, nextCheck int
 	lowerBound                        float64
@@ -38,11 +37,13 @@ func newScheduled(problem Problem, options Options, store *arena.Arena) (method,
 		return nil, err
 	}
 	s := &scheduled{
-		iteration: it, standard: newStandard(options.Tolerance), neverStop: options.Tolerance == NeverStop,
+		iteration: it, standard: newStandard(options.Tolerance),
 		stage: stage, firstCheck: firstCheckSweeps,
 	}
 	s.w = store.Floats(s.stage.Size)
-	if options.Method == ARBIRG {
+	if options.Tolerance == NeverStop {
+		s.firstCheck = math.MaxInt
+	} else if options.Method == ARBIRG {
 		s.firstCheck *= len(problem.Blocks)
 	}
 	return s, nil
@@ -77,7 +78,7 @@ func (s *scheduled) advance(limit int) (int, Status, error) {
 		status, err := statusOf(err)
 		return done, status, err
 	}
-	if solved && !s.neverStop {
+	if solved {
 		return done, Solved, nil
 	}
 	return done, Unsolved, nil
