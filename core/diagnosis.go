@@ -21,7 +21,7 @@ const (
 )
 
 func (d *diagnosis) discount() float64 {
-	if d.divergences == 0 || d.unselective {
+	if d.unselective {
 		return 1
 	}
 	return math.Pow(divergenceDiscount, float64(d.divergences))

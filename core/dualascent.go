@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/lifted"
 )
 
 const (
@@ -173,7 +174,7 @@ func (a *dualAscent) slopeByDifferences() func(slope, y []float64) error {
 			start, end := a.space.layout.Span(i)
 			for j := start; j < end; j++ {
 				probe[j] += step
-				if set.Project(probe[start:end], probe[start:end]); !finiteVector(probe[start:end]) {
+				if set.Project(probe[start:end], probe[start:end]); !lifted.Finite(probe[start:end]) {
 					return ErrNotFinite
 				}
 				if err := callback(j, start, end); err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/lifted"
 	"github.com/equisel/equisel/proj"
 )
 
@@ -66,7 +67,7 @@ func evaluateFinite(mapping Mapping, dst, x []float64) error {
 	if err := mapping.Evaluate(dst, x); err != nil {
 		return err
 	}
-	if !finiteVector(dst) {
+	if !lifted.Finite(dst) {
 		return ErrNotFinite
 	}
 	return nil

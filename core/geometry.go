@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/lifted"
 )
 
 // largestIterate is the size at which a step counts as having overflowed. Below it
@@ -13,14 +14,12 @@ const largestIterate = 1e150
 // projectedStep sets dst to Π(x + step·direction).
 func (s *space) projectedStep(dst, x []float64, step float64, direction []float64) error {
 	if asm.Combine(dst, x, step, direction); asm.MaxAbs(dst) < largestIterate {
-		if s.project(dst, dst); finiteVector(dst) {
+		if s.project(dst, dst); lifted.Finite(dst) {
 			return nil
 		}
 	}
 	return ErrNotFinite
 }
-
-func finiteVector(x []float64) bool { return isFinite(asm.MaxAbs(x)) }
 
 func magnitudeOf(x []float64) float64 { return math.Sqrt(asm.Dot(x, x)) }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/lifted"
 )
 
 // method is what a Solver drives.
@@ -173,7 +174,7 @@ func (s *Solver) begin() bool {
 		s.moveTo(s.start) // the last point is on its way to infinity
 	}
 	first := s.gauge.moved
-	if s.space.project(first, s.result.X); !finiteVector(first) {
+	if s.space.project(first, s.result.X); !lifted.Finite(first) {
 		nan := math.NaN()
 		s.result = Result{Status: Failed, Err: ErrNotFinite, X: s.result.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1)}
 		s.begun, s.warm = false, false
