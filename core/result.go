@@ -56,6 +56,9 @@ type Result struct {
 	// Conflict reports that no point of X meets them all, so that the
 	// result is the best point of least squared violation. It is only set with Solved.
 	Conflict bool
+	// Certified reports that the status, and Conflict, were proved by multipliers or a
+	// ray that were checked on the problem's own data. A limit or a failure is never certified.
+	Certified bool
 	// Iterations counts from the start of this solve, across Resume and Step.
 	Iterations int
 	// Err is the cause of Failed.
