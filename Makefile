@@ -29,7 +29,7 @@ test-kernels: ## Test the solver on each kernel level that this CPU has, and wit
 
 test-race: ## Run concurrent solvers under the race detector
 	$(GO) test -race -run 'Share|Cancel' ./core ./model
-	$(GO) test -race ./internal/foreign
+	$(GO) test -race ./capi/internal/foreign
 
 test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
 	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset ./internal/pivot
@@ -42,7 +42,7 @@ cross: ## Build for the other supported targets
 
 # Go can report the end of a timed run as a failure, with that one line and no input.
 fuzz: ## Run every fuzz target for FUZZTIME each
-	for package in ./asm ./fuzz; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+	for package in ./asm ./fuzz ./files ./capi/internal/foreign; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
 		log=$$($(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 2>&1) \
 			|| echo "$$log" | grep -qx ' *context deadline exceeded' || { echo "$$log"; exit 1; }; \
 		echo "$$target $$(echo "$$log" | grep '^fuzz:' | tail -n 1)"; \

@@ -6,7 +6,7 @@ import "C"
 import (
 	"unsafe"
 
-	"github.com/equisel/equisel/internal/foreign"
+	"github.com/equisel/equisel/capi/internal/foreign"
 )
 
 // Callbacks are lent the solver's own arrays, which hold no pointers, for the length of the call.

@@ -17,7 +17,7 @@ import (
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/foreign"
+	"github.com/equisel/equisel/capi/internal/foreign"
 	"github.com/equisel/equisel/realtime"
 )
 

@@ -4,7 +4,7 @@ package main
 import "C"
 
 import (
-	"github.com/equisel/equisel/internal/foreign"
+	"github.com/equisel/equisel/capi/internal/foreign"
 )
 
 // matrix views a matrix, or returns nil for NULL.

@@ -3,7 +3,7 @@ package main
 // #include "bridge.h"
 import "C"
 
-import "github.com/equisel/equisel/internal/foreign"
+import "github.com/equisel/equisel/capi/internal/foreign"
 
 // put writes an output that may be NULL.
 func put[T any](output *T, value T) {

@@ -6,8 +6,8 @@ import "C"
 import (
 	"cmp"
 
+	"github.com/equisel/equisel/capi/internal/foreign"
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/foreign"
 )
 
 //export equiselSolverNew

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/equisel/equisel/capi/internal/foreign"
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/foreign"
 )
 
 // maxStructSize is more than these structs will grow to; a size above it was never set.

@@ -5,7 +5,7 @@
 // The checks sample. An error is a counterexample, and shows its points; no error
 // is evidence, not proof. Like the solver, they evaluate F and f only on X.
 //
-// The package's tests are the project's own fuzz targets.
+// The package's tests fuzz the built-in sets and models, and the solver.
 package fuzz
 
 import (

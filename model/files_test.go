@@ -8,11 +8,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 )
 
 func solveExample(t *testing.T, name string) (core.Problem, []float64) {
-	problem := must(problemfile.Load("../examples/" + name)).Problem
+	problem := must(files.Load("../examples/" + name)).Problem
 	result := must(core.Solve(problem, core.Options{}))
 	require.Equal(t, core.Solved, result.Status, name)
 	return problem, result.X

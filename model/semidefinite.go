@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/equisel/equisel/blocks"
-	"github.com/equisel/equisel/internal/definite"
+	"github.com/equisel/equisel/internal/linalg/definite"
 )
 
 // property is what a model asks of its square matrix.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/model"
 )
 
@@ -135,7 +135,7 @@ func timeWarm(paths []string) ([]answer, error) {
 func loadAll(paths []string) ([]core.Problem, error) {
 	problems := make([]core.Problem, len(paths))
 	for i, path := range paths {
-		file, err := problemfile.Load(path)
+		file, err := files.Load(path)
 		if err != nil {
 			return nil, err
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 )
 
 func editSegment(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(segment) }
@@ -131,7 +131,7 @@ func TestInfeasibleProgramNamesItsRows(t *testing.T) {
 }
 
 func TestConflictIncludesARowWithLargeCoefficients(t *testing.T) {
-	file, err := problemfile.Read(strings.NewReader(nearest("[[1e6, 0], [1, 0], [0, 1]]", "[1e6, null, 0.5]", "[null, 0, 1]")), "p")
+	file, err := files.Read(strings.NewReader(nearest("[[1e6, 0], [1, 0], [0, 1]]", "[1e6, null, 0.5]", "[null, 0, 1]")), "p")
 	require.NoError(t, err)
 	// The least of (10⁶(1 − x))² + x² misses the first row by only 10⁻⁶. The last row is missed by a solve's error.
 	rows := findConflicts(file.Problem.Mapping.(core.RowMapping), nil, []float64{1 / (1 + 1e-12), 0.5 - 1e-9})

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/internal/chart"
-	"github.com/equisel/equisel/internal/problemfile"
 )
 
 // sample is where a solve stood after some iterations, in the sense of the user's file.
@@ -19,7 +19,7 @@ type sample struct {
 // history records the course of a solve. The solver spaces its observations
 // logarithmically, so even a solve of days leaves only some hundreds.
 type history struct {
-	file     *problemfile.File
+	file     *files.File
 	progress *progress // nil without a terminal
 	began    time.Time
 	samples  []sample

@@ -17,8 +17,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/version"
 )
+
+// version is that of the library too, and of the C header and the Python package.
+const version = "0.1.0"
 
 const (
 	exitSuccess  = 0
@@ -78,7 +80,7 @@ func dispatch(command string, arguments []string, c console) error {
 		if len(arguments) > 0 {
 			return errors.New("version takes no arguments")
 		}
-		_, err := fmt.Fprintf(c.out, "equisel %s (kernels: %s)\n", version.Number, asm.Level())
+		_, err := fmt.Fprintf(c.out, "equisel %s (kernels: %s)\n", version, asm.Level())
 		return err
 	case "help", "--help", "-h":
 		return pflag.ErrHelp

@@ -20,7 +20,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/version"
 )
 
 // segment has the equilibria x₁ + x₂ = 1, of which (0.75, 0.25) is best, at 0.375.
@@ -92,7 +91,10 @@ func readCSV(t *testing.T, path string) [][]string {
 }
 
 func TestVersionAndHelp(t *testing.T) {
-	assert.Equal(t, outcome{out: "equisel " + version.Number + " (kernels: " + asm.Level() + ")\n"}, execute("", "version"))
+	assert.Equal(t, outcome{out: "equisel " + version + " (kernels: " + asm.Level() + ")\n"}, execute("", "version"))
+	header, err := os.ReadFile("../../capi/equisel.h")
+	require.NoError(t, err)
+	assert.Contains(t, string(header), `EQUISEL_VERSION "`+version+`"`)
 	help := execute("", "help")
 	assert.Contains(t, help.out, "--time-limit")
 	assert.Equal(t, outcome{out: help.out}, execute("", "solve", "--help"))

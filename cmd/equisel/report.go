@@ -7,7 +7,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -41,12 +41,12 @@ type rowReport struct {
 	ConflictingRows []conflict `json:"conflicting_rows,omitempty"`
 }
 
-func newReport(file *problemfile.File, method core.Method, result *core.Result) *report {
+func newReport(file *files.File, method core.Method, result *core.Result) *report {
 	objective, bound := inFileSense(file, result)
 	r := &report{
 		Status: result.Status.String(), Objective: objective, LowerBound: bound, Residual: number(result.Residual),
 		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
-		Warnings: file.Warnings, X: result.X, Names: file.ColumnNames,
+		Warnings: file.Warnings, X: result.X, Names: file.VariableNames,
 	}
 	if result.Err != nil {
 		r.Error = result.Err.Error()
@@ -67,7 +67,7 @@ func newReport(file *problemfile.File, method core.Method, result *core.Result) 
 }
 
 // inFileSense returns the objective and its bound with the sign that the file gives them.
-func inFileSense(file *problemfile.File, result *core.Result) (objective, bound number) {
+func inFileSense(file *files.File, result *core.Result) (objective, bound number) {
 	if file.Maximize {
 		return number(0 - result.Objective), number(0 - result.LowerBound) // unlike −x, never −0
 	}

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -63,11 +63,11 @@ func solve(arguments []string, c console) error {
 	return nil
 }
 
-func (r *request) load(c console) (*problemfile.File, error) {
+func (r *request) load(c console) (*files.File, error) {
 	if r.path == "-" {
-		return problemfile.Read(c.in, r.inputName())
+		return files.Read(c.in, r.inputName())
 	}
-	return problemfile.Load(r.path)
+	return files.Load(r.path)
 }
 
 func (r *request) inputName() string {

@@ -1,4 +1,8 @@
-package problemfile
+// Package jsontext walks JSON text without building a tree, so that a long list of
+// numbers takes no memory but its final slice. Unlike encoding/json it lets through what
+// people and Python write (bare words such as Infinity, comments, a trailing comma),
+// and it shows its caller every key, repeated ones included. A value is its own text.
+package jsontext
 
 import (
 	"encoding/json"
@@ -12,17 +16,13 @@ import (
 // maxDepth bounds the scanner's recursion. The format itself nests four deep.
 const maxDepth = 32
 
-// scanner walks JSON text without building a tree, so that a long list of numbers
-// takes no memory but its final slice. Unlike encoding/json it lets through what
-// people and Python write (bare words such as Infinity, comments, a trailing
-// comma), and it shows its caller every key, repeated ones included.
 type scanner struct {
 	text string
 	at   int
 }
 
-// checkSyntax returns the one object that the text holds.
-func checkSyntax(text string) (string, error) {
+// Check returns the one object that the text holds.
+func Check(text string) (string, error) {
 	s := scanner{text: text}
 	if s.peek() != '{' {
 		return "", s.expected("the '{' that begins a problem file")
@@ -34,8 +34,8 @@ func checkSyntax(text string) (string, error) {
 	return value, err
 }
 
-// walk visits the items of a list, or the members of an object, whose syntax has been checked.
-func walk(container string, visit func(key, value string)) {
+// Walk visits the items of a list, or the members of an object, whose syntax has been checked.
+func Walk(container string, visit func(key, value string)) {
 	s := scanner{text: container}
 	_ = s.container(0, visit)
 }
@@ -189,8 +189,8 @@ func (s *scanner) position() string {
 	return fmt.Sprintf("line %d, column %d", strings.Count(before, "\n")+1, column)
 }
 
-// unquote returns a string's contents without the space around them, and any other value as it is.
-func unquote(value string) string {
+// Unquote returns a string's contents without the space around them, and any other value as it is.
+func Unquote(value string) string {
 	if value[0] != '"' {
 		return value
 	}

@@ -1,4 +1,4 @@
-package problemfile
+package files
 
 import (
 	"fmt"
@@ -206,11 +206,11 @@ func TestLongListsTakeMemoryInProportion(t *testing.T) {
 }
 
 func TestProgram(t *testing.T) {
-	file, err := Load("../../examples/dispatch.qps")
+	file, err := Load("../examples/dispatch.qps")
 	require.NoError(t, err)
 	assert.True(t, file.Program)
 	assert.Equal(t, []string{"demand", "carbon"}, file.RowNames)
-	assert.Equal(t, []string{"coal", "gas", "wind"}, file.ColumnNames)
+	assert.Equal(t, []string{"coal", "gas", "wind"}, file.VariableNames)
 	cost, err := file.Problem.Objective.Value([]float64{50, 50, 30})
 	require.NoError(t, err)
 	assert.InDelta(t, 1875, cost, 1e-10)

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -30,7 +30,7 @@ type problem struct {
 	rows                             *model.Constraints // the linear rows of F, if any
 	welfare                          string             // the kind of f, if it is made from F
 
-	file problemfile.File // its sense, names and warnings
+	file files.File // its sense, names and warnings
 }
 
 var (
@@ -44,7 +44,7 @@ func NewProblem() Problem { return Problem(handles.add(new(problem))) }
 
 // Load reads a problem file.
 func Load(path string) (Problem, error) {
-	file, err := problemfile.Load(path)
+	file, err := files.Load(path)
 	if pathError := new(fs.PathError); errors.As(err, &pathError) {
 		return 0, &Error{File, pathError.Error()}
 	}

@@ -14,15 +14,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/version"
 )
 
 // The tests of the interface as a whole are in C, in capi/tests.
 
 func TestHeaderAgreesWithGo(t *testing.T) {
-	header, err := os.ReadFile("../../capi/equisel.h")
+	header, err := os.ReadFile("../../equisel.h")
 	require.NoError(t, err)
-	names, err := os.ReadFile("../../capi/errors.c")
+	names, err := os.ReadFile("../../errors.c")
 	require.NoError(t, err)
 
 	constants := map[string]any{
@@ -48,7 +47,6 @@ func TestHeaderAgreesWithGo(t *testing.T) {
 	for name, value := range constants {
 		assert.Regexp(t, fmt.Sprintf(`EQUISEL_%s = %d\b`, name, value), string(header))
 	}
-	assert.Contains(t, string(header), fmt.Sprintf("EQUISEL_VERSION %q", version.Number))
 	assert.Contains(t, string(header), fmt.Sprintf("EQUISEL_NEVER_STOP (%.1f)", float64(core.NeverStop)))
 }
 

@@ -1,8 +1,9 @@
-package problemfile
+package files
 
 import (
 	"fmt"
 
+	"github.com/equisel/equisel/files/internal/jsontext"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -18,14 +19,14 @@ type draft struct {
 }
 
 func parseJSON(text string) (*File, error) {
-	value, err := checkSyntax(text)
+	value, err := jsontext.Check(text)
 	if err != nil {
 		return nil, err
 	}
 	root := (&object{err: &err}).child("", value)
 	// The version comes first, because a later one may have keys that this one lacks.
 	if root.has("version") && scalar(root, "version", finite) != 1 {
-		root.fail("version", "%s is unknown; this program reads version 1", textfile.Quote(unquote(root.get("version"))))
+		root.fail("version", "%s is unknown; this program reads version 1", textfile.Quote(jsontext.Unquote(root.get("version"))))
 	}
 	root.allow("version", "blocks", "mapping", "objective", "start")
 	scalar(root, "version", finite)

@@ -1,4 +1,4 @@
-package fuzz_test
+package files_test
 
 import (
 	"bytes"
@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/problemfile"
-	"github.com/equisel/equisel/internal/qps"
+	"github.com/equisel/equisel/files"
+	"github.com/equisel/equisel/files/internal/qps"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -102,7 +102,7 @@ func FuzzQPS(f *testing.F) {
 // readAndStep reports whether the text is accepted as a file. If so, a few iterations must leave a finite point.
 func readAndStep(t *testing.T, text string) bool {
 	const quickSize = 1000
-	file, err := problemfile.Read(strings.NewReader(text), "fuzz")
+	file, err := files.Read(strings.NewReader(text), "fuzz")
 	if err != nil {
 		require.Equal(t, textfile.Printable(err.Error()), err.Error(), "a message is safe on a terminal")
 		return false

@@ -170,7 +170,7 @@ func (h Problem) ReadMatrix(index int, dst *Matrix) (count int, err error) {
 // ReadText copies out strings, each ended by a NUL, and returns the number of bytes.
 func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 	err = h.read(func(p *problem) error {
-		lists := [...][]string{VariableNames: p.file.ColumnNames, RowNames: p.file.RowNames, Warnings: p.warnings()}
+		lists := [...][]string{VariableNames: p.file.VariableNames, RowNames: p.file.RowNames, Warnings: p.warnings()}
 		if text < 0 || int(text) >= len(lists) {
 			return errNoText
 		}

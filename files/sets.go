@@ -1,4 +1,4 @@
-package problemfile
+package files
 
 import "github.com/equisel/equisel/proj"
 

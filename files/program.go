@@ -1,11 +1,11 @@
-package problemfile
+package files
 
 import (
 	"fmt"
 	"slices"
 
 	"github.com/equisel/equisel/blocks"
-	"github.com/equisel/equisel/internal/qps"
+	"github.com/equisel/equisel/files/internal/qps"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -19,7 +19,7 @@ func parseProgram(text string) (*File, error) {
 	}
 	file := &File{
 		Program: true, Maximize: program.Maximize, Warnings: program.Warnings,
-		RowNames: program.RowNames, ColumnNames: program.ColumnNames,
+		RowNames: program.RowNames, VariableNames: program.ColumnNames,
 	}
 	box, err := proj.NewBox(program.Lower, program.Upper)
 	if err != nil {

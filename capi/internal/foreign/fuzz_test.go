@@ -1,4 +1,4 @@
-package fuzz_test
+package foreign_test
 
 import (
 	"fmt"
@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/equisel/equisel/capi/internal/foreign"
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/foreign"
 	"github.com/equisel/equisel/rng"
 )
 

@@ -1,4 +1,4 @@
-package problemfile
+package files
 
 import (
 	"errors"

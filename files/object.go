@@ -1,4 +1,4 @@
-package problemfile
+package files
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/equisel/equisel/files/internal/jsontext"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -27,8 +28,8 @@ func (o *object) child(path, value string) *object {
 		return c
 	}
 	c.path = o.locate(path)
-	walk(value, func(key, member string) {
-		key = strings.ToLower(unquote(key))
+	jsontext.Walk(value, func(key, member string) {
+		key = strings.ToLower(jsontext.Unquote(key))
 		if _, met := c.members[key]; met {
 			c.fail("", "the key %s is given twice", textfile.Quote(key))
 		}
@@ -82,7 +83,7 @@ func (o *object) each(field, list string, visit func(i int, item string)) {
 		return
 	}
 	i := 0
-	walk(list, func(_, item string) {
+	jsontext.Walk(list, func(_, item string) {
 		if !o.failed() {
 			visit(i, item)
 		}
@@ -94,9 +95,9 @@ func (o *object) each(field, list string, visit func(i int, item string)) {
 type rule[T any] func(value string) (T, error)
 
 func finite(value string) (float64, error) {
-	number, err := textfile.Number(unquote(value))
+	number, err := textfile.Number(jsontext.Unquote(value))
 	if math.IsInf(number, 0) {
-		return 0, fmt.Errorf("must be finite, not %s", textfile.Quote(unquote(value)))
+		return 0, fmt.Errorf("must be finite, not %s", textfile.Quote(jsontext.Unquote(value)))
 	}
 	return number, err
 }
@@ -107,7 +108,7 @@ func bound(sign int) rule[float64] {
 		if isNull(value) {
 			return math.Inf(sign), nil
 		}
-		return textfile.Number(unquote(value))
+		return textfile.Number(jsontext.Unquote(value))
 	}
 }
 
@@ -115,7 +116,7 @@ func whole(least, most int) rule[int] {
 	return func(value string) (int, error) {
 		number, err := finite(value)
 		if err == nil && (number != math.Trunc(number) || number < float64(least) || number > float64(most)) {
-			return 0, fmt.Errorf("must be a whole number from %d to %d, not %s", least, most, textfile.Quote(unquote(value)))
+			return 0, fmt.Errorf("must be a whole number from %d to %d, not %s", least, most, textfile.Quote(jsontext.Unquote(value)))
 		}
 		return int(number), err
 	}
@@ -177,7 +178,7 @@ func choose[T any](o *object, tag string, kinds map[string]kind[T], soFar *draft
 		slices.Sort(known[1:])
 		o.allow(slices.Compact(known)...)
 	}
-	name := unquote(o.get(tag))
+	name := jsontext.Unquote(o.get(tag))
 	chosen, found := kinds[strings.ToLower(name)]
 	if !found {
 		o.fail(tag, "%s is none of %s", textfile.Quote(name), strings.Join(slices.Sorted(maps.Keys(kinds)), ", "))
