@@ -68,17 +68,36 @@ func (p *parser) findColumn(name string) int {
 	return p.declareColumn(name)
 }
 
-// checkLatecomers tells a misspelt name from a column that occurs only in Q, which
-// some solvers leave out of COLUMNS. In a convex program that has a diagonal entry.
+// checkLatecomers accepts the columns that writers leave out of COLUMNS for having no
+// entry there. One in a convex Q has a diagonal entry. One in BOUNDS alone changes
+// nothing, unless it is a misspelling, of which only the user can judge.
 func (p *parser) checkLatecomers() error {
+	if len(p.latecomers) == 0 {
+		return nil
+	}
+	coupled := make([]bool, len(p.ColumnNames))
+	for k := range p.Q.Value {
+		coupled[p.Q.Row[k]], coupled[p.Q.Column[k]] = true, true
+	}
+	var inQ, inBounds []string
 	for _, late := range p.latecomers {
-		if _, squared := p.curvature[[2]int{late.column, late.column}]; !squared {
-			return fmt.Errorf("line %d: column %s is not declared in COLUMNS", late.line, textfile.Quote(p.ColumnNames[late.column]))
+		name := p.ColumnNames[late.column]
+		switch _, squared := p.curvature[[2]int{late.column, late.column}]; {
+		case squared:
+			inQ = append(inQ, name)
+		case coupled[late.column] || name == p.setNames["BOUNDS"]: // the latter is a line that lacks its column
+			return fmt.Errorf("line %d: column %s is not declared in COLUMNS", late.line, textfile.Quote(name))
+		default:
+			inBounds = append(inBounds, name)
 		}
 	}
-	if len(p.latecomers) > 0 {
+	if len(inQ) > 0 {
 		p.warn("a column of the quadratic objective that COLUMNS does not declare is added at the end (%d in all, the first %s)",
-			len(p.latecomers), textfile.Quote(p.ColumnNames[p.latecomers[0].column]))
+			len(inQ), textfile.Quote(inQ[0]))
+	}
+	if p.onlyBounded = len(inBounds); p.onlyBounded > 0 {
+		p.warn("BOUNDS: a column that occurs nowhere else is added at the end; check its spelling (%d in all, the first %s)",
+			len(inBounds), textfile.Quote(inBounds[0]))
 	}
 	return nil
 }

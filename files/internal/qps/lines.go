@@ -16,6 +16,7 @@ var sections = map[string]func(*parser, []string) error{
 	"OBJSENSE": (*parser).readSense,
 	"OBJNAME":  (*parser).readObjectiveName,
 	"ROWS":     (*parser).readRow,
+	"LAZYCONS": (*parser).readRow, // rows that a solver may look at late, but must meet
 	"COLUMNS":  (*parser).readColumn,
 	"RHS":      (*parser).readSide,
 	"RANGES":   (*parser).readSide,
@@ -41,10 +42,8 @@ func (p *parser) readLine(line string) error {
 	switch {
 	case len(words) == 0:
 		return nil
-	case line[0] == '*' || words[0] == "*":
-		if strings.EqualFold(words[0], "*SENSE:Maximize") {
-			p.warn("line %d: a comment asks to maximize, but only an OBJSENSE section sets the sense", p.line)
-		}
+	case line[0] == '*' || words[0] == "*" || isSenseComment(words):
+		p.readComment(words)
 		return nil
 	case p.section == "ENDATA":
 		return errors.New("there is more after ENDATA")
@@ -68,7 +67,7 @@ func (p *parser) readLine(line string) error {
 // isHeader goes by the words of a line and not by its indentation, which editors
 // change. A line of data may begin with a name such as RHS, but has at least three words.
 func (p *parser) isHeader(words []string) bool {
-	if len(words) > 2 && p.section != "" {
+	if len(words) > 2 && p.section != "" && p.section != "OBJSENSE" { // which may precede a NAME of many words
 		return false
 	}
 	keyword := strings.ToUpper(words[0])
@@ -82,7 +81,7 @@ func (p *parser) beginSection(keyword string, rest []string) error {
 	}
 	p.section = keyword
 	switch {
-	case len(rest) == 0 || keyword == "NAME":
+	case len(rest) == 0 || keyword == "NAME" || keyword == "LAZYCONS": // Gurobi adds how lazy
 		return nil
 	case keyword == "OBJSENSE" || keyword == "OBJNAME":
 		return sections[keyword](p, rest)

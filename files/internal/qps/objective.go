@@ -18,6 +18,7 @@ func (p *parser) readSense(fields []string) error {
 	default:
 		return p.wrongFields("MIN or MAX", fields)
 	}
+	p.senseGiven = true
 	return nil
 }
 

@@ -43,13 +43,16 @@ func (e *Entries) add(row, column int, value float64) {
 func Parse(text string) (*Program, error) {
 	free := newParser(strings.Fields)
 	program, err := free.parse(text)
-	if err == nil {
+	if err == nil && free.onlyBounded == 0 {
 		return program, nil
 	}
 	fixed := newParser(fixedFields)
-	program, fixedErr := fixed.parse(text)
-	if fixedErr == nil || fixed.line > free.line {
-		return program, fixedErr
+	other, fixedErr := fixed.parse(text)
+	switch {
+	case err == nil && (fixedErr != nil || fixed.onlyBounded > 0):
+		return program, nil
+	case fixedErr == nil || fixed.line > free.line: // also when half of a name passed for a column that only BOUNDS has
+		return other, fixedErr
 	}
 	return nil, err
 }
@@ -57,15 +60,18 @@ func Parse(text string) (*Program, error) {
 // parser holds what the sections have said so far.
 type parser struct {
 	Program
+	comments
 	split   func(line string) []string
 	line    int
 	section string
 
+	senseGiven    bool // by OBJSENSE
 	objectiveName string
 	rows          []row
 	rowIndex      map[string]int
 	columnIndex   map[string]int
 	latecomers    []latecomer
+	onlyBounded   int // how many latecomers occur in BOUNDS alone
 	lowerGiven    []bool
 	setNames      map[string]string // by section
 	coefficients  map[[2]int]bool   // the rows and columns met in COLUMNS
@@ -98,6 +104,7 @@ func (p *parser) parse(text string) (*Program, error) {
 	if err := cmp.Or(p.checkLatecomers(), p.finishRows(), p.finishBounds(), p.checkSymmetry()); err != nil {
 		return nil, err
 	}
+	p.heedComments()
 	program := p.Program
 	return &program, nil
 }

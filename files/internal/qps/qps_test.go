@@ -82,6 +82,9 @@ func TestSpellingsOfOneProgram(t *testing.T) {
 		"QMATRIX":             edit("QUADOBJ", "QMATRIX", "    y         y", " y x 1\n y y"),
 		"QSECTION":            edit("QUADOBJ", "QSECTION cost"),
 		"OBJSENSE MIN":        edit("ROWS", "OBJSENSE\n    MIN\nROWS"),
+		"OBJSENSE, then NAME": "OBJSENSE\n MIN\n" + sample,
+		"lazy rows":           edit(" E  equal", "LAZYCONS\n E  equal"),
+		"very lazy rows":      edit(" E  equal", "LAZYCONS 3\n E  equal"),
 		"OBJNAME":             edit("ROWS", "OBJNAME\n cost\nROWS\n N first"),
 		"empty RANGES":        edit("BOUNDS", "RANGES\nBOUNDS"),
 		"comment at the end":  sample + "* done\n",
@@ -110,9 +113,6 @@ func TestObjectiveSense(t *testing.T) {
 	for _, section := range []string{"OBJSENSE\n    MAX\n", "OBJSENSE MAXIMIZE\n", "objsense\nmax\n"} {
 		assert.True(t, mustParse(t, edit("ROWS", section+"ROWS")).Maximize, section)
 	}
-	program := mustParse(t, "*SENSE:Maximize\n"+sample)
-	assert.False(t, program.Maximize)
-	assert.Len(t, program.Warnings, 1)
 }
 
 func TestRanges(t *testing.T) {
@@ -151,7 +151,8 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		`line 18: bound BV makes column "y" binary`:       bound(" BV BND y"),
 		`line 18: bound UI makes column "y" integer`:      bound(" UI BND y 3"),
 		`line 18: bound type "XX"`:                        bound(" XX BND y 3"),
-		`line 18: column "z" is not declared`:             bound(" UP BND z 3"),
+		`line 18: column "BND" is not declared`:           bound(" UP BND 3"),
+		`line 5: row "cost" is one of several objectives`: edit(" N  cost", " N  cost 2 1 1e-06 0"),
 		`line 23: column "z" is not declared`:             edit("ENDATA", " x z 1\nENDATA"),
 		`line 18: BOUNDS: expected a type`:                bound(" UP y"),
 		`line 18: BOUNDS: a second set "B2"`:              bound(" UP B2 y 3"),

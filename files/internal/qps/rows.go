@@ -19,6 +19,9 @@ type row struct {
 
 func (p *parser) readRow(fields []string) error {
 	kind := strings.ToUpper(fields[0])
+	if kind == "N" && len(fields) == 6 { // Gurobi's priority, weight and two tolerances
+		return fmt.Errorf("row %s is one of several objectives, which are not supported", textfile.Quote(fields[1]))
+	}
 	if len(fields) != 2 || !slices.Contains([]string{"N", "E", "L", "G"}, kind) {
 		return p.wrongFields("a type (N, E, L or G) and a name", fields)
 	}
