@@ -140,7 +140,8 @@ equisel_error equisel_set_cournot(equisel_problem *problem, int64_t firms, int64
 /* ---- Objectives: each call replaces f ---- */
 
 /* f(x) = x'Px/2 + linear'x + constant, on count variables. P is given whole and
- * symmetric, or as a diagonal. Each of p, diagonal and linear may be NULL. */
+ * symmetric, or as a diagonal. Each of p, diagonal and linear may be NULL. A P that is
+ * convex only to within single precision is accepted: see EQUISEL_TEXT_WARNINGS. */
 equisel_error equisel_set_quadratic(equisel_problem *problem, const equisel_matrix *p,
                                     const double *diagonal, const double *linear, int64_t count,
                                     double constant);
@@ -458,7 +459,7 @@ typedef int32_t equisel_text;
 enum {
     EQUISEL_TEXT_VARIABLE_NAMES = 0, /* from the file, if it has any */
     EQUISEL_TEXT_ROW_NAMES = 1,      /* likewise */
-    EQUISEL_TEXT_WARNINGS = 2        /* what is doubtful in the problem, though not refused */
+    EQUISEL_TEXT_WARNINGS = 2        /* what is doubtful in the problem as it now is, though not refused */
 };
 
 /* A list of strings laid end to end, each with its NUL; count is in bytes. */

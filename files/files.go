@@ -11,6 +11,7 @@ import (
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/internal/textfile"
+	"github.com/equisel/equisel/internal/warnings"
 )
 
 // File is the problem that a file holds, and what it takes to report on it in the file's own terms.
@@ -49,6 +50,7 @@ func Read(r io.Reader, name string) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	file.Warnings = append(file.Warnings, warnings.About(file.Problem)...)
 	return file, nil
 }
 

@@ -123,6 +123,17 @@ func TestCournotOutsideTheSufficientConditionWarns(t *testing.T) {
 	}
 }
 
+func TestRoundedMatrixWarns(t *testing.T) {
+	for _, text := range []string{
+		onOrthant("objective", `"type": "quadratic", "matrix": [[1, 0.66666667], [0.66666667, 0.44444444]]`),
+		"OBJSENSE MAX\nROWS\n N f\nCOLUMNS\n x f 0\n y f 0\nQUADOBJ\n x x -1\n x y 0.66666667\n y y -0.44444444\nENDATA\n",
+	} {
+		file := mustRead(t, text)
+		require.Len(t, file.Warnings, 1)
+		assert.Regexp(t, "^objective: .*rounding", file.Warnings[0])
+	}
+}
+
 func TestErrorsNameTheFieldAndTheCause(t *testing.T) {
 	sparse := func(members string) string { return edit("[[1, 2], [0, 1]]", "{"+members+"}") }
 	for message, text := range map[string]string{

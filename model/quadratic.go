@@ -42,7 +42,8 @@ type Quadratic struct {
 }
 
 // NewQuadratic returns the objective with the given terms. It refuses a matrix
-// that it finds asymmetric or indefinite beyond rounding.
+// that it finds asymmetric or indefinite beyond what rounding its entries to single
+// precision or eight digits explains; see [Quadratic.Indefiniteness].
 func NewQuadratic(terms QuadraticTerms) (*Quadratic, error) {
 	if !linearField.holds(terms.Constant) {
 		return nil, errConstant
@@ -152,8 +153,19 @@ func (q *Quadratic) Quadratic() (p *blocks.Matrix, diagonal, c []float64) {
 	return q.matrix, q.diagonal, q.linear
 }
 
-// StrongConvexity returns a proven lower bound on the least eigenvalue of P.
+// StrongConvexity returns a proven lower bound on the least eigenvalue of P, or 0 if it knows no positive one.
 func (q *Quadratic) StrongConvexity() float64 { return q.modulus }
+
+// Indefiniteness is 0 unless P is symmetric and semidefinite only to within the rounding of its
+// entries, as a singular covariance in single precision is. Then it is an ε > 0 for which the symmetric
+// part of P + εI is proven semidefinite. That is within about twice the least such ε where P is small
+// or banded enough to factorize, and can be far larger elsewhere. P itself is used as given.
+func (q *Quadratic) Indefiniteness() float64 {
+	if q.guard == nil {
+		return 0
+	}
+	return q.guard.shift
+}
 
 // CheckBlocks implements [core.BlockChecker].
 func (q *Quadratic) CheckBlocks(sets []proj.Set) error {

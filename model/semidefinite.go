@@ -16,7 +16,7 @@ type property struct {
 
 var (
 	monotone = property{(*definite.Tester).Monotone, errors.New("matrix: the mapping is not monotone")}
-	convex   = property{(*definite.Tester).Convex, errors.New("matrix: the quadratic is not convex")}
+	convex   = property{(*definite.Tester).NearlyConvex, errors.New("matrix: the quadratic is not convex")}
 
 	errAsymmetric = errors.New("matrix: not symmetric")
 )
@@ -27,6 +27,7 @@ type guard struct {
 	tester    *definite.Tester
 	candidate *blocks.Matrix // where an update is tried first
 	least     float64        // a lower bound on the eigenvalues of the accepted matrix
+	shift     float64        // what proves it semidefinite, if only its rounding let it pass
 }
 
 func newGuard(m *blocks.Matrix, p property) (*guard, error) {
@@ -38,7 +39,7 @@ func newGuard(m *blocks.Matrix, p property) (*guard, error) {
 	if verdict.Flaw != definite.None {
 		return nil, p.explain(verdict, m)
 	}
-	return &guard{property: p, tester: tester, candidate: m.Clone(), least: verdict.Least}, nil
+	return &guard{property: p, tester: tester, candidate: m.Clone(), least: verdict.Least, shift: verdict.Shift}, nil
 }
 
 func (p property) explain(verdict definite.Verdict, m *blocks.Matrix) error {
@@ -66,7 +67,7 @@ func (g *guard) admit(values []float64) error {
 	}
 	switch verdict := g.test(g.tester, g.candidate); verdict.Flaw {
 	case definite.None:
-		g.least = verdict.Least
+		g.least, g.shift = verdict.Least, verdict.Shift
 		return nil
 	case definite.Asymmetric, definite.OneTriangle:
 		return errAsymmetric

@@ -66,6 +66,22 @@ static void program(void) {
     NEAR(values, 1, 0);
 }
 
+static void warnings_follow_the_data(void) {
+    equisel_problem *p;
+    OK(load("rounded.json",
+            "{\"version\": 1, \"blocks\": [{\"set\": \"free\", \"size\": 2}],"
+            " \"objective\": {\"type\": \"quadratic\","
+            "                 \"matrix\": [[1, 0.66666667], [0.66666667, 0.44444444]]}}",
+            &p));
+    char text[400];
+    int64_t count;
+    OK(equisel_read_text(p, EQUISEL_TEXT_WARNINGS, text, sizeof text, &count));
+    CHECK(strstr(text, "rounding") != NULL && count == (int64_t)strlen(text) + 1);
+    OK(equisel_update(p, EQUISEL_OBJECTIVE, EQUISEL_FIELD_MATRIX, VN(2, 1, 1, 2)));
+    OK(equisel_read_text(p, EQUISEL_TEXT_WARNINGS, NULL, 0, &count));
+    CHECK(count == 0);
+}
+
 static void refusals(void) {
     equisel_problem *p;
     REFUSED(FILE, equisel_problem_load("absent.json", &p));
@@ -82,6 +98,7 @@ static void refusals(void) {
 int main(void) {
     json();
     program();
+    warnings_follow_the_data();
     refusals();
     return failures != 0;
 }

@@ -127,6 +127,10 @@ class Solver:
         """Replaces data of the objective, like update_mapping."""
         with self._exclusive:
             self._problem.objective = self._update(OBJECTIVE, self._problem.objective, fields)
+            if "matrix" in fields:
+                for warning in self._handle.strings(WARNINGS):
+                    if warning.startswith("objective"):
+                        warnings.warn(warning, stacklevel=2)
 
     def update_block(self, index: int, **fields: Any) -> None:
         """Replaces data of a block's set, like update_mapping."""

@@ -152,3 +152,18 @@ def test_two_runs_give_the_same_bits(equations, method):
     problem = Problem([Box(-9, [9, 9])] * 3, Affine(matrix, offset), Quadratic(np.eye(6)))
     first, second = (solve(problem, method=method, max_iterations=5000) for _ in range(2))
     assert_array_equal(first.x, second.x)
+
+
+def test_a_covariance_in_single_precision_is_accepted_with_a_warning():
+    returns = np.random.default_rng(0).normal(size=(4, 10))
+    covariance = np.cov(returns, rowvar=False)
+    problem = equisel.Problem(
+        equisel.Simplex(10, 1), objective=equisel.Quadratic(covariance.astype(np.float32))
+    )
+    with pytest.warns(UserWarning, match="rounding"):
+        solver = equisel.Solver(problem)
+    solver.update_objective(matrix=covariance)  # any warning here would fail the test
+    with pytest.warns(UserWarning, match="rounding"):
+        solver.update_objective(matrix=covariance.astype(np.float32))
+    with pytest.raises(ValueError, match="not convex"):
+        solver.update_objective(matrix=covariance - 1e-4 * np.eye(10))

@@ -2,8 +2,10 @@ package foreign
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/warnings"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -17,8 +19,6 @@ const (
 	RowNames
 	Warnings
 )
-
-const unprovenCournot = "mapping: the Cournot game is outside the known sufficient condition for monotonicity"
 
 var (
 	errCapacity = &Error{Length, "capacity: too small; pass 0 to learn what is needed"}
@@ -170,7 +170,10 @@ func (h Problem) ReadMatrix(index int, dst *Matrix) (count int, err error) {
 // ReadText copies out strings, each ended by a NUL, and returns the number of bytes.
 func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 	err = h.read(func(p *problem) error {
-		lists := [...][]string{VariableNames: p.file.VariableNames, RowNames: p.file.RowNames, Warnings: p.warnings()}
+		lists := [...][]string{
+			VariableNames: p.file.VariableNames, RowNames: p.file.RowNames,
+			Warnings: slices.Concat(p.file.Warnings, warnings.About(p.Problem)),
+		}
 		if text < 0 || int(text) >= len(lists) {
 			return errNoText
 		}
@@ -182,12 +185,4 @@ func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 		return err
 	})
 	return count, err
-}
-
-// warnings are the file's or, if it gave none, what can be seen in the mapping.
-func (p *problem) warnings() []string {
-	if game, ok := p.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() && len(p.file.Warnings) == 0 {
-		return []string{unprovenCournot}
-	}
-	return p.file.Warnings
 }

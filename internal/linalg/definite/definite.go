@@ -39,12 +39,15 @@ type Verdict struct {
 	Row, Column int
 	// Least ≥ 0 is a proven lower bound on the least eigenvalue, or 0.
 	Least float64
+	// Shift is 0, or an ε > 0 for which S + εI is proven semidefinite. See [Tester.NearlyConvex].
+	Shift float64
 }
 
 // Tester holds the storage for testing matrices of one pattern without allocating.
 type Tester struct {
 	scale    []float64 // D: the rows of DMD peak near 1
 	diagonal []float64 // of DSD
+	shift    []float64 // what is added to that diagonal
 	work     [3][]float64
 	factor   *envelope // nil where it is unaffordable
 }
@@ -52,7 +55,7 @@ type Tester struct {
 // NewTester prepares for square matrices with the pattern of m.
 func NewTester(m *blocks.Matrix) *Tester {
 	n, _ := m.Shape()
-	t := &Tester{scale: make([]float64, n), diagonal: make([]float64, n), factor: newEnvelope(m)}
+	t := &Tester{scale: make([]float64, n), diagonal: make([]float64, n), shift: make([]float64, n), factor: newEnvelope(m)}
 	for i := range t.work {
 		t.work[i] = make([]float64, n)
 	}
@@ -63,7 +66,7 @@ func NewTester(m *blocks.Matrix) *Tester {
 func (t *Tester) Monotone(m *blocks.Matrix) Verdict {
 	t.equilibrate(m)
 	verdict, dominant := t.inspect(m)
-	if verdict.Flaw == None && !dominant && t.refute(m) {
+	if verdict.Flaw == None && !dominant && t.refute(m, t.uniformShift(tolerance)) {
 		return Verdict{Flaw: Indefinite}
 	}
 	return verdict
@@ -73,7 +76,7 @@ func (t *Tester) Monotone(m *blocks.Matrix) Verdict {
 // is affordable, Least is within a small factor of the least eigenvalue.
 func (t *Tester) Convex(m *blocks.Matrix) Verdict {
 	t.equilibrate(m)
-	if verdict := t.symmetry(m); verdict.Flaw != None {
+	if verdict := t.symmetry(m, tolerance); verdict.Flaw != None {
 		return verdict
 	}
 	verdict, dominant := t.inspect(m)
@@ -84,17 +87,25 @@ func (t *Tester) Convex(m *blocks.Matrix) Verdict {
 	if t.factor != nil && verdict.Least < t.leastDiagonal()/2 {
 		verdict.Least = max(verdict.Least, t.leastEigenvalue(m))
 	}
-	if verdict.Least == 0 && !dominant && t.refute(m) {
+	if verdict.Least == 0 && !dominant && t.refute(m, t.uniformShift(tolerance)) {
 		return Verdict{Flaw: Indefinite}
 	}
 	return verdict
 }
 
-func (t *Tester) refute(m *blocks.Matrix) bool {
+// refute reports whether DSD + diag(shift) was found not to be positive definite.
+func (t *Tester) refute(m *blocks.Matrix, shift []float64) bool {
 	if t.factor == nil {
-		return t.findNegativeCurvature(m)
+		return t.findNegativeCurvature(m, shift)
 	}
-	return !t.factor.factorize(m, t.scale, tolerance, 0)
+	return !t.factor.factorize(m, t.scale, shift, 0)
+}
+
+func (t *Tester) uniformShift(value float64) []float64 {
+	for i := range t.shift {
+		t.shift[i] = value
+	}
+	return t.shift
 }
 
 // equilibrate is Ruiz's iteration on max(|M|, |Mᵀ|). It weighs all of M, since
@@ -134,7 +145,7 @@ func (t *Tester) equilibrate(m *blocks.Matrix) {
 	}
 }
 
-func (t *Tester) symmetry(m *blocks.Matrix) Verdict {
+func (t *Tester) symmetry(m *blocks.Matrix, allowed float64) Verdict {
 	var verdict Verdict
 	var above, below bool
 	for i, scale := range t.scale {
@@ -146,7 +157,7 @@ func (t *Tester) symmetry(m *blocks.Matrix) Verdict {
 			}
 			above, below = above || j > i, below || j < i
 			mirror, _ := Entry(m, j, i)
-			if verdict.Flaw == None && math.Abs(values[k]-mirror)*scale*t.scale[j] > tolerance {
+			if verdict.Flaw == None && math.Abs(values[k]-mirror)*scale*t.scale[j] > allowed {
 				verdict = Verdict{Flaw: Asymmetric, Row: i, Column: j}
 			}
 		}

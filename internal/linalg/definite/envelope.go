@@ -100,11 +100,11 @@ func (e *envelope) load(m *blocks.Matrix, scale []float64) {
 	}
 }
 
-// factorize reports whether D(S − μI)D + shift·I has a Cholesky factor.
-func (e *envelope) factorize(m *blocks.Matrix, scale []float64, shift, mu float64) bool {
+// factorize reports whether D(S − μI)D + diag(shift) has a Cholesky factor.
+func (e *envelope) factorize(m *blocks.Matrix, scale, shift []float64, mu float64) bool {
 	e.load(m, scale)
 	for i, p := range e.position {
-		e.values[e.starts[p+1]-1] += shift - mu*scale[i]*scale[i]
+		e.values[e.starts[p+1]-1] += shift[i] - mu*scale[i]*scale[i]
 	}
 	for i := range e.position {
 		row, first := e.row(i)

@@ -18,8 +18,8 @@ func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 		retreat    = 3
 		tries      = 4
 	)
-	margin := t.factor.roundingBound()
-	if !t.factor.factorize(m, t.scale, -margin, 0) {
+	margin := t.uniformShift(-t.factor.roundingBound())
+	if !t.factor.factorize(m, t.scale, margin, 0) {
 		return 0
 	}
 	v := t.work[0]
@@ -38,7 +38,7 @@ func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 	}
 	mu := firstTry / growth
 	for range tries {
-		if t.factor.factorize(m, t.scale, -margin, mu) {
+		if t.factor.factorize(m, t.scale, margin, mu) {
 			return mu
 		}
 		mu /= retreat
@@ -46,9 +46,9 @@ func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 	return 0
 }
 
-// findNegativeCurvature runs conjugate gradients on DSD + tolerance·I. They meet
+// findNegativeCurvature runs conjugate gradients on DSD + diag(shift). They meet
 // a direction of negative curvature as soon as their Krylov space holds one.
-func (t *Tester) findNegativeCurvature(m *blocks.Matrix) bool {
+func (t *Tester) findNegativeCurvature(m *blocks.Matrix, shift []float64) bool {
 	const (
 		mostSteps   = 60 // resolves eigenvalues below about −1% of the largest
 		fewestSteps = 10 // for matrices so large that more would rival the solve
@@ -67,7 +67,7 @@ func (t *Tester) findNegativeCurvature(m *blocks.Matrix) bool {
 		m.MultiplyRows(product, scaled, nil, 0)
 		m.AddTransposed(product, scaled)
 		for i, scale := range t.scale {
-			product[i] = scale*product[i]/2 + tolerance*direction[i]
+			product[i] = scale*product[i]/2 + shift[i]*direction[i]
 		}
 		curvature := asm.Dot(direction, product)
 		if curvature <= 0 {
