@@ -10,8 +10,8 @@ import (
 func About(problem core.Problem) []string {
 	var found []string
 	if game, ok := problem.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() {
-		found = append(found, "mapping: this Cournot game is outside the sufficient condition for monotonicity "+
-			"(σ = 1, or σ ≤ 3 and at most (3σ − 1)/(σ − 1) firms), on which the choice of equilibrium and the lower bound rest")
+		// This must not grow: C programs read it into buffers of a fixed size.
+		found = append(found, "mapping: the Cournot game is outside the known sufficient condition for monotonicity")
 	}
 	if quadratic, ok := problem.Objective.(*model.Quadratic); ok && quadratic.Indefiniteness() > 0 {
 		found = append(found, "objective: the matrix is symmetric and semidefinite only to within the rounding of its entries; "+
