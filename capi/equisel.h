@@ -289,12 +289,15 @@ const char *equisel_status_name(equisel_status status);
 typedef struct equisel_result {
     int64_t struct_size;
     equisel_status status;
-    int32_t conflict;   /* 1 if solved, but no point of X meets all rows and inequalities */
+    int32_t conflict;   /* 1 if no point of X meets all rows and inequalities, with any status */
     int64_t iterations; /* since this solve began, across resume and step */
     double objective;   /* f(x); NaN if f failed there */
     double lower_bound; /* proven, on the best equilibrium's value; -INFINITY if none */
     double residual;    /* max |x - project(x - F(x))|, zero exactly at equilibria */
     double violation;   /* the most by which x misses a row or an inequality */
+    int32_t certified;  /* 1 if status and conflict were proved on the problem's own data,
+                         * by multipliers or a ray; never for a limit or a failure */
+    int32_t reserved;
 } equisel_result;
 
 static inline equisel_result equisel_empty_result(void) {

@@ -4,7 +4,9 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"slices"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/equisel/equisel/capi/internal/foreign"
@@ -55,7 +57,7 @@ func readOptions(given *C.equisel_options) (core.Options, error) {
 	if observer := given.observer; observer != nil {
 		context := *(*C.equiselToken)(unsafe.Pointer(&given.observer_context))
 		options.Observer = func(result *core.Result) {
-			C.equiselCallObserver(observer, context, resultInC(result), data(result.X), length(result.X))
+			C.equiselCallObserver(observer, context, observedResult(result), data(result.X), length(result.X))
 		}
 	}
 	return options, err
@@ -69,18 +71,37 @@ func member[T any](pointer **T, count C.int64_t) []T {
 	return foreign.Slice(*pointer, int64(count))
 }
 
+// firstResultSize is that of the oldest header.
+const firstResultSize = C.int64_t(unsafe.Offsetof(C.equisel_result{}.certified))
+
+// olderResultSize is the size of a result from an older header, once one has been seen.
+var olderResultSize atomic.Int64
+
 func checkResult(result *C.equisel_result) error {
-	if size := foreign.Require(result).struct_size; size < C.sizeof_equisel_result || size > maxStructSize {
+	size := foreign.Require(result).struct_size
+	if size < firstResultSize || size > maxStructSize {
 		return errResultSize
+	}
+	if size < C.sizeof_equisel_result {
+		olderResultSize.Store(int64(size))
 	}
 	return nil
 }
 
-// writeResult leaves alone the size, and any further fields of a newer header.
+// observedResult claims no more room than the program's own results have, since
+// an observer may copy it over one of them that is then passed to a solve.
+func observedResult(result *core.Result) C.equisel_result {
+	shown := resultInC(result)
+	shown.struct_size = cmp.Or(C.int64_t(olderResultSize.Load()), shown.struct_size)
+	return shown
+}
+
+// writeResult fills in the fields that the caller's header and this one share, and leaves the size alone.
 func writeResult(dst *C.equisel_result, result *core.Result) {
-	size := dst.struct_size
-	*dst = resultInC(result)
-	dst.struct_size = size
+	full := resultInC(result)
+	full.struct_size = dst.struct_size
+	shared := min(max(dst.struct_size, firstResultSize), C.sizeof_equisel_result)
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), shared), unsafe.Slice((*byte)(unsafe.Pointer(&full)), shared))
 	if result.Err != nil {
 		explain(result.Err)
 	}
@@ -96,6 +117,7 @@ func resultInC(result *core.Result) C.equisel_result {
 		lower_bound: C.double(result.LowerBound),
 		residual:    C.double(result.Residual),
 		violation:   C.double(result.Violation),
+		certified:   flag(result.Certified),
 	}
 }
 

@@ -1,6 +1,7 @@
 /* Every mistake of a caller gets its code, and spoils nothing. */
 #include "check.h"
 
+#include <stddef.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -159,6 +160,37 @@ static void struct_sizes(void) {
     CHECK(result.known.struct_size == sizeof result && result.added == 7);
 }
 
+/* The result of the header that had no certified, with what follows it in memory. */
+typedef struct {
+    char known[offsetof(equisel_result, certified)];
+    int64_t neighbour;
+} older_result;
+
+static void copy_result(void *context, const equisel_result *result, const double *x,
+                        int64_t count) {
+    (void)x, (void)count;
+    older_result *copy = context;
+    memcpy(copy->known, result, sizeof copy->known);
+}
+
+static void older_header(void) {
+    union {
+        older_result older;
+        equisel_result result;
+    } given = {.older.neighbour = 7};
+    equisel_options options = equisel_default_options();
+    options.observer = copy_result;
+    options.observer_context = &given.older;
+    equisel_solver *s = new_solver(segment(), &options);
+    double x[2];
+    given.result.struct_size = sizeof given.older.known - 1;
+    REFUSED(LENGTH, equisel_solve(s, x, 2, &given.result));
+    given.result.struct_size = sizeof given.older.known;
+    OK(equisel_solve(s, x, 2, &given.result));
+    CHECK(given.result.status == EQUISEL_SOLVED && given.result.violation == 0);
+    CHECK(given.result.struct_size == sizeof given.older.known && given.older.neighbour == 7);
+}
+
 static void after_fork(void) {
     equisel_problem *p = segment(), *other;
     equisel_solver *s = new_solver(p, NULL);
@@ -196,6 +228,7 @@ int main(void) {
     dead_handles();
     handles_in_use();
     struct_sizes();
+    older_header();
     after_fork();
     messages();
     return failures != 0;

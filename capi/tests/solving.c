@@ -83,6 +83,15 @@ static void observer(void) {
     CHECK(calls == 10);
 }
 
+static void a_limit_is_not_certified(void) {
+    equisel_options options = endless(EQUISEL_ARB_IRG);
+    equisel_result result = equisel_empty_result();
+    double x[2];
+    result.certified = -1;
+    OK(equisel_step(new_solver(segment(), &options), 1, x, 2, &result));
+    CHECK(result.status == EQUISEL_ITERATION_LIMIT && result.certified == 0);
+}
+
 static void workspace(void) {
     equisel_problem *p = segment();
     equisel_options options = equisel_default_options();
@@ -137,6 +146,7 @@ int main(void) {
     sampling();
     starts();
     observer();
+    a_limit_is_not_certified();
     workspace();
     gaps();
     price_of_stability();

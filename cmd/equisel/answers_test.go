@@ -116,7 +116,7 @@ ENDATA
 
 func TestInfeasibleProgramNamesItsRows(t *testing.T) {
 	p := solveText(t, impossible)
-	assert.Equal(t, "infeasible", p.Status)
+	assert.Equal(t, []any{"infeasible", true, "solved"}, []any{p.Status, p.Certified, p.LeastViolationStatus})
 	assert.InDeltaSlice(t, []float64{1, 3}, p.X, 1e-5)
 	assert.InDelta(t, 2, p.Violation, 1e-5)
 	assert.Nil(t, p.LowerBound)
@@ -128,6 +128,29 @@ func TestInfeasibleProgramNamesItsRows(t *testing.T) {
 	summary := execute(impossible, "solve", "-").out
 	assert.Regexp(t, `(?s)^status +infeasible.*floor +[\d.]+ below.*ceiling +[\d.]+ above`, summary)
 	assert.NotContains(t, summary, "solved")
+}
+
+func TestReportTranslatesAConflictWithAnyStatus(t *testing.T) {
+	file, err := files.Read(strings.NewReader(impossible), "p")
+	require.NoError(t, err)
+	for status, certified := range map[core.Status]bool{core.Unbounded: true, core.NoProgress: false, core.TimeLimit: false} {
+		result := &core.Result{Status: status, Certified: certified, Conflict: true, X: []float64{1, 3}}
+
+		file.Program = true
+		r := newReport(file, core.Auto, result)
+		assert.Equal(t, []any{"infeasible", true, status.String()}, []any{r.Status, r.Certified, r.LeastViolationStatus})
+		assert.Regexp(t, `(?s)^status +infeasible.* ended as `+status.String()+`\ncertified +yes.*rows that x misses\n +floor`, r.summary())
+
+		file.Program = false
+		r = newReport(file, core.Auto, result)
+		assert.Equal(t, []any{status.String(), certified, ""}, []any{r.Status, r.Certified, r.LeastViolationStatus})
+		assert.Regexp(t, `^status +`+status.String()+`: the rows conflict; `, r.summary())
+	}
+}
+
+func TestALimitIsNotCertified(t *testing.T) {
+	assert.Contains(t, execute(segment, "solve", "-", "--max-iterations", "0", "--json").out, `"certified":false`)
+	assert.Regexp(t, `\ncertified +no\n`, execute(segment, "solve", "-", "--max-iterations", "0").out)
 }
 
 func TestConflictIncludesARowWithLargeCoefficients(t *testing.T) {

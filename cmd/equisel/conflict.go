@@ -9,7 +9,7 @@ import (
 	"github.com/equisel/equisel/core"
 )
 
-// conflict is a row that the point of least violation misses.
+// conflict is a row that x misses.
 type conflict struct {
 	Index     int    `json:"index"`
 	Name      string `json:"name,omitempty"`
@@ -23,10 +23,12 @@ const (
 	roundingShare = 1e-14
 )
 
-// findConflicts lists the rows that x, a point of least squared violation, misses,
-// the worst first. At such a point the pulls vᵢaᵢ of these rows balance one another
+// findConflicts lists the rows that x misses, the worst first. That there is a conflict is the
+// solver's finding; this only keeps a solve's error out of the list.
+//
+// At a point of least squared violation the pulls vᵢaᵢ of these rows balance one another
 // and the edge of X, so they cannot all hold. A row with large coefficients takes
-// part with a small violation vᵢ, hence rows are judged by their pull as well.
+// part with a small violation vᵢ, hence rows are listed by their pull as well.
 func findConflicts(mapping core.RowMapping, names []string, x []float64) []conflict {
 	a, lower, upper := mapping.Rows()
 	violations, pulls := make([]float64, len(lower)), make([]float64, len(lower))

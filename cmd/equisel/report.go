@@ -11,13 +11,14 @@ import (
 	"github.com/equisel/equisel/internal/textfile"
 )
 
-// infeasible is the status of a QPS or MPS file whose rows conflict. To the library
-// such a problem is solved, since the points of least violation are its equilibria.
+// infeasible is the status of a QPS or MPS file whose rows conflict. The library goes on
+// to choose among the points of least violation, and its own status tells how that went.
 const infeasible = "infeasible"
 
 // report is a result in the terms of the user's file, laid out as --json prints it.
 type report struct {
 	Status       string    `json:"status"`
+	Certified    bool      `json:"certified"`
 	Error        string    `json:"error,omitempty"`
 	Objective    number    `json:"objective"`
 	LowerBound   number    `json:"lower_bound"`
@@ -39,12 +40,15 @@ type rowReport struct {
 	Violation       number     `json:"violation"`
 	Conflict        bool       `json:"conflict"`
 	ConflictingRows []conflict `json:"conflicting_rows,omitempty"`
+	// LeastViolationStatus is the library's status, where infeasible has taken its place.
+	LeastViolationStatus string `json:"least_violation_status,omitempty"`
 }
 
 func newReport(file *files.File, method core.Method, result *core.Result) *report {
 	objective, bound := inFileSense(file, result)
 	r := &report{
-		Status: result.Status.String(), Objective: objective, LowerBound: bound, Residual: number(result.Residual),
+		Status: result.Status.String(), Certified: result.Certified,
+		Objective: objective, LowerBound: bound, Residual: number(result.Residual),
 		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
 		Warnings: file.Warnings, X: result.X, Names: file.VariableNames,
 	}
@@ -56,9 +60,11 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 		if result.Conflict {
 			r.ConflictingRows = findConflicts(rows, file.RowNames, result.X)
 		}
-	}
-	if file.Program && result.Conflict {
-		r.Status, r.LowerBound, bound = infeasible, none, none // there is no optimum to bound
+		if file.Program && result.Conflict {
+			// A conflict of rows on a box always comes with its proof, even if the search for x is cut short.
+			r.Status, r.Certified, r.LeastViolationStatus = infeasible, true, r.Status
+			r.LowerBound, bound = none, none // there is no optimum to bound
+		}
 	}
 	if file.Maximize {
 		r.LowerBound, r.UpperBound = none, &bound

@@ -23,7 +23,6 @@ var meanings = map[string]string{
 	core.Unbounded.String():      "the objective improves without end over the equilibria",
 	core.NotMonotone.String():    "the mapping is not monotone, or the objective not convex",
 	core.NoProgress.String():     "rounding or a kink keeps the tolerance out of reach",
-	infeasible:                   "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least",
 }
 
 // summary returns the report for people.
@@ -33,6 +32,11 @@ func (r *report) summary() string {
 		fmt.Fprintf(&text, "%-12s %s\n", label, fmt.Sprintf(format, arguments...))
 	}
 	line("status", "%s: %s", r.Status, r.meaning())
+	if r.Certified {
+		line("certified", "yes: proved on the problem's own data")
+	} else {
+		line("certified", "no")
+	}
 	if r.Status == infeasible {
 		line("objective", "%.9g at that infeasible point", r.Objective)
 	} else {
@@ -55,7 +59,12 @@ func (r *report) summary() string {
 		r.Iterations, r.Method, duration(r.SolveSeconds), duration(r.ReadSeconds+r.SetupSeconds))
 
 	if r.rowReport != nil && r.Conflict {
-		text.WriteString("\nrows in conflict\n")
+		// Only at a point of least violation are the rows that x misses known to be the ones at fault.
+		if cmp.Or(r.LeastViolationStatus, r.Status) == core.Solved.String() {
+			text.WriteString("\nrows in conflict\n")
+		} else {
+			text.WriteString("\nrows that x misses\n")
+		}
 		writeList(&text, len(r.ConflictingRows), "--json", func(i int) (string, string) { return r.ConflictingRows[i].describe() })
 	}
 	text.WriteString("\n")
@@ -66,11 +75,18 @@ func (r *report) summary() string {
 }
 
 func (r *report) meaning() string {
-	switch solved := r.Status == core.Solved.String(); {
-	case solved && r.rowReport != nil && r.Conflict:
+	solved, conflict := core.Solved.String(), r.rowReport != nil && r.Conflict
+	switch {
+	case r.Status == infeasible && r.LeastViolationStatus == solved:
+		return "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least"
+	case r.Status == infeasible:
+		return "NO POINT MEETS ALL THE ROWS; the search for the best of those that violate them least ended as " + r.LeastViolationStatus
+	case r.Status == solved && conflict:
 		return "the rows conflict; x is the best of the points that violate them least"
-	case solved && r.rowReport != nil:
+	case r.Status == solved && r.rowReport != nil:
 		return "x meets the rows, and is the best point that does"
+	case conflict:
+		return "the rows conflict; " + cmp.Or(r.Error, meanings[r.Status])
 	}
 	return cmp.Or(r.Error, meanings[r.Status])
 }

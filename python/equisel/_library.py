@@ -43,6 +43,8 @@ class CResult(ctypes.Structure):
         ("lower_bound", c_double),
         ("residual", c_double),
         ("violation", c_double),
+        ("certified", c_int32),
+        ("reserved", c_int32),
     )
 
     def __init__(self) -> None:

@@ -65,5 +65,5 @@ def price_of_stability(problem: Problem, **options: Unpack[Options]) -> Stabilit
     outputs = (*map(pointer, points), size, *map(byref, raw), byref(ratio))
     with handle.callbacks.running():
         handle.call("price_of_stability", byref(settings.raw), *outputs)
-    equilibrium = to_result(raw[0], points[0], problem.rows_must_hold)
+    equilibrium = to_result(raw[0], points[0], problem)
     return Stability(equilibrium, to_result(raw[1], points[1]), ratio.value)

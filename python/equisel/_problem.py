@@ -22,8 +22,8 @@ class Problem:
     A problem pickles if its callbacks do, and dataclasses.replace makes variants of it.
 
     The keyword fields come from a QPS or MPS file. With rows_must_hold, Constraints
-    that conflict end as "infeasible" in place of "solved". negated records that the
-    file asked for a maximum, so that f is the negative of its objective.
+    that conflict end as "infeasible" in place of any other status. negated records that
+    the file asked for a maximum, so that f is the negative of its objective.
     """
 
     blocks: tuple[Set, ...]

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from ._arrays import Array
 from ._library import CResult
+from ._mappings import Constraints
+from ._problem import Problem
+from ._sets import Box, Free, Nonnegative
 
 
 class Status(enum.StrEnum):
@@ -44,14 +47,24 @@ class Result:
     violation: float
     """The most by which x misses a row of Constraints."""
     conflict: bool
-    """No point of X meets all those rows: x is the best of those that come nearest."""
+    """No point of X meets all those rows, whatever the status.
+
+    With "solved", x is the best of the points that come nearest.
+    """
     iterations: int
     """Counted from the start of the solve, across resume and step."""
+    certified: bool = False
+    """The status, and any conflict, were proved on the problem's own data. A limit never is."""
 
 
-def to_result(raw: CResult, x: Array, rows_must_hold: bool = False) -> Result:
+def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
+    """Translates a result, into the terms of the problem if one is given."""
+    status, certified = STATUSES[raw.status], bool(raw.certified)
+    if raw.conflict and problem is not None and problem.rows_must_hold:
+        # This status rests on the conflict alone, however the search for x ended.
+        status, certified = Status.INFEASIBLE, certified or _is_rows_on_a_box(problem)
     return Result(
-        Status.INFEASIBLE if raw.conflict and rows_must_hold else STATUSES[raw.status],
+        status,
         x,
         raw.objective,
         raw.lower_bound,
@@ -59,4 +72,12 @@ def to_result(raw: CResult, x: Array, rows_must_hold: bool = False) -> Result:
         raw.violation,
         bool(raw.conflict),
         raw.iterations,
+        certified,
+    )
+
+
+def _is_rows_on_a_box(problem: Problem) -> bool:
+    """For such a problem, as a file gives, the library reports no conflict without a proof."""
+    return isinstance(problem.mapping, Constraints) and all(
+        isinstance(block, Box | Free | Nonnegative) for block in problem.blocks
     )

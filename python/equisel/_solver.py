@@ -108,7 +108,7 @@ class Solver:
                 if raw.iterations >= last:
                     raw.status = STATUSES.index(Status.ITERATION_LIMIT)
                     break
-            return to_result(raw, self._x.copy(), self._problem.rows_must_hold)
+            return to_result(raw, self._x.copy(), self._problem)
 
     def cancel(self) -> None:
         """Stops the running solve or, if there is none, the next one. Any thread may call it."""

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 
 import equisel
 from equisel import _library
+from equisel._result import to_result
 
 ROOT = Path(__file__).parents[2]
 HEADER = re.sub(r"/\*.*?\*/", "", (ROOT / "capi" / "equisel.h").read_text(), flags=re.DOTALL)
@@ -108,7 +109,23 @@ def test_a_program_keeps_its_names_and_sense(tmp_path):
     assert (problem.variable_names, problem.row_names, problem.negated) == (("x",), ("cap",), True)
     assert equisel.solve(problem).objective == pytest.approx(-6)
     problem.mapping.upper[0] = -1
-    assert equisel.solve(problem).status == "infeasible"
+    result = equisel.solve(problem)
+    assert (result.status, result.certified) == ("infeasible", True)
+
+
+@pytest.mark.parametrize("status", ["solved", "unbounded", "no_progress", "time_limit"])
+def test_a_conflict_makes_a_program_infeasible_whatever_the_status(status):
+    raw = _library.CResult()
+    raw.status, raw.conflict = list(equisel.Status).index(status), 1
+    raw.certified = status in ("solved", "unbounded")
+    problem = equisel.Problem(equisel.Free(1), equisel.Constraints([[0]], 1, 1))
+    result = to_result(raw, np.zeros(1), problem)
+    assert (result.status, result.conflict, result.certified) == (status, True, raw.certified)
+    problem.rows_must_hold = True
+    result = to_result(raw, np.zeros(1), problem)
+    assert (result.status, result.certified) == ("infeasible", True)
+    problem.blocks = (equisel.Ball([0], 1),)
+    assert to_result(raw, np.zeros(1), problem).certified == raw.certified
 
 
 def test_errors_and_warnings(tmp_path):
