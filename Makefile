@@ -69,4 +69,4 @@ check-generated: generate ## Fail if the committed kernels are not what the gene
 clean: ## Remove everything built
 	rm -rf build dist
 
-include capi/capi.mk python/python.mk bench/bench.mk
+include capi/capi.mk python/python.mk bench/bench.mk compat/compat.mk
