@@ -49,7 +49,15 @@ func readCournot(o *object, file *draft) (core.Mapping, error) {
 	o.each("cost", o.get("cost"), func(i int, row string) {
 		cost = append(cost, list(o, fmt.Sprintf("cost[%d]", i), row, finite, len(alpha), "entry of alpha"))
 	})
-	return model.NewCournot(cost, alpha, o.vector("beta"), scalar(o, "sigma", finite))
+	game, err := model.NewCournot(cost, alpha, o.vector("beta"), scalar(o, "sigma", finite))
+	if err != nil {
+		return nil, err
+	}
+	if !game.ProvenMonotone() {
+		file.Warnings = append(file.Warnings, "mapping: this Cournot game is outside the sufficient condition for "+
+			"monotonicity (σ = 1, or σ ≤ 3 and at most (3σ − 1)/(σ − 1) firms), on which the choice of equilibrium and the lower bound rest")
+	}
+	return game, nil
 }
 
 func readQuadratic(o *object, file *draft) (core.Objective, error) {

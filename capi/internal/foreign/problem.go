@@ -54,9 +54,9 @@ func Load(path string) (Problem, error) {
 	}
 	p := &problem{Problem: file.Problem, size: file.Problem.Size(), file: *file}
 	p.file.Problem = core.Problem{}
-	// Those about the models are worked out when asked for, since the data may change.
-	aboutModels := warnings.About(p.Problem)
-	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(aboutModels, text) })
+	// Those about the objective are worked out when asked for, since its data may change.
+	changeable := warnings.About(p.Objective)
+	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(changeable, text) })
 	p.rows, _ = p.Mapping.(*model.Constraints)
 	if p.kind(p.Objective) == "" { // the one objective of a file with no type of its own
 		p.welfare = "total_cost"

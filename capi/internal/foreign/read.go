@@ -20,6 +20,8 @@ const (
 	Warnings
 )
 
+const unprovenCournot = "mapping: the Cournot game is outside the known sufficient condition for monotonicity"
+
 var (
 	errCapacity = &Error{Length, "capacity: too small; pass 0 to learn what is needed"}
 	errNoText   = errors.New("text: unknown")
@@ -170,10 +172,7 @@ func (h Problem) ReadMatrix(index int, dst *Matrix) (count int, err error) {
 // ReadText copies out strings, each ended by a NUL, and returns the number of bytes.
 func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 	err = h.read(func(p *problem) error {
-		lists := [...][]string{
-			VariableNames: p.file.VariableNames, RowNames: p.file.RowNames,
-			Warnings: slices.Concat(p.file.Warnings, warnings.About(p.Problem)),
-		}
+		lists := [...][]string{VariableNames: p.file.VariableNames, RowNames: p.file.RowNames, Warnings: p.warnings()}
 		if text < 0 || int(text) >= len(lists) {
 			return errNoText
 		}
@@ -185,4 +184,13 @@ func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 		return err
 	})
 	return count, err
+}
+
+// warnings are the file's or, if it gave none, what can be seen in the mapping; then the objective's.
+func (p *problem) warnings() []string {
+	found := p.file.Warnings
+	if game, ok := p.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() && len(found) == 0 {
+		found = []string{unprovenCournot}
+	}
+	return slices.Concat(found, warnings.About(p.Objective))
 }
