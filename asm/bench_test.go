@@ -99,6 +99,25 @@ func BenchmarkRows(b *testing.B) {
 	}
 }
 
+func BenchmarkCompensated(b *testing.B) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for _, n := range []int{4, 8, 10, 24, 120, 400} {
+		values, x := randomVector(random, n), randomVector(random, n)
+		high, low, terms := make(vector, n), make(vector, n), make(vector, n)
+		for i, columns := range [][]int32{nil, shuffledColumns(random, n)} {
+			form := []string{"", "Indexed"}[i]
+			race{"CompensatedDot" + form,
+				func() { _, sink, _ = CompensatedDot(0, 0, 0, columns, values, x) },
+				func() { _, sink, _ = compensatedDotGo(0, 0, 0, columns, values, x) }, nil,
+			}.run(b, fmt.Sprint(n), 0)
+			race{"CompensatedAddScaled" + form,
+				func() { CompensatedAddScaled(high, low, terms, 0.1, columns, values) },
+				func() { compensatedAddScaledGo(high, low, terms, 0.1, columns, values) }, nil,
+			}.run(b, fmt.Sprint(n), 0)
+		}
+	}
+}
+
 // BenchmarkProduct times the update of a factorization. gonum spreads large
 // products over goroutines: compare with -cpu 1.
 func BenchmarkProduct(b *testing.B) {

@@ -7183,3 +7183,663 @@ done67:
 
 twin:
 	JMP ·subtractProductGo+0(SB)
+
+// func compensatedDot(high float64, low float64, terms float64, columns []int32, values []float64, x []float64) (newHigh float64, newLow float64, newTerms float64)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·compensatedDot(SB), NOSPLIT, $0-120
+	CMPB         ·level+0(SB), $0x01
+	JB           twin
+	MOVQ         values_len+56(FP), AX
+	MOVQ         values_base+48(FP), CX
+	MOVQ         columns_base+24(FP), DX
+	MOVQ         x_base+72(FP), BX
+	MOVQ         x_len+80(FP), SI
+	VMOVSD       high+0(FP), X0
+	VMOVSD       low+8(FP), X1
+	VMOVSD       terms+16(FP), X2
+	XORL         DI, DI
+	TESTQ        DX, DX
+	JZ           skip1
+	CMPQ         AX, columns_len+32(FP)
+	JNE          twin
+	VMOVDDUP     magnitudeBits<>+0(SB), X3
+	CMPQ         AX, $0x04
+	JB           start2
+	CMPQ         AX, $0x08
+	JB           start3
+	VBROADCASTSD magnitudeBits<>+0(SB), Y3
+	CMPQ         AX, $0x30
+	JB           start4
+	CMPB         ·level+0(SB), $0x01
+	JE           start4
+	VBROADCASTSD magnitudeBits<>+0(SB), Z3
+	MOVQ         AX, R8
+	ANDQ         $-8, R8
+	CMPQ         DI, R8
+	JAE          skip5
+
+loop6:
+	VMOVUPD      (CX)(DI*8), Z4
+	MOVLQSX      (DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVSD       (BX)(R9*8), X5
+	MOVLQSX      4(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVHPD      (BX)(R9*8), X5, X6
+	MOVLQSX      8(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVSD       (BX)(R9*8), X5
+	MOVLQSX      12(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVHPD      (BX)(R9*8), X5, X5
+	VINSERTF128  $0x01, X5, Y6, Y7
+	MOVLQSX      16(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVSD       (BX)(R9*8), X5
+	MOVLQSX      20(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVHPD      (BX)(R9*8), X5, X6
+	MOVLQSX      24(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVSD       (BX)(R9*8), X5
+	MOVLQSX      28(DX)(DI*4), R9
+	CMPQ         R9, SI
+	JAE          outOfRange
+	VMOVHPD      (BX)(R9*8), X5, X5
+	VINSERTF128  $0x01, X5, Y6, Y5
+	VINSERTF64X4 $0x01, Y5, Z7, Z5
+	VMULPD       Z5, Z4, Z8
+	VADDPD       Z8, Z0, Z9
+	VSUBPD       Z0, Z9, Z10
+	VSUBPD       Z10, Z9, Z11
+	VSUBPD       Z11, Z0, Z11
+	VMOVAPD      Z9, Z0
+	VFMSUB231PD  Z5, Z4, Z10
+	VADDPD       Z10, Z11, Z4
+	VADDPD       Z4, Z1, Z1
+	VANDPD       Z3, Z8, Z4
+	VADDPD       Z4, Z2, Z2
+	ADDQ         $0x08, DI
+	CMPQ         DI, R8
+	JB           loop6
+
+skip5:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VEXTRACTF64X4 $0x01, Z2, Y7
+	VADDPD        Y4, Y0, Y8
+	VSUBPD        Y0, Y8, Y9
+	VSUBPD        Y9, Y8, Y10
+	VSUBPD        Y10, Y0, Y10
+	VMOVAPD       Y8, Y0
+	VADDPD        Y5, Y1, Y1
+	VSUBPD        Y9, Y4, Y4
+	VADDPD        Y4, Y10, Y4
+	VADDPD        Y4, Y1, Y1
+	VADDPD        Y7, Y2, Y2
+
+start4:
+	MOVQ AX, R8
+	ANDQ $-4, R8
+	CMPQ DI, R8
+	JAE  skip7
+
+loop8:
+	VMOVUPD     (CX)(DI*8), Y4
+	MOVLQSX     (DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVSD      (BX)(R9*8), X5
+	MOVLQSX     4(DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVHPD     (BX)(R9*8), X5, X6
+	MOVLQSX     8(DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVSD      (BX)(R9*8), X5
+	MOVLQSX     12(DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVHPD     (BX)(R9*8), X5, X5
+	VINSERTF128 $0x01, X5, Y6, Y5
+	VMULPD      Y5, Y4, Y7
+	VADDPD      Y7, Y0, Y8
+	VSUBPD      Y0, Y8, Y9
+	VSUBPD      Y9, Y8, Y10
+	VSUBPD      Y10, Y0, Y10
+	VMOVAPD     Y8, Y0
+	VFMSUB231PD Y5, Y4, Y9
+	VADDPD      Y9, Y10, Y4
+	VADDPD      Y4, Y1, Y1
+	VANDPD      Y3, Y7, Y4
+	VADDPD      Y4, Y2, Y2
+	ADDQ        $0x04, DI
+	CMPQ        DI, R8
+	JB          loop8
+
+skip7:
+	VEXTRACTF128 $0x01, Y0, X4
+	VEXTRACTF128 $0x01, Y1, X5
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X4, X0, X7
+	VSUBPD       X0, X7, X8
+	VSUBPD       X8, X7, X9
+	VSUBPD       X9, X0, X9
+	VMOVAPD      X7, X0
+	VADDPD       X5, X1, X1
+	VSUBPD       X8, X4, X4
+	VADDPD       X4, X9, X4
+	VADDPD       X4, X1, X1
+	VADDPD       X6, X2, X2
+
+start3:
+	MOVQ AX, R8
+	ANDQ $-2, R8
+	CMPQ DI, R8
+	JAE  skip9
+
+loop10:
+	VMOVUPD     (CX)(DI*8), X4
+	MOVLQSX     (DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVSD      (BX)(R9*8), X5
+	MOVLQSX     4(DX)(DI*4), R9
+	CMPQ        R9, SI
+	JAE         outOfRange
+	VMOVHPD     (BX)(R9*8), X5, X5
+	VMULPD      X5, X4, X6
+	VADDPD      X6, X0, X7
+	VSUBPD      X0, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X0, X9
+	VMOVAPD     X7, X0
+	VFMSUB231PD X5, X4, X8
+	VADDPD      X8, X9, X4
+	VADDPD      X4, X1, X1
+	VANDPD      X3, X6, X4
+	VADDPD      X4, X2, X2
+	ADDQ        $0x02, DI
+	CMPQ        DI, R8
+	JB          loop10
+
+skip9:
+	VUNPCKHPD X0, X0, X4
+	VUNPCKHPD X1, X1, X5
+	VUNPCKHPD X2, X2, X6
+	VADDPD    X4, X0, X7
+	VSUBPD    X0, X7, X8
+	VSUBPD    X8, X7, X9
+	VSUBPD    X9, X0, X9
+	VMOVAPD   X7, X0
+	VADDPD    X5, X1, X1
+	VSUBPD    X8, X4, X4
+	VADDPD    X4, X9, X4
+	VADDPD    X4, X1, X1
+	VADDPD    X6, X2, X2
+
+start2:
+	ANDQ $-1, AX
+	CMPQ DI, AX
+	JAE  skip11
+
+loop12:
+	VMOVSD      (CX)(DI*8), X4
+	MOVLQSX     (DX)(DI*4), R8
+	CMPQ        R8, SI
+	JAE         outOfRange
+	VMOVSD      (BX)(R8*8), X5
+	VMULPD      X5, X4, X6
+	VADDPD      X6, X0, X7
+	VSUBPD      X0, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X0, X9
+	VMOVAPD     X7, X0
+	VFMSUB231PD X5, X4, X8
+	VADDPD      X8, X9, X4
+	VADDPD      X4, X1, X1
+	VANDPD      X3, X6, X4
+	VADDPD      X4, X2, X2
+	ADDQ        $0x01, DI
+	CMPQ        DI, AX
+	JB          loop12
+
+skip11:
+	VMOVSD X0, newHigh+96(FP)
+	VMOVSD X1, newLow+104(FP)
+	VMOVSD X2, newTerms+112(FP)
+	VZEROUPPER
+	RET
+
+skip1:
+	CMPQ         AX, x_len+80(FP)
+	JNE          twin
+	VMOVDDUP     magnitudeBits<>+0(SB), X3
+	CMPQ         AX, $0x04
+	JB           start13
+	CMPQ         AX, $0x08
+	JB           start14
+	VBROADCASTSD magnitudeBits<>+0(SB), Y3
+	CMPQ         AX, $0x30
+	JB           start15
+	CMPB         ·level+0(SB), $0x01
+	JE           start15
+	VBROADCASTSD magnitudeBits<>+0(SB), Z3
+	MOVQ         AX, DX
+	ANDQ         $-8, DX
+	CMPQ         DI, DX
+	JAE          skip16
+
+loop17:
+	VMOVUPD     (CX)(DI*8), Z4
+	VMOVUPD     (BX)(DI*8), Z5
+	VMULPD      Z5, Z4, Z6
+	VADDPD      Z6, Z0, Z7
+	VSUBPD      Z0, Z7, Z8
+	VSUBPD      Z8, Z7, Z9
+	VSUBPD      Z9, Z0, Z9
+	VMOVAPD     Z7, Z0
+	VFMSUB231PD Z5, Z4, Z8
+	VADDPD      Z8, Z9, Z4
+	VADDPD      Z4, Z1, Z1
+	VANDPD      Z3, Z6, Z4
+	VADDPD      Z4, Z2, Z2
+	ADDQ        $0x08, DI
+	CMPQ        DI, DX
+	JB          loop17
+
+skip16:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VEXTRACTF64X4 $0x01, Z2, Y6
+	VADDPD        Y4, Y0, Y7
+	VSUBPD        Y0, Y7, Y8
+	VSUBPD        Y8, Y7, Y9
+	VSUBPD        Y9, Y0, Y9
+	VMOVAPD       Y7, Y0
+	VADDPD        Y5, Y1, Y1
+	VSUBPD        Y8, Y4, Y4
+	VADDPD        Y4, Y9, Y4
+	VADDPD        Y4, Y1, Y1
+	VADDPD        Y6, Y2, Y2
+
+start15:
+	MOVQ AX, DX
+	ANDQ $-4, DX
+	CMPQ DI, DX
+	JAE  skip18
+
+loop19:
+	VMOVUPD     (CX)(DI*8), Y4
+	VMOVUPD     (BX)(DI*8), Y5
+	VMULPD      Y5, Y4, Y6
+	VADDPD      Y6, Y0, Y7
+	VSUBPD      Y0, Y7, Y8
+	VSUBPD      Y8, Y7, Y9
+	VSUBPD      Y9, Y0, Y9
+	VMOVAPD     Y7, Y0
+	VFMSUB231PD Y5, Y4, Y8
+	VADDPD      Y8, Y9, Y4
+	VADDPD      Y4, Y1, Y1
+	VANDPD      Y3, Y6, Y4
+	VADDPD      Y4, Y2, Y2
+	ADDQ        $0x04, DI
+	CMPQ        DI, DX
+	JB          loop19
+
+skip18:
+	VEXTRACTF128 $0x01, Y0, X4
+	VEXTRACTF128 $0x01, Y1, X5
+	VEXTRACTF128 $0x01, Y2, X6
+	VADDPD       X4, X0, X7
+	VSUBPD       X0, X7, X8
+	VSUBPD       X8, X7, X9
+	VSUBPD       X9, X0, X9
+	VMOVAPD      X7, X0
+	VADDPD       X5, X1, X1
+	VSUBPD       X8, X4, X4
+	VADDPD       X4, X9, X4
+	VADDPD       X4, X1, X1
+	VADDPD       X6, X2, X2
+
+start14:
+	MOVQ AX, DX
+	ANDQ $-2, DX
+	CMPQ DI, DX
+	JAE  skip20
+
+loop21:
+	VMOVUPD     (CX)(DI*8), X4
+	VMOVUPD     (BX)(DI*8), X5
+	VMULPD      X5, X4, X6
+	VADDPD      X6, X0, X7
+	VSUBPD      X0, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X0, X9
+	VMOVAPD     X7, X0
+	VFMSUB231PD X5, X4, X8
+	VADDPD      X8, X9, X4
+	VADDPD      X4, X1, X1
+	VANDPD      X3, X6, X4
+	VADDPD      X4, X2, X2
+	ADDQ        $0x02, DI
+	CMPQ        DI, DX
+	JB          loop21
+
+skip20:
+	VUNPCKHPD X0, X0, X4
+	VUNPCKHPD X1, X1, X5
+	VUNPCKHPD X2, X2, X6
+	VADDPD    X4, X0, X7
+	VSUBPD    X0, X7, X8
+	VSUBPD    X8, X7, X9
+	VSUBPD    X9, X0, X9
+	VMOVAPD   X7, X0
+	VADDPD    X5, X1, X1
+	VSUBPD    X8, X4, X4
+	VADDPD    X4, X9, X4
+	VADDPD    X4, X1, X1
+	VADDPD    X6, X2, X2
+
+start13:
+	ANDQ $-1, AX
+	CMPQ DI, AX
+	JAE  skip22
+
+loop23:
+	VMOVSD      (CX)(DI*8), X4
+	VMOVSD      (BX)(DI*8), X5
+	VMULPD      X5, X4, X6
+	VADDPD      X6, X0, X7
+	VSUBPD      X0, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X0, X9
+	VMOVAPD     X7, X0
+	VFMSUB231PD X5, X4, X8
+	VADDPD      X8, X9, X4
+	VADDPD      X4, X1, X1
+	VANDPD      X3, X6, X4
+	VADDPD      X4, X2, X2
+	ADDQ        $0x01, DI
+	CMPQ        DI, AX
+	JB          loop23
+
+skip22:
+	VMOVSD X0, newHigh+96(FP)
+	VMOVSD X1, newLow+104(FP)
+	VMOVSD X2, newTerms+112(FP)
+	VZEROUPPER
+	RET
+
+outOfRange:
+twin:
+	JMP ·compensatedDotGo+0(SB)
+
+// func compensatedAddScaled(high []float64, low []float64, terms []float64, alpha float64, columns []int32, values []float64) bool
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·compensatedAddScaled(SB), NOSPLIT, $0-129
+	CMPB     ·level+0(SB), $0x01
+	JB       twin
+	MOVQ     high_len+8(FP), AX
+	MOVQ     values_len+112(FP), CX
+	MOVQ     high_base+0(FP), DX
+	CMPQ     AX, low_len+32(FP)
+	JNE      twin
+	MOVQ     low_base+24(FP), BX
+	CMPQ     AX, terms_len+56(FP)
+	JNE      twin
+	MOVQ     terms_base+48(FP), SI
+	MOVQ     columns_base+80(FP), DI
+	MOVQ     values_base+104(FP), R8
+	TESTQ    DI, DI
+	JZ       skip1
+	CMPQ     CX, columns_len+88(FP)
+	JNE      twin
+	VMOVDDUP alpha+72(FP), X0
+	VMOVDDUP magnitudeBits<>+0(SB), X1
+	XORL     R9, R9
+	TESTQ    CX, CX
+	JZ       skip2
+
+loop3:
+	MOVLQSX     (DI)(R9*4), R10
+	CMPQ        R10, AX
+	JAE         outOfRange
+	VMOVSD      (DX)(R10*8), X2
+	VMOVSD      (BX)(R10*8), X3
+	VMOVSD      (SI)(R10*8), X4
+	VMOVSD      (R8)(R9*8), X5
+	VMULPD      X5, X0, X6
+	VADDPD      X6, X2, X7
+	VSUBPD      X2, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X2, X9
+	VMOVAPD     X7, X2
+	VFMSUB231PD X5, X0, X8
+	VADDPD      X8, X9, X5
+	VADDPD      X5, X3, X3
+	VANDPD      X1, X6, X5
+	VADDPD      X5, X4, X4
+	VMOVSD      X2, (DX)(R10*8)
+	VMOVSD      X3, (BX)(R10*8)
+	VMOVSD      X4, (SI)(R10*8)
+	INCQ        R9
+	CMPQ        R9, CX
+	JB          loop3
+
+skip2:
+	MOVB $0x01, ret+128(FP)
+	VZEROUPPER
+	RET
+
+skip1:
+	CMPQ         AX, values_len+112(FP)
+	JNE          twin
+	CMPB         ·level+0(SB), $0x01
+	JA           skip4
+	VBROADCASTSD alpha+72(FP), Y0
+	VBROADCASTSD magnitudeBits<>+0(SB), Y1
+	XORL         AX, AX
+	CMPQ         CX, $0x04
+	JB           skip5
+	MOVQ         CX, DI
+	ANDQ         $-4, DI
+
+loop7:
+	VMOVUPD     (DX)(AX*8), Y2
+	VMOVUPD     (BX)(AX*8), Y3
+	VMOVUPD     (SI)(AX*8), Y4
+	VMOVUPD     (R8)(AX*8), Y5
+	VMULPD      Y5, Y0, Y6
+	VADDPD      Y6, Y2, Y7
+	VSUBPD      Y2, Y7, Y8
+	VSUBPD      Y8, Y7, Y9
+	VSUBPD      Y9, Y2, Y9
+	VMOVAPD     Y7, Y2
+	VFMSUB231PD Y5, Y0, Y8
+	VADDPD      Y8, Y9, Y5
+	VADDPD      Y5, Y3, Y3
+	VANDPD      Y1, Y6, Y5
+	VADDPD      Y5, Y4, Y4
+	VMOVUPD     Y2, (DX)(AX*8)
+	VMOVUPD     Y3, (BX)(AX*8)
+	VMOVUPD     Y4, (SI)(AX*8)
+	ADDQ        $0x04, AX
+	CMPQ        AX, DI
+	JB          loop7
+
+skip5:
+	TESTQ       $0x00000003, CX
+	JZ          skip8
+	TESTQ       $0x00000002, CX
+	JZ          skip9
+	VMOVUPD     (DX)(AX*8), X2
+	VMOVUPD     (BX)(AX*8), X3
+	VMOVUPD     (SI)(AX*8), X4
+	VMOVUPD     (R8)(AX*8), X5
+	VMULPD      X5, X0, X6
+	VADDPD      X6, X2, X7
+	VSUBPD      X2, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X2, X9
+	VMOVAPD     X7, X2
+	VFMSUB231PD X5, X0, X8
+	VADDPD      X8, X9, X5
+	VADDPD      X5, X3, X3
+	VANDPD      X1, X6, X5
+	VADDPD      X5, X4, X4
+	VMOVUPD     X2, (DX)(AX*8)
+	VMOVUPD     X3, (BX)(AX*8)
+	VMOVUPD     X4, (SI)(AX*8)
+	ADDQ        $0x02, AX
+
+skip9:
+	TESTQ       $0x00000001, CX
+	JZ          skip10
+	VMOVSD      (DX)(AX*8), X2
+	VMOVSD      (BX)(AX*8), X3
+	VMOVSD      (SI)(AX*8), X4
+	VMOVSD      (R8)(AX*8), X5
+	VMULPD      X5, X0, X6
+	VADDPD      X6, X2, X7
+	VSUBPD      X2, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X2, X9
+	VMOVAPD     X7, X2
+	VFMSUB231PD X5, X0, X8
+	VADDPD      X8, X9, X0
+	VADDPD      X0, X3, X3
+	VANDPD      X1, X6, X0
+	VADDPD      X0, X4, X4
+	VMOVSD      X2, (DX)(AX*8)
+	VMOVSD      X3, (BX)(AX*8)
+	VMOVSD      X4, (SI)(AX*8)
+
+skip10:
+skip8:
+	MOVB $0x01, ret+128(FP)
+	VZEROUPPER
+	RET
+
+skip4:
+	VBROADCASTSD alpha+72(FP), Z0
+	VBROADCASTSD magnitudeBits<>+0(SB), Z1
+	XORL         AX, AX
+	CMPQ         CX, $0x08
+	JB           skip11
+	MOVQ         CX, DI
+	ANDQ         $-8, DI
+
+loop13:
+	VMOVUPD     (DX)(AX*8), Z2
+	VMOVUPD     (BX)(AX*8), Z3
+	VMOVUPD     (SI)(AX*8), Z4
+	VMOVUPD     (R8)(AX*8), Z5
+	VMULPD      Z5, Z0, Z6
+	VADDPD      Z6, Z2, Z7
+	VSUBPD      Z2, Z7, Z8
+	VSUBPD      Z8, Z7, Z9
+	VSUBPD      Z9, Z2, Z9
+	VMOVAPD     Z7, Z2
+	VFMSUB231PD Z5, Z0, Z8
+	VADDPD      Z8, Z9, Z5
+	VADDPD      Z5, Z3, Z3
+	VANDPD      Z1, Z6, Z5
+	VADDPD      Z5, Z4, Z4
+	VMOVUPD     Z2, (DX)(AX*8)
+	VMOVUPD     Z3, (BX)(AX*8)
+	VMOVUPD     Z4, (SI)(AX*8)
+	ADDQ        $0x08, AX
+	CMPQ        AX, DI
+	JB          loop13
+
+skip11:
+	TESTQ       $0x00000007, CX
+	JZ          skip14
+	TESTQ       $0x00000004, CX
+	JZ          skip15
+	VMOVUPD     (DX)(AX*8), Y2
+	VMOVUPD     (BX)(AX*8), Y3
+	VMOVUPD     (SI)(AX*8), Y4
+	VMOVUPD     (R8)(AX*8), Y5
+	VMULPD      Y5, Y0, Y6
+	VADDPD      Y6, Y2, Y7
+	VSUBPD      Y2, Y7, Y8
+	VSUBPD      Y8, Y7, Y9
+	VSUBPD      Y9, Y2, Y9
+	VMOVAPD     Y7, Y2
+	VFMSUB231PD Y5, Y0, Y8
+	VADDPD      Y8, Y9, Y5
+	VADDPD      Y5, Y3, Y3
+	VANDPD      Y1, Y6, Y5
+	VADDPD      Y5, Y4, Y4
+	VMOVUPD     Y2, (DX)(AX*8)
+	VMOVUPD     Y3, (BX)(AX*8)
+	VMOVUPD     Y4, (SI)(AX*8)
+	ADDQ        $0x04, AX
+
+skip15:
+	TESTQ       $0x00000002, CX
+	JZ          skip16
+	VMOVUPD     (DX)(AX*8), X2
+	VMOVUPD     (BX)(AX*8), X3
+	VMOVUPD     (SI)(AX*8), X4
+	VMOVUPD     (R8)(AX*8), X5
+	VMULPD      X5, X0, X6
+	VADDPD      X6, X2, X7
+	VSUBPD      X2, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X2, X9
+	VMOVAPD     X7, X2
+	VFMSUB231PD X5, X0, X8
+	VADDPD      X8, X9, X5
+	VADDPD      X5, X3, X3
+	VANDPD      X1, X6, X5
+	VADDPD      X5, X4, X4
+	VMOVUPD     X2, (DX)(AX*8)
+	VMOVUPD     X3, (BX)(AX*8)
+	VMOVUPD     X4, (SI)(AX*8)
+	ADDQ        $0x02, AX
+
+skip16:
+	TESTQ       $0x00000001, CX
+	JZ          skip17
+	VMOVSD      (DX)(AX*8), X2
+	VMOVSD      (BX)(AX*8), X3
+	VMOVSD      (SI)(AX*8), X4
+	VMOVSD      (R8)(AX*8), X5
+	VMULPD      X5, X0, X6
+	VADDPD      X6, X2, X7
+	VSUBPD      X2, X7, X8
+	VSUBPD      X8, X7, X9
+	VSUBPD      X9, X2, X9
+	VMOVAPD     X7, X2
+	VFMSUB231PD X5, X0, X8
+	VADDPD      X8, X9, X0
+	VADDPD      X0, X3, X3
+	VANDPD      X1, X6, X0
+	VADDPD      X0, X4, X4
+	VMOVSD      X2, (DX)(AX*8)
+	VMOVSD      X3, (BX)(AX*8)
+	VMOVSD      X4, (SI)(AX*8)
+
+skip17:
+skip14:
+	MOVB $0x01, ret+128(FP)
+	VZEROUPPER
+	RET
+
+outOfRange:
+	MOVB $0x00, ret+128(FP)
+	RET
+
+twin:
+	JMP ·compensatedAddScaledGo+0(SB)

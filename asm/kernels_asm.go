@@ -54,3 +54,9 @@ func power(dst []float64, x []float64, exponent float64)
 
 //go:noescape
 func subtractProduct(c []float64, a []float64, b []float64, rows int, columns int, depth int, stride int)
+
+//go:noescape
+func compensatedDot(high float64, low float64, terms float64, columns []int32, values []float64, x []float64) (newHigh float64, newLow float64, newTerms float64)
+
+//go:noescape
+func compensatedAddScaled(high []float64, low []float64, terms []float64, alpha float64, columns []int32, values []float64) bool

@@ -53,3 +53,11 @@ func power(dst, x []float64, exponent float64) { powerGo(dst, x, exponent) }
 func subtractProduct(c, a, b []float64, rows, columns, depth, stride int) {
 	subtractProductGo(c, a, b, rows, columns, depth, stride)
 }
+
+func compensatedDot(high, low, terms float64, columns []int32, values, x []float64) (newHigh, newLow, newTerms float64) {
+	return compensatedDotGo(high, low, terms, columns, values, x)
+}
+
+func compensatedAddScaled(high, low, terms []float64, alpha float64, columns []int32, values []float64) bool {
+	return compensatedAddScaledGo(high, low, terms, alpha, columns, values)
+}

@@ -180,6 +180,8 @@ func TestKernelsLetSlicesStayOnTheStack(t *testing.T) {
 			AddRows(dst[:], rows[:], x[:])
 			SparseRows(dst[:], starts[:], nil, nil, x[:], nil)
 			SubtractProduct(dst[:], x[:], rows[:], 1, 3, 3, 3)
+			CompensatedDot(0, 0, 0, starts[:3], x[:], x[:])
+			CompensatedAddScaled(dst[:], sum[:], x[:], 1, starts[:], rows[:4])
 		}))
 	})
 }

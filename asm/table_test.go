@@ -126,6 +126,23 @@ var kernels = []kernel{
 			return []int{s.block(s.rows, s.n), s.block(s.rows, s.depth), s.block(s.depth, s.n)}
 		},
 		run: action(func(c call) { SubtractProduct(c.v[0], c.v[1], c.v[2], c.rows, c.n, c.depth, c.stride()) })},
+	// Levels split a sum into high and low differently, so only its value is compared.
+	{name: "CompensatedDot", roles: "++", aliases: []alias{{1, 0}},
+		run: func(c call) (_, _ float64) {
+			high, low, terms := CompensatedDot(c.added, c.weight, c.weight, nil, c.v[0], c.v[1])
+			return high + low, terms
+		}},
+	{name: "CompensatedDotIndexed", roles: "++",
+		lengths: func(s shape) []int { return []int{s.padding + s.n, s.depth + 1} },
+		run: func(c call) (_, _ float64) {
+			high, low, terms := CompensatedDot(c.added, c.weight, c.weight, c.columns, c.v[0], c.v[1])
+			return high + low, terms
+		}},
+	{name: "CompensatedAddScaled", roles: "++++", written: 3,
+		run: action(func(c call) { CompensatedAddScaled(c.v[0], c.v[1], c.v[2], c.added, nil, c.v[3]) })},
+	{name: "CompensatedAddScaledIndexed", roles: "++++", written: 3,
+		lengths: func(s shape) []int { return []int{s.depth + 1, s.depth + 1, s.depth + 1, s.padding + s.n} },
+		run:     action(func(c call) { CompensatedAddScaled(c.v[0], c.v[1], c.v[2], c.added, c.columns, c.v[3]) })},
 }
 
 // newCall fills the kernel's arguments with numbers from draw.

@@ -206,7 +206,7 @@ func TestLengthsThatDisagreePanic(t *testing.T) {
 	atEveryLevel(t, func(t *testing.T) {
 		for _, k := range kernels {
 			for i := range k.roles {
-				if k.name == "MaxAbs" || k.name == "SparseRows" && i == 2 {
+				if k.name == "MaxAbs" || k.name == "SparseRows" && i == 2 || k.name == "CompensatedDotIndexed" && i == 1 {
 					continue // any length will do
 				}
 				c, what := k.newCall(shape{9, 5, 3, 1}, one), fmt.Sprint(k.name, " vector ", i)

@@ -130,3 +130,10 @@ twin:
 // Power has no NEON form.
 TEXT ·power(SB), NOSPLIT, $0-56
 	B ·powerGo(SB)
+
+// Nor have the compensated kernels, whose twins compile to fused instructions here.
+TEXT ·compensatedDot(SB), NOSPLIT, $0-120
+	B ·compensatedDotGo(SB)
+
+TEXT ·compensatedAddScaled(SB), NOSPLIT, $0-129
+	B ·compensatedAddScaledGo(SB)

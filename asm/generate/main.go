@@ -28,5 +28,7 @@ func main() {
 	sparseRows()
 	power()
 	subtractProduct()
+	compensatedDot()
+	compensatedAddScaled()
 	Generate()
 }

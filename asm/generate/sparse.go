@@ -82,6 +82,23 @@ func (a sparseProduct) row(k, rowEnd Register) Register {
 	return sum
 }
 
+// gather returns the entries of x for the w stored entries from k+ahead on.
+func (a sparseProduct) gather(w width, k Register, ahead int) Register {
+	if w == single {
+		return w.load(a.fetch(k, ahead))
+	}
+	lower, v := a.gather(w/2, k, ahead), w.vector()
+	switch next := ahead + int(w/2); w {
+	case xmm:
+		VMOVHPD(a.fetch(k, next), lower, v)
+	case ymm:
+		VINSERTF128(U8(1), a.gather(xmm, k, next), w.of(lower), v)
+	default:
+		VINSERTF64X4(U8(1), a.gather(ymm, k, next), w.of(lower), v)
+	}
+	return v
+}
+
 // fetch checks the column of stored entry k+ahead and returns its address in x.
 func (a sparseProduct) fetch(k Register, ahead int) Mem {
 	column := GP64()
