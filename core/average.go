@@ -3,7 +3,7 @@ package core
 import (
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/internal/lifted"
+	"github.com/equisel/equisel/internal/linalg"
 	"github.com/equisel/equisel/proj"
 )
 
@@ -102,7 +102,7 @@ func (p *averagedIterate) average(dst []float64) {
 		}
 		// Rounding can leave the mean just outside X, where F and f may be undefined.
 		part := dst[block.first:][:block.size]
-		if block.set.Project(part, mean); !lifted.Finite(part) {
+		if block.set.Project(part, mean); !linalg.AllFinite(part) {
 			copy(part, mean)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/lifted"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 const (
@@ -74,8 +74,8 @@ func (a *dualAscent) maximize() (best float64, err error) {
 		return 0, err
 	}
 	copy(slope, a.mapping) // at y = x the term with the Jacobian vanishes
-	length := positiveOr(magnitudeOf(a.x), 1)
-	step := positiveOr(length/magnitudeOf(slope), 1)
+	length := positiveOr(linalg.Norm(a.x), 1)
+	step := positiveOr(length/linalg.Norm(slope), 1)
 
 	var recent [ascentMemory]float64
 	for k, lastGain := 0, 0; k < min(lastGain+ascentPatience, ascentSteps); k++ {
@@ -84,7 +84,7 @@ func (a *dualAscent) maximize() (best float64, err error) {
 			break
 		}
 		value, err := a.search(next, move, y, slope, step, slices.Min(recent[:]))
-		if err != nil || magnitudeOf(move) == 0 {
+		if err != nil || linalg.Norm(move) == 0 {
 			return best, err
 		}
 		if value > best*(1+ascentAccuracy) {
@@ -99,8 +99,8 @@ func (a *dualAscent) maximize() (best float64, err error) {
 		asm.Combine(slope, nextSlope, -1, slope)
 		step = positiveOr(asm.Dot(move, move)/asm.Dot(move, slope), ascentStretch*step)
 		y, next, slope, nextSlope = next, y, nextSlope, slope
-		if step*magnitudeOf(slope) > ascentStretch*ascentEscape*length {
-			step = ascentStretch * ascentEscape * length / magnitudeOf(slope)
+		if step*linalg.Norm(slope) > ascentStretch*ascentEscape*length {
+			step = ascentStretch * ascentEscape * length / linalg.Norm(slope)
 		}
 	}
 	return best, nil
@@ -114,7 +114,7 @@ func (a *dualAscent) search(next, move, y, slope []float64, step, floor float64)
 	}
 	for previous := math.Inf(1); ; {
 		asm.Combine(move, next, -1, y)
-		length := magnitudeOf(move)
+		length := linalg.Norm(move)
 		if !(length > 0 && length < previous) {
 			clear(move)
 			return 0, nil
@@ -170,11 +170,11 @@ func (a *dualAscent) slopeByDifferences() func(slope, y []float64) error {
 	// visit calls back with probe at the projected step from base along each axis in turn.
 	visit := func(step float64, callback func(j, start, end int) error) error {
 		copy(probe, base)
-		for i, set := range a.space.sets {
-			start, end := a.space.layout.Span(i)
+		for i := range a.space.Blocks {
+			set, start, end := a.space.Blocks[i].Set, a.space.Blocks[i].Start, a.space.Blocks[i].End
 			for j := start; j < end; j++ {
 				probe[j] += step
-				if set.Project(probe[start:end], probe[start:end]); !lifted.Finite(probe[start:end]) {
+				if set.Project(probe[start:end], probe[start:end]); !linalg.AllFinite(probe[start:end]) {
 					return ErrNotFinite
 				}
 				if err := callback(j, start, end); err != nil {

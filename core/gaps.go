@@ -5,8 +5,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/lifted"
-	"github.com/equisel/equisel/proj"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // PrimalGap returns the greatest F(x)ᵀ(x − y) over y in X. It is zero exactly at
@@ -19,8 +18,9 @@ func PrimalGap(problem Problem, x []float64) (float64, error) {
 	if err != nil {
 		return math.NaN(), err
 	}
-	for i, set := range problem.Blocks {
-		if _, ok := set.(proj.LinearMinimizer); !ok {
+	sets := newSpace(problem.Blocks)
+	for i := range sets.Blocks {
+		if sets.Blocks[i].Minimizer == nil {
 			return math.NaN(), fmt.Errorf("blocks[%d]: the primal gap needs a set with the method MinimizeLinear", i)
 		}
 	}
@@ -28,7 +28,7 @@ func PrimalGap(problem Problem, x []float64) (float64, error) {
 	if err := evaluateFinite(problem.Mapping, mapping, x); err != nil {
 		return math.NaN(), err
 	}
-	return newSpace(problem.Blocks).greatestDescent(mapping, x, make([]float64, len(x))), nil
+	return sets.greatestDescent(mapping, x, make([]float64, len(x))), nil
 }
 
 // DualGap returns the paper's measure of infeasibility, the supremum of F(y)ᵀ(x − y)
@@ -67,7 +67,7 @@ func evaluateFinite(mapping Mapping, dst, x []float64) error {
 	if err := mapping.Evaluate(dst, x); err != nil {
 		return err
 	}
-	if !lifted.Finite(dst) {
+	if !linalg.AllFinite(dst) {
 		return ErrNotFinite
 	}
 	return nil
@@ -76,11 +76,10 @@ func evaluateFinite(mapping Mapping, dst, x []float64) error {
 // greatestDescent returns the greatest slopeᵀ(x − y) over y in X, or +Inf if a set cannot tell.
 func (s *space) greatestDescent(slope, x, scratch []float64) float64 {
 	total := 0.0
-	for i, set := range s.sets {
-		start, end := s.layout.Span(i)
+	for i := range s.Blocks {
+		linear, start, end := s.Blocks[i].Minimizer, s.Blocks[i].Start, s.Blocks[i].End
 		y := scratch[start:end]
-		linear, ok := set.(proj.LinearMinimizer)
-		if !ok || math.IsInf(linear.MinimizeLinear(y, slope[start:end]), -1) {
+		if linear == nil || math.IsInf(linear.MinimizeLinear(y, slope[start:end]), -1) {
 			return math.Inf(1)
 		}
 		asm.Combine(y, x[start:end], -1, y)

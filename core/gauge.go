@@ -4,37 +4,29 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // gauge takes the measures that every result carries, from the user's own F and f.
 type gauge struct {
-	mapping      Mapping
-	objective    Objective
-	rows         RowMapping
-	inequalities []Objective
-	space        *space
-	moved        []float64
-	activity     []float64 // Ax
+	*form.Model
+	moved    []float64
+	activity []float64 // Ax
 }
 
-func newGauge(problem Problem, space *space, store *arena.Arena) gauge {
-	g := gauge{mapping: problem.Mapping, objective: problem.Objective, space: space}
-	g.moved = store.Floats(space.layout.Size())
-	if g.rows, g.inequalities = constraintsOf(problem.Mapping); g.rows != nil {
-		_, lower, _ := g.rows.Rows()
-		g.activity = store.Floats(len(lower))
-	}
-	return g
+func newGauge(model *form.Model, store *arena.Arena) gauge {
+	return gauge{Model: model, moved: store.Floats(model.N), activity: store.Floats(len(model.RowLower))}
 }
 
 // measure sets the residual and violation at r.X, and the objective if that is NaN. Those it cannot take are NaN.
 func (g *gauge) measure(r *Result) error {
 	r.Residual, r.Violation = math.NaN(), 0
-	if g.objective == nil {
+	if g.Objective == nil {
 		r.Objective = 0
 	} else if math.IsNaN(r.Objective) {
-		value, err := g.objective.Value(r.X)
+		value, err := g.Objective.Value(r.X)
 		if err != nil {
 			return err
 		}
@@ -45,40 +37,41 @@ func (g *gauge) measure(r *Result) error {
 		return err
 	}
 	r.Residual = residual
-	if !isFinite(r.Objective) || !isFinite(residual) {
+	if !linalg.Finite(r.Objective) || !linalg.Finite(residual) {
 		return ErrNotFinite
 	}
 	return nil
 }
 
 func (g *gauge) residual(r *Result) (float64, error) {
-	if g.mapping == nil {
+	if g.Field == nil {
 		return 0, nil
 	}
-	if g.rows != nil {
-		a, lower, upper := g.rows.Rows()
+	if g.Rows != nil {
+		a, lower, upper := g.Rows, g.RowLower, g.RowUpper
 		a.MultiplyRows(g.activity, r.X, nil, 0)
 		for k, v := range g.activity {
-			g.activity[k] = v - min(max(v, lower[k]), upper[k])
+			g.activity[k] = v - linalg.Clamp(v, lower[k], upper[k])
 		}
-		r.Violation = asm.MaxAbs(g.activity)
 		clear(g.moved)
-		a.AddTransposed(g.moved, g.activity)
+		if r.Violation = asm.MaxAbs(g.activity); r.Violation != 0 {
+			a.AddTransposed(g.moved, g.activity)
+		}
 	}
-	for _, h := range g.inequalities {
+	for _, h := range g.Inequalities {
 		excess, err := h.Value(r.X)
 		if err != nil {
 			return 0, err
 		}
 		r.Violation = max(r.Violation, excess)
 	}
-	if g.rows == nil || len(g.inequalities) > 0 {
-		if err := g.mapping.Evaluate(g.moved, r.X); err != nil {
+	if g.Rows == nil || len(g.Inequalities) > 0 {
+		if err := g.Field.Evaluate(g.moved, r.X); err != nil {
 			return 0, err
 		}
 	}
 	asm.Combine(g.moved, r.X, -1, g.moved)
-	g.space.project(g.moved, g.moved)
+	g.Project(g.moved, g.moved)
 	asm.Combine(g.moved, r.X, -1, g.moved)
 	return asm.MaxAbs(g.moved), nil
 }

@@ -4,24 +4,29 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/lifted"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+	"github.com/equisel/equisel/proj"
 )
 
 // largestIterate is the size at which a step counts as having overflowed. Below it
 // the squares in a projection and the weighted sum of the iterates stay finite.
 const largestIterate = 1e150
 
+// space is X, the product of a problem's sets.
+type space struct{ form.Model }
+
+func newSpace(sets []proj.Set) *space { return &space{Problem{Blocks: sets}.disclose()} }
+
 // projectedStep sets dst to Π(x + step·direction).
 func (s *space) projectedStep(dst, x []float64, step float64, direction []float64) error {
 	if asm.Combine(dst, x, step, direction); asm.MaxAbs(dst) < largestIterate {
-		if s.project(dst, dst); lifted.Finite(dst) {
+		if s.Project(dst, dst); linalg.AllFinite(dst) {
 			return nil
 		}
 	}
 	return ErrNotFinite
 }
-
-func magnitudeOf(x []float64) float64 { return math.Sqrt(asm.Dot(x, x)) }
 
 func separation(x, y []float64) float64 {
 	sum := 0.0

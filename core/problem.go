@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/proj"
 )
 
@@ -66,6 +67,11 @@ func (p Problem) Size() int {
 		n += set.Size()
 	}
 	return n
+}
+
+// disclose looks up what the problem's parts say of their structure.
+func (p Problem) disclose() form.Model {
+	return form.Disclose[RowMapping, Objective](p.Blocks, p.Mapping, p.Objective)
 }
 
 func (p Problem) check() error {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/equisel/equisel/internal/lifted"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // RateConstants are what the rate bounds need to know about a problem.
@@ -46,7 +46,7 @@ func checkRateTheorem(s Schedule, c RateConstants, iterations int) error {
 		return fmt.Errorf("a: the rates are proven for 0.5, not %g", s.A)
 	case s.Gamma0 == 0 || s.Eta0 == 0 || s.B == 0:
 		return fmt.Errorf("gamma0, eta0, b: the rates need all three stated, not %g, %g, %g", s.Gamma0, s.Eta0, s.B)
-	case !lifted.Finite(bounds) || min(c.Radius, c.MappingBound, c.SubgradientBound) < 0:
+	case !linalg.AllFinite(bounds) || min(c.Radius, c.MappingBound, c.SubgradientBound) < 0:
 		return fmt.Errorf("radius, mapping bound, subgradient bound: %g are not all finite and nonnegative", bounds)
 	case !(c.LeastProbability > 0 && c.LeastProbability <= 1):
 		return fmt.Errorf("least probability: %g is not above 0 and at most 1", c.LeastProbability)

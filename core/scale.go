@@ -5,7 +5,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/proj"
+	"github.com/equisel/equisel/internal/linalg"
 	"github.com/equisel/equisel/rng"
 )
 
@@ -34,7 +34,6 @@ const (
 type scaleProbe struct {
 	problem     Problem
 	space       *space
-	linear      []proj.LinearMinimizer // the sets, with nil for those that are not
 	probability float64
 
 	direction, point, nextPoint, value, nextValue []float64
@@ -42,13 +41,7 @@ type scaleProbe struct {
 
 func newScaleProbe(problem Problem, probability float64, store *arena.Arena) *scaleProbe {
 	p := &scaleProbe{problem: problem, space: newSpace(problem.Blocks), probability: probability}
-	p.linear = make([]proj.LinearMinimizer, len(problem.Blocks))
-	for i, set := range problem.Blocks {
-		p.linear[i], _ = set.(proj.LinearMinimizer)
-	}
-	for _, vector := range []*[]float64{&p.direction, &p.point, &p.nextPoint, &p.value, &p.nextValue} {
-		*vector = store.Floats(problem.Size())
-	}
+	store.Vectors(problem.Size(), &p.direction, &p.point, &p.nextPoint, &p.value, &p.nextValue)
 	return p
 }
 
@@ -58,7 +51,7 @@ func (p *scaleProbe) complete(s Schedule, x []float64) (Schedule, error) {
 	if bounded {
 		s = s.withExponents(BoundedSchedule())
 	} else {
-		s, length = s.withExponents(UnboundedSchedule()), max(length, magnitudeOf(x))
+		s, length = s.withExponents(UnboundedSchedule()), max(length, linalg.Norm(x))
 	}
 	if s.Gamma0 != 0 && s.Eta0 != 0 {
 		return s, nil
@@ -102,8 +95,8 @@ func (p *scaleProbe) halfWidth() (length float64, bounded bool) {
 	clear(p.value)
 	asm.AddScaled(p.value, -1, p.direction)
 	bounded = true
-	for i, linear := range p.linear {
-		start, end := p.space.layout.Span(i)
+	for i := range p.space.Blocks {
+		linear, start, end := p.space.Blocks[i].Minimizer, p.space.Blocks[i].Start, p.space.Blocks[i].End
 		least, greatest := p.point[start:end], p.nextPoint[start:end]
 		if linear != nil && linear.MinimizeLinear(least, p.direction[start:end])+linear.MinimizeLinear(greatest, p.value[start:end]) > math.Inf(-1) {
 			length = math.Hypot(length, separation(least, greatest)/2)
@@ -136,11 +129,11 @@ func (p *scaleProbe) measure(field func(dst, x []float64) error, x []float64, le
 	if err := field(p.value, x); err != nil {
 		return growth{}, err
 	}
-	g := growth{atStart: magnitudeOf(p.value)}
+	g := growth{atStart: linalg.Norm(p.value)}
 	p.scatter()
 	length = -length
 	for range probeSteps {
-		if err := p.space.projectedStep(p.nextPoint, p.point, length/magnitudeOf(p.direction), p.direction); err != nil {
+		if err := p.space.projectedStep(p.nextPoint, p.point, length/linalg.Norm(p.direction), p.direction); err != nil {
 			return g, err
 		}
 		if err := field(p.nextValue, p.nextPoint); err != nil {

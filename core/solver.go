@@ -7,8 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/internal/lifted"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // method is what a Solver drives.
@@ -19,7 +20,7 @@ type method interface {
 	// advance does one bounded unit of work, of at most limit ≥ 1 iterations.
 	// The status is Unsolved until the method has reached a verdict.
 	advance(limit int) (done int, status Status, err error)
-	// report sets X, LowerBound and Conflict, without disturbing the iteration.
+	// report sets X, LowerBound, Conflict and Certified, without disturbing the iteration.
 	// If it evaluates f at X, it also sets Objective, which is NaN before.
 	report(result *Result)
 	// defaultLimit is the iteration limit when the user gives none.
@@ -31,7 +32,7 @@ type method interface {
 type Solver struct {
 	options Options
 	method  method
-	space   *space
+	model   form.Model
 	gauge   gauge
 	start   []float64
 	result  Result
@@ -53,7 +54,7 @@ func Solve(problem Problem, options Options) (*Result, error) {
 	var solver *Solver
 	var err error
 	if options.Workspace == nil {
-		solver, err = setUp(problem, options, newLazyAuto, new(arena.Arena))
+		solver, err = setUp(problem, options, true, new(arena.Arena))
 	} else {
 		solver, err = NewSolver(problem, options)
 	}
@@ -67,10 +68,10 @@ func Solve(problem Problem, options Options) (*Result, error) {
 // NewSolver checks the problem and takes all the storage that solving it needs.
 func NewSolver(problem Problem, options Options) (*Solver, error) {
 	if options.Workspace == nil {
-		return setUp(problem, options, newAuto, new(arena.Arena))
+		return setUp(problem, options, false, new(arena.Arena))
 	}
 	store := arena.Over(options.Workspace.Floats, options.Workspace.Ints)
-	solver, err := setUp(problem, options, newAuto, store)
+	solver, err := setUp(problem, options, false, store)
 	if err == nil && store.Overflowed() {
 		floats, ints := store.Used()
 		return nil, fmt.Errorf("workspace: too small, at least %d floats and %d ints are needed", floats, ints)
@@ -78,10 +79,7 @@ func NewSolver(problem Problem, options Options) (*Solver, error) {
 	return solver, err
 }
 
-// builder sets a method up.
-type builder func(Problem, Options, *arena.Arena) (method, error)
-
-func setUp(problem Problem, options Options, auto builder, store *arena.Arena) (*Solver, error) {
+func setUp(problem Problem, options Options, lazy bool, store *arena.Arena) (*Solver, error) {
 	if err := errors.Join(problem.check(), options.check()); err != nil {
 		return nil, err
 	}
@@ -89,9 +87,10 @@ func setUp(problem Problem, options Options, auto builder, store *arena.Arena) (
 		options.Tolerance = defaultTolerance
 	}
 	n := problem.Size()
-	s := &Solver{options: options, space: newSpace(problem.Blocks), start: store.Floats(n)}
-	s.result.X, s.gauge = store.Floats(n), newGauge(problem, s.space, store)
+	s := &Solver{options: options, model: problem.disclose(), start: store.Floats(n)}
+	s.result.X, s.gauge = store.Floats(n), newGauge(&s.model, store)
 	copy(s.start, problem.Start)
+	s.revised = make([]Revised, 0, len(problem.Blocks)+2)
 	for _, set := range problem.Blocks {
 		s.watch(set)
 	}
@@ -100,9 +99,9 @@ func setUp(problem Problem, options Options, auto builder, store *arena.Arena) (
 
 	var err error
 	if options.Method == Auto {
-		s.method, err = auto(problem, options, store)
+		s.method, err = newAutomatic(s.model, options, lazy, store)
 	} else {
-		s.method, err = newScheduled(problem, options, store)
+		s.method, err = newScheduled(problem, s.model, options, store)
 	}
 	if err != nil {
 		return nil, err
@@ -155,7 +154,7 @@ func (s *Solver) Step(n int) *Result {
 	case Solved:
 		s.result.LowerBound = min(s.result.LowerBound, s.result.Objective)
 	case Failed:
-		s.begun, s.warm = false, false
+		s.begun, s.warm, s.result.Certified = false, false, false
 	}
 	return &s.result
 }
@@ -174,7 +173,7 @@ func (s *Solver) begin() bool {
 		s.moveTo(s.start) // the last point is on its way to infinity
 	}
 	first := s.gauge.moved
-	if s.space.project(first, s.result.X); !lifted.Finite(first) {
+	if s.model.Project(first, s.result.X); !linalg.AllFinite(first) {
 		nan := math.NaN()
 		s.result = Result{Status: Failed, Err: ErrNotFinite, X: s.result.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1)}
 		s.begun, s.warm = false, false
@@ -182,7 +181,7 @@ func (s *Solver) begin() bool {
 	}
 	copy(s.result.X, first)
 	s.method.restart(s.result.X, s.warm)
-	s.result.Status, s.result.Iterations, s.result.Conflict = Unsolved, 0, false
+	s.result.Status, s.result.Iterations, s.result.Conflict, s.result.Certified = Unsolved, 0, false, false
 	s.begun, s.warm, s.concluded = true, true, false
 	s.observeAt = max(1, s.options.ObserveEvery)
 	return true

@@ -5,6 +5,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 const (
@@ -82,7 +83,7 @@ func (m *sr) extragradient() (solved bool, err error) {
 	}
 	copy(m.x, m.following)
 	accuracy := srAccuracy * math.Sqrt(m.eta/m.schedule.Eta0)
-	solved = moved/m.step <= accuracy*m.eta*magnitudeOf(m.gradient)
+	solved = moved/m.step <= accuracy*m.eta*linalg.Norm(m.gradient)
 	if srGrowth*m.step*change < srContraction*moved {
 		m.step = min(srGrowth*m.step, srLargestStep*m.schedule.Gamma0)
 	}

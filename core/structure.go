@@ -82,3 +82,9 @@ type Differentiable interface {
 	// values at x. It may also rewrite the values of M.
 	Derivative(d, s, x []float64) error
 }
+
+// ConstantDerivative is a [Differentiable] model that may be affine, or quadratic if it is an objective.
+type ConstantDerivative interface {
+	// ConstantDerivative reports whether the derivative is the same at every x. No update may change that.
+	ConstantDerivative() bool
+}

@@ -3,8 +3,10 @@ package core
 import "github.com/equisel/equisel/internal/arena"
 
 // Workspace is storage for one solver, which uses it for as long as it lives.
-// Given less than [WorkspaceSize] asks for, Auto falls back on its matrix-free
-// engine; given too little for that, [NewSolver] says how much it needs.
+// Given less than [WorkspaceSize] asks for, Auto does without its interior-point
+// engine, and then without its exact engine and certificates too. What is left is the
+// matrix-free path, whose results are not [Result.Certified]. Given too little
+// for that, [NewSolver] says how much it needs.
 type Workspace struct {
 	Floats []float64
 	Ints   []int32
@@ -15,7 +17,7 @@ type Workspace struct {
 func WorkspaceSize(problem Problem, options Options) (floats, ints int, err error) {
 	var store arena.Arena
 	options.Workspace = nil
-	if _, err := setUp(problem, options, newAuto, &store); err != nil {
+	if _, err := setUp(problem, options, false, &store); err != nil {
 		return 0, 0, err
 	}
 	floats, ints = store.Used()

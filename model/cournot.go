@@ -203,6 +203,9 @@ func (c *Cournot) Derivative(d, s, x []float64) error {
 	return nil
 }
 
+// ConstantDerivative implements [core.ConstantDerivative]: with σ = 1 the game is affine.
+func (c *Cournot) ConstantDerivative() bool { return c.sigma == 1 }
+
 // Cost returns a view of the unit costs, firm by firm.
 func (c *Cournot) Cost() []float64 { return c.cost }
 

@@ -61,6 +61,8 @@ func (t *totalCost) Derivative(d, s, x []float64) error {
 	return nil
 }
 
+func (t *totalCost) ConstantDerivative() bool { return t.game.ConstantDerivative() }
+
 func (t *totalCost) Revision() uint64 { return t.game.Revision() }
 
 func (t *totalCost) CheckBlocks(sets []proj.Set) error { return t.game.CheckBlocks(sets) }

@@ -71,6 +71,15 @@ static equisel_problem *own_segment(record *r) {
     return p;
 }
 
+static void only_built_in_models_are_certified(void) {
+    record r = {.failing = NONE};
+    double x[2];
+    equisel_result result = solve_once(segment(), x, 2);
+    CHECK(result.status == EQUISEL_SOLVED && result.certified == 1);
+    result = solve_once(own_segment(&r), x, 2);
+    CHECK(result.status == EQUISEL_SOLVED && result.certified == 0);
+}
+
 static void working(void) {
     record r = {.failing = NONE};
     equisel_problem *p = own_segment(&r);
@@ -191,6 +200,7 @@ static void program(void) {
 
 int main(void) {
     working();
+    only_built_in_models_are_certified();
     failing();
     congestion();
     game();

@@ -133,13 +133,16 @@ func TestInfeasibleProgramNamesItsRows(t *testing.T) {
 func TestReportTranslatesAConflictWithAnyStatus(t *testing.T) {
 	file, err := files.Read(strings.NewReader(impossible), "p")
 	require.NoError(t, err)
-	for status, certified := range map[core.Status]bool{core.Unbounded: true, core.NoProgress: false, core.TimeLimit: false} {
+	for status, certified := range map[core.Status]bool{core.Unbounded: true, core.Solved: false, core.NoProgress: false, core.TimeLimit: false} {
 		result := &core.Result{Status: status, Certified: certified, Conflict: true, X: []float64{1, 3}}
 
 		file.Program = true
 		r := newReport(file, core.Auto, result)
-		assert.Equal(t, []any{"infeasible", true, status.String()}, []any{r.Status, r.Certified, r.LeastViolationStatus})
-		assert.Regexp(t, `(?s)^status +infeasible.* ended as `+status.String()+`\ncertified +yes.*rows that x misses\n +floor`, r.summary())
+		assert.Equal(t, []any{"infeasible", certified, status.String()}, []any{r.Status, r.Certified, r.LeastViolationStatus})
+		assert.Regexp(t, `^status +infeasible.*\ncertified +`+map[bool]string{true: "yes", false: "no"}[certified], r.summary())
+		if status != core.Solved {
+			assert.Regexp(t, `(?s) ended as `+status.String()+`\n.*rows that x misses\n +floor`, r.summary())
+		}
 
 		file.Program = false
 		r = newReport(file, core.Auto, result)

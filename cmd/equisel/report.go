@@ -61,8 +61,7 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 			r.ConflictingRows = findConflicts(rows, file.RowNames, result.X)
 		}
 		if file.Program && result.Conflict {
-			// A conflict of rows on a box always comes with its proof, even if the search for x is cut short.
-			r.Status, r.Certified, r.LeastViolationStatus = infeasible, true, r.Status
+			r.Status, r.LeastViolationStatus = infeasible, r.Status
 			r.LowerBound, bound = none, none // there is no optimum to bound
 		}
 	}

@@ -12,7 +12,6 @@ type Arena struct {
 	usedFloats, usedInts int
 	spareFloats          []float64 // what is left of the last chunk from the heap
 	spareInts            []int32
-	borrowed             [2][]float64 // what is left for Scratch
 }
 
 // Over returns an arena that cuts from the given storage.
@@ -24,18 +23,12 @@ func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &
 // Ints returns n zeros.
 func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n) }
 
-// Borrow gives Scratch the storage of a part that never works at the same time as those to come.
-func (a *Arena) Borrow(idle [2][]float64) { a.borrowed = idle }
-
-// Scratch returns n numbers that the lender, if there is one, overwrites whenever it works.
-func (a *Arena) Scratch(n int) []float64 {
-	for i, idle := range a.borrowed {
-		if n <= len(idle) {
-			a.borrowed[i] = idle[n:]
-			return idle[:n:n]
-		}
+// Vectors sets each of the vectors to n zeros.
+func (a *Arena) Vectors(n int, vectors ...*[]float64) {
+	all := a.Floats(n * len(vectors))
+	for _, v := range vectors {
+		*v, all = all[:n:n], all[n:]
 	}
-	return a.Floats(n)
 }
 
 // Keep takes over indices that were computed on the heap. It moves them into
@@ -56,7 +49,7 @@ func (a *Arena) Overflowed() bool { return a.usedFloats > len(a.floats) || a.use
 
 // chunk is how many numbers one allocation provides for short slices, since a small
 // problem's set-up would otherwise be spent in the allocator.
-const chunk = 512
+const chunk = 128
 
 func cut[T any](storage []T, spare *[]T, used *int, n int) []T {
 	start := *used

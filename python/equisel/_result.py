@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 from ._arrays import Array
 from ._library import CResult
-from ._mappings import Constraints
 from ._problem import Problem
-from ._sets import Box, Free, Nonnegative
 
 
 class Status(enum.StrEnum):
@@ -59,10 +57,10 @@ class Result:
 
 def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
     """Translates a result, into the terms of the problem if one is given."""
-    status, certified = STATUSES[raw.status], bool(raw.certified)
+    status = STATUSES[raw.status]
     if raw.conflict and problem is not None and problem.rows_must_hold:
         # This status rests on the conflict alone, however the search for x ended.
-        status, certified = Status.INFEASIBLE, certified or _is_rows_on_a_box(problem)
+        status = Status.INFEASIBLE
     return Result(
         status,
         x,
@@ -72,12 +70,5 @@ def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
         raw.violation,
         bool(raw.conflict),
         raw.iterations,
-        certified,
-    )
-
-
-def _is_rows_on_a_box(problem: Problem) -> bool:
-    """For such a problem, as a file gives, the library reports no conflict without a proof."""
-    return isinstance(problem.mapping, Constraints) and all(
-        isinstance(block, Box | Free | Nonnegative) for block in problem.blocks
+        bool(raw.certified),
     )

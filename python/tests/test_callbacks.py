@@ -38,6 +38,19 @@ def test_callbacks_alone_give_a_lower_bound():
     assert 1 - 1e-4 <= result.lower_bound <= 1 + 1e-12
 
 
+@pytest.mark.parametrize("conflict", [False, True])
+def test_only_built_in_models_are_certified(conflict):
+    rows = equisel.Constraints([[1], [1]], [1, -np.inf], [np.inf, 0 if conflict else 2])
+    callback = CallbackObjective(lambda x: x @ x / 2, lambda x: x)
+    for objective, certified in (equisel.Quadratic(diagonal=[1]), True), (callback, False):
+        problem = Problem(equisel.Free(1), rows, objective)
+        problem.rows_must_hold = True
+        result = solve(problem)
+        assert result.status == ("infeasible" if conflict else "solved")
+        assert result.certified is certified
+        assert_allclose(result.x, [0.5 if conflict else 1], atol=1e-6)
+
+
 def test_block_callbacks_follow_the_whole_ones():
     spans = set()
 

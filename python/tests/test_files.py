@@ -123,9 +123,7 @@ def test_a_conflict_makes_a_program_infeasible_whatever_the_status(status):
     assert (result.status, result.conflict, result.certified) == (status, True, raw.certified)
     problem.rows_must_hold = True
     result = to_result(raw, np.zeros(1), problem)
-    assert (result.status, result.certified) == ("infeasible", True)
-    problem.blocks = (equisel.Ball([0], 1),)
-    assert to_result(raw, np.zeros(1), problem).certified == raw.certified
+    assert (result.status, result.certified) == ("infeasible", raw.certified)
 
 
 def test_errors_and_warnings(tmp_path):

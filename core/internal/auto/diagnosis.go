@@ -1,0 +1,123 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+// diagnosis finds out why a path has no end. A stage may diverge only because f
+// outweighs F, so smaller η are tried first. If they diverge too, a solve without f
+// tells whether it is the equilibria that are missing, or the best among them.
+type diagnosis struct {
+	divergences int
+	bounded     bool // some stage was solved, so f is bounded below on the equilibria
+	unselective bool // f is being ignored
+	// fallen is f where the path last diverged.
+	fallen float64
+}
+
+const (
+	// Each divergence lowers the first η by this factor, until it is below leastFirstEta.
+	divergenceDiscount, leastFirstEta = 1e-3, 5e-7
+	// plunge is by how many times its typical variation f must have fallen to count as unbounded.
+	plunge = 1e3
+)
+
+func (d *diagnosis) discount() float64 {
+	if d.unselective {
+		return 1
+	}
+	return math.Pow(divergenceDiscount, float64(d.divergences))
+}
+
+// conclude ends a solve whose answer has met the standard.
+func (p *path) conclude() (Status, error) {
+	if !p.unselective {
+		return Solved, nil
+	}
+	p.passes = 0
+	if err := p.stage.Prepare(p.start, true); err != nil {
+		return Unsolved, err
+	}
+	value, err := p.stage.Value(p.answer)
+	if !p.bounded && p.fallen < value-plunge*p.stage.Typical {
+		return Unbounded, err
+	}
+	return NoProgress, err
+}
+
+// diverged responds to a stage without a solution.
+func (p *path) diverged() (Status, error) {
+	switch {
+	case p.passes > 0:
+		return p.conclude()
+	case !p.stage.Selecting:
+		return NoEquilibrium, nil
+	}
+	if err := p.noteFall(); err != nil {
+		return Unsolved, err
+	}
+	if p.bounded && p.trajectory.count > 0 || p.pace.cold*p.discount() < leastFirstEta {
+		p.unselective = true
+	}
+	if !p.bounded {
+		p.answerExcess = math.Inf(1)
+	}
+	p.divergences, p.warm = p.divergences+1, false
+	return Unsolved, p.beginPath()
+}
+
+// noteFall records f at the point that the stage ran off to, if that point keeps as close
+// to the equilibria as the data's scale. Otherwise its value says nothing about them.
+func (p *path) noteFall() error {
+	s, x := p.stage, p.point[:p.stage.N]
+	if err := s.Rescale(p.point); err != nil {
+		return err
+	}
+	imbalance, violation, err := s.CoarseImbalance(x, p.Imbalance)
+	if p.fallen = math.Inf(1); err == nil && (violation.Relative <= 1 || imbalance <= p.Imbalance) && (imbalance <= 1 || s.Rows != nil) {
+		p.fallen, err = p.lastingFall(x)
+	}
+	return err
+}
+
+// lastingFall returns f at a point that ran off, or +Inf if f is higher again far beyond
+// it. Then the point was only on its way to an answer that the data's scale did not foretell.
+func (p *path) lastingFall(x []float64) (float64, error) {
+	// beyond is not so large that the point's own errors, squared, would outweigh a linear fall.
+	const beyond = 1e6
+	s, far := p.stage, p.other
+	value, err := s.Value(x)
+	if err != nil {
+		return value, err
+	}
+	for i, v := range x {
+		if far[i] = v; s.Strayed(x[i : i+1]) {
+			far[i] *= beyond
+		}
+	}
+	if s.RestoreX(far); !linalg.AllFinite(far) {
+		return math.Inf(1), nil
+	}
+	farValue, err := s.Value(far)
+	if err == form.ErrNotFinite || err == nil && farValue > value {
+		return math.Inf(1), nil
+	}
+	return value, err
+}
+
+// exhausted responds to a path that cannot be followed any further.
+func (p *path) exhausted() (Status, error) {
+	switch {
+	case p.passes > 0:
+		return p.conclude()
+	case p.stage.Strayed(p.point[:p.stage.N]):
+		return p.diverged()
+	case p.fallBack():
+		p.warm = false
+		return Unsolved, p.beginPath()
+	}
+	return NoProgress, nil
+}

@@ -1,0 +1,74 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/stage"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// remembered is enough stages for two successive quadratic extrapolations.
+const remembered = 4
+
+// trajectory holds the last stages' solutions w(η), newest first, and continues them
+// by polynomials in η. The multipliers grow like 1/η when rows conflict, so it is ηy that is continued.
+type trajectory struct {
+	count       int
+	etas        [remembered]float64
+	points      [remembered][]float64
+	multipliers int // where y starts
+}
+
+func newTrajectory(size, multipliers int, store *arena.Arena) trajectory {
+	t := trajectory{multipliers: multipliers}
+	for i := range t.points {
+		t.points[i] = store.Floats(size)
+	}
+	return t
+}
+
+func (t *trajectory) add(eta float64, w []float64) {
+	oldest := t.points[remembered-1]
+	copy(t.points[1:], t.points[:])
+	copy(t.etas[1:], t.etas[:])
+	t.points[0], t.etas[0] = oldest, eta
+	copy(oldest, w)
+	t.count = min(t.count+1, remembered)
+}
+
+// at sets dst, an x or a whole w, to the value at eta of the polynomial through
+// count points, after skipping the newest skip.
+func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
+	split := min(len(dst), t.multipliers)
+	// Working from the differences leaves a variable that does not move exactly where it is.
+	base := t.points[skip]
+	copy(dst[:split], base)
+	clear(dst[split:])
+	for i := skip; i < skip+count; i++ {
+		weight := 1.0
+		for j := skip; j < skip+count; j++ {
+			if j != i {
+				weight *= (eta - t.etas[j]) / (t.etas[i] - t.etas[j])
+			}
+		}
+		point := t.points[i]
+		if i > skip {
+			for k := range dst[:split] {
+				dst[k] += weight * (point[k] - base[k])
+			}
+		}
+		if len(dst) > split {
+			asm.AddScaled(dst[split:], weight*t.etas[i]/eta, point[split:])
+		}
+	}
+}
+
+// sustains reports whether the last two stages both put a row's violation, which is ηy,
+// at about the given amount. One that falls with η is an inaccuracy, not a conflict.
+func (t *trajectory) sustains(v stage.Violation) bool {
+	agrees := func(i int) bool {
+		return math.Abs(t.etas[i]*t.points[i][v.Multiplier]-v.Amount) <= math.Abs(v.Amount)/8
+	}
+	return t.count >= 2 && agrees(0) && agrees(1)
+}

@@ -1,0 +1,109 @@
+package certify
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+// The bits of a constraint's state.
+const (
+	atLower int32 = 1 << iota
+	atUpper
+	nearLower // at it, for all that rounding lets one tell
+	nearUpper
+)
+
+// unpinned is beyond every level.
+const unpinned = math.MaxInt32
+
+// Face says of each constraint whether it is active, and whether a level pins it.
+type Face struct {
+	state    []int32
+	pinnedBy []int32 // the first such level, or −1 for equal bounds
+}
+
+func newFace(f *form.Form, store *arena.Arena) Face {
+	return Face{state: store.Ints(len(f.Lower)), pinnedBy: store.Ints(len(f.Lower))}
+}
+
+// Active reports at which of its bounds constraint k is.
+func (f *Face) Active(k int) (lower, upper bool) {
+	return f.state[k]&atLower != 0, f.state[k]&atUpper != 0
+}
+
+// Near is Active, with the bounds that only noise may keep the constraint from.
+func (f *Face) Near(k int) (lower, upper bool) {
+	return f.state[k]&nearLower != 0, f.state[k]&nearUpper != 0
+}
+
+// Pinned reports whether constraint k is at its bound in every solution of the levels up to the given one.
+func (f *Face) Pinned(k, level int) bool { return int(f.pinnedBy[k]) <= level }
+
+// place returns the state and the pin of a constraint that is at the given bounds, before any level is judged.
+func place(lower, upper, fixed bool) (state, pinnedBy int32) {
+	if lower {
+		state = atLower | nearLower
+	}
+	if upper {
+		state |= atUpper | nearUpper
+	}
+	if fixed {
+		return state, -1
+	}
+	return state, unpinned
+}
+
+// wrongPart returns the magnitude of a push on a constraint that no bound resists.
+// A positive one is towards the lower bound.
+func wrongPart(state, pinnedBy int32, push float64) float64 {
+	if pinnedBy != unpinned || state&atLower != 0 && push > 0 || state&atUpper != 0 && push < 0 {
+		return 0
+	}
+	return math.Abs(push)
+}
+
+// Gradient returns entry v of level k's g.
+func (j *Judge) Gradient(k, v int) float64 {
+	g := &j.levels[k].gradient
+	return g.High[v] + g.Low[v]
+}
+
+// isCritical reports whether d keeps the constraints that the levels up to u pin,
+// and leads inward from the other active ones.
+func (j *Judge) isCritical(d []float64, u int) bool {
+	return j.allChanges(d, &j.form.Levels[u], func(k int, change float64) bool {
+		return !j.Pinned(k, u) && (change < 0 && j.state[k]&nearLower == 0 || change > 0 && j.state[k]&nearUpper == 0)
+	})
+}
+
+// allChanges reports whether each change that a direction makes to a level's
+// variables and, beyond rounding, to its rows is allowed.
+func (j *Judge) allChanges(d []float64, l *form.Level, allowed func(k int, change float64) bool) bool {
+	for v, change := range d[:l.Variables] {
+		if change != 0 && !allowed(v, change) {
+			return false
+		}
+	}
+	for i := range l.Rows {
+		if change := j.rowChange(i, d); change != 0 && !allowed(j.form.Variables+i, change) {
+			return false
+		}
+	}
+	return true
+}
+
+func (j *Judge) rowChange(i int, d []float64) float64 {
+	columns, values := j.form.A.Row(i)
+	return aboveRounding(linalg.Sum{}.PlusRow(columns, values, d))
+}
+
+// aboveRounding returns a sum, or zero if it cancels.
+func aboveRounding(s linalg.Sum) float64 {
+	if value := s.Value(); !(math.Abs(value) <= rounding*s.Terms && linalg.Finite(s.Terms)) {
+		return value
+	}
+	return 0
+}

@@ -1,0 +1,230 @@
+package certify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+const (
+	// clearly is the factor by which a number must exceed the errors seen, or those of
+	// the data, before an answer may rest on its not being zero.
+	clearly = 512
+	// leastShare, about 1e-13, is therefore the share of its terms below which a number is zero.
+	leastShare = clearly * 2 * linalg.Roundoff
+	// suspect is the share of the largest variable below which one may be noise.
+	suspect = leastShare
+)
+
+// sieve tells the real numbers of a level's solution from those that may be noise.
+// A number is real if it shows, beside real ones, in an equation that determines it.
+type sieve struct {
+	share float64 // of an equation's terms, from which a number shows in it
+
+	// By entry of g:
+	threshold []float64 // from which a term shows in it
+	unsure    []float64 // its terms that are still in question
+
+	// What is still in question: the magnitudes of variables, and the rows that have a multiplier.
+	variables []float64
+	rows      []int32
+}
+
+// pin derives from level k's multipliers the face that it leaves. To pin too few constraints
+// only asks more of the next level, so whatever may be noise counts as zero. It reports false
+// if a soft row is so weak beside the others that nothing shows its miss to be the least.
+func (j *Judge) pin(c *Certificate, k int) bool {
+	f, l, g, s := j.form, &j.form.Levels[k], &j.levels[k].gradient, &j.sieve
+	if !l.Curved && j.levels[k].largestOwn == 0 && linalg.AllZero(c.Multipliers[k]) {
+		return true
+	}
+	s.share, s.threshold, s.unsure, s.variables = linalg.Max(clearly*j.worst, leastShare), j.scratch[0], j.scratch[1], j.scratch[2]
+	n, y, open, small := l.Variables, c.Multipliers[k], false, 0.0
+	z, terms, threshold, unsure, variables := c.Z[:n], g.Terms[:n], s.threshold[:n], s.unsure[:n], s.variables[:n]
+	if clear(s.variables); l.Curved {
+		small = suspect * asm.MaxAbs(z)
+	}
+	for v, value := range z {
+		if threshold[v] = s.share * terms[v]; math.Abs(value) < small && j.state[v] == 0 && value != 0 {
+			variables[v], open = math.Abs(value), true
+		}
+	}
+	if !j.pinMisses(c, k) {
+		return false
+	}
+	for confirmed := true; confirmed; {
+		j.weighVariables(l, open)
+		j.pinRows(y, k)
+		confirmed = open && j.confirmVariables(k)
+		if confirmed {
+			open = !linalg.AllZero(variables)
+			j.weighRows(c, k)
+		}
+	}
+	high, low, pinnedBy := g.High[:n], g.Low[:n], j.pinnedBy[:n]
+	for v, value := range z {
+		if pinnedBy[v] == unpinned && math.Abs(high[v]+low[v]) > s.share*terms[v]+unsure[v] {
+			pinnedBy[v] = int32(k)
+		}
+		j.markNear(v, value, variables[v]+s.share*math.Abs(value))
+	}
+	for i := 0; l.Curved && i < l.Rows; i++ {
+		j.markNear(f.Variables+i, j.activity.At(i).Value(), s.share*j.activity.Terms[i])
+	}
+	return true
+}
+
+// isEquation reports whether entry v of level k's g is zero.
+func (j *Judge) isEquation(k, v int) bool {
+	g := &j.levels[k].gradient
+	return j.pinnedBy[v] == unpinned && math.Abs(g.High[v]+g.Low[v]) <= j.sieve.share*g.Terms[v]
+}
+
+// pinMisses pins the soft rows whose misses show both in the rows and in the equations
+// that they have a part in, and leaves the other multipliers in question.
+func (j *Judge) pinMisses(c *Certificate, k int) bool {
+	f, l, s, terms := j.form, &j.form.Levels[k], &j.sieve, j.levels[k].gradient.Terms
+	s.rows = s.rows[:0]
+	worst := sumRounding      // the largest error in g, relative to its terms
+	equations := j.scratch[3] // their terms, and +Inf for the other entries of g
+	for v, residual := range j.levels[k].residual[:l.Variables] {
+		if residual > worst*terms[v] {
+			worst = residual / terms[v]
+		}
+		if equations[v] = terms[v]; !j.isEquation(k, v) {
+			equations[v] = math.Inf(1)
+		}
+	}
+	for i, multiplier := range c.Multipliers[k][:l.Rows] {
+		if multiplier == 0 {
+			continue
+		}
+		miss, size := math.Abs(multiplier), j.activity.Terms[i]
+		columns, values := f.A.Row(i)
+		if l.Soft.Has(i) && miss > s.share*size {
+			resolution := leastRatio(equations, columns, values) // the change in the miss that moves some equation by its terms
+			if linalg.Finite(resolution) && linalg.Min(miss, worst*resolution) > negligible*size {
+				return false
+			}
+			if !linalg.Finite(resolution) || miss > linalg.Min(s.share*resolution, negligible*size) {
+				j.pinnedBy[f.Variables+i] = min(j.pinnedBy[f.Variables+i], int32(k))
+				addMagnitudes(s.threshold, linalg.Rounding*size, columns, values) // the miss can absorb this much, within its row's rounding
+				continue
+			}
+		}
+		s.rows = append(s.rows, int32(i))
+	}
+	j.weighRows(c, k)
+	return true
+}
+
+// leastRatio returns the least quotient of an entry of x and the magnitude of a sparse row's. Zeros in the row do not count.
+func leastRatio(x []float64, columns []int32, values []float64) float64 {
+	least, values := math.Inf(1), values[:len(columns)]
+	for e, v := range columns {
+		least = linalg.Min(least, x[v]/math.Abs(values[e]))
+	}
+	return least
+}
+
+// weighRows sets the terms in question to those of the rows, and of the remainder.
+func (j *Judge) weighRows(c *Certificate, k int) {
+	clear(j.sieve.unsure)
+	for _, i := range j.sieve.rows {
+		j.weighRow(int(i), math.Abs(c.Multipliers[k][i]))
+	}
+	for i, rest := range c.Remainder {
+		if k == 0 && rest != 0 {
+			j.weighRow(i, math.Abs(rest))
+		}
+	}
+}
+
+func (j *Judge) weighRow(i int, weight float64) {
+	columns, values := j.form.A.Row(i)
+	addMagnitudes(j.sieve.unsure, weight, columns, values)
+}
+
+// addMagnitudes adds a multiple of the magnitudes of a sparse row's entries to dst.
+func addMagnitudes(dst []float64, weight float64, columns []int32, values []float64) {
+	for e, value := range values[:len(columns)] {
+		dst[columns[e]] += weight * math.Abs(value)
+	}
+}
+
+// weighVariables adds the terms of the variables in question.
+func (j *Judge) weighVariables(l *form.Level, open bool) {
+	for v := 0; open && v < l.Variables; v++ {
+		j.sieve.unsure[v] += l.AddProduct(linalg.Sum{}, v, j.sieve.variables).Terms
+	}
+}
+
+// pinRows pins the rows whose multipliers are real.
+func (j *Judge) pinRows(y []float64, k int) {
+	f, s, terms := j.form, &j.sieve, j.levels[k].gradient.Terms
+	isReal := func(i int) bool {
+		determined, shows := false, false
+		columns, values := f.A.Row(i)
+		for e, v := range columns {
+			visible := linalg.Min(math.Abs(values[e]*y[i]), terms[v]-s.unsure[v]) > s.threshold[v]
+			if values[e] != 0 && j.isEquation(k, int(v)) {
+				if determined = true; visible {
+					return true
+				}
+			}
+			shows = shows || visible
+		}
+		return shows && !determined
+	}
+	for before := 0; len(s.rows) != before; slices.Reverse(s.rows) { // a chain of rows may run either way
+		before = len(s.rows)
+		rest := s.rows[:0]
+		for _, i := range s.rows {
+			if k, row := int32(k), &j.pinnedBy[f.Variables+int(i)]; isReal(int(i)) {
+				*row = min(*row, k)
+				j.weighRow(int(i), -math.Abs(y[i]))
+			} else {
+				rest = append(rest, i)
+			}
+		}
+		s.rows = rest
+	}
+}
+
+// confirmVariables takes the real variables out of question, and reports whether there were any.
+func (j *Judge) confirmVariables(k int) (confirmed bool) {
+	f, l, s, threshold := j.form, &j.form.Levels[k], &j.sieve, 0.0
+	confirm := func(columns []int32, values []float64) {
+		for e, v := range columns {
+			if math.Abs(values[e])*s.variables[v] > threshold {
+				s.variables[v], confirmed = 0, true
+			}
+		}
+	}
+	for v, terms := range j.levels[k].gradient.Terms[:l.Variables] {
+		if threshold = s.threshold[v]; j.isEquation(k, v) && terms-s.unsure[v] > threshold {
+			l.EachRow(v, confirm)
+		}
+	}
+	for i, terms := range j.activity.Terms[:l.Rows] {
+		columns, values := f.A.Row(i)
+		known := terms - linalg.Sum{}.PlusRow(columns, values, s.variables).Terms + math.Abs(j.activity.High[i])
+		if threshold = s.share * terms; j.state[f.Variables+i] != 0 && known > threshold {
+			confirm(columns, values)
+		}
+	}
+	return confirmed
+}
+
+// markNear notes the bounds that only noise may keep constraint k from.
+func (j *Judge) markNear(k int, value, noise float64) {
+	if value-j.form.Lower[k] <= noise {
+		j.state[k] |= nearLower
+	}
+	if j.form.Upper[k]-value <= noise {
+		j.state[k] |= nearUpper
+	}
+}

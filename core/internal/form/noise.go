@@ -1,0 +1,97 @@
+package form
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+// noiseShare is the rounding error of a computed row, relative to its largest term.
+const noiseShare = 8 * linalg.Rounding
+
+// noise finds the entries of A that are rounding errors. A computed Jacobian holds 1e-17
+// where the true entry is 0, and taken literally that drives a variable to its limit.
+// So an entry whose whole effect, over its variable's range, is below the rounding
+// of its row is set to zero. The judge allows for that effect, which makes sure of it.
+type noise struct {
+	// Neglected is, for each row, the most that its dropped entries can add to it.
+	Neglected []float64
+	// Denoised says that there are some.
+	Denoised bool
+	// Largest is the magnitude of each row's largest entry. It does not follow tangents.
+	Largest []float64
+
+	smallest          []float64 // the same for the smallest that is not zero
+	extents           []float64 // of x, for which Neglected holds
+	narrowest, widest float64   // among those that are positive and finite
+}
+
+// surveyRow finds the range of the magnitudes in row i.
+func (f *Form) surveyRow(i int) {
+	_, values := f.A.Row(i)
+	smallest, largest := math.Inf(1), 0.0
+	for _, a := range values {
+		if a = math.Abs(a); a != 0 {
+			smallest, largest = linalg.Min(smallest, a), linalg.Max(largest, a)
+		}
+	}
+	f.smallest[i], f.Largest[i] = smallest, largest
+}
+
+// extent returns the largest magnitude that variable j can have.
+func (f *Form) extent(j int) float64 { return linalg.Max(-f.Lower[j], f.Upper[j]) }
+
+// measureExtents reports whether any extent has changed.
+func (f *Form) measureExtents() (changed bool) {
+	f.narrowest, f.widest = math.Inf(1), 0
+	for j, before := range f.extents {
+		extent := f.extent(j)
+		if f.extents[j], changed = extent, changed || extent != before; extent > 0 && linalg.Finite(extent) {
+			f.narrowest, f.widest = linalg.Min(f.narrowest, extent), linalg.Max(f.widest, extent)
+		}
+	}
+	return changed
+}
+
+// meetEmptyRows widens the bounds of a row without entries that misses them by noise.
+// It has no units, so its rounding is that of 1.
+func (f *Form) meetEmptyRows() {
+	for i, largest := range f.Largest {
+		if k := f.Variables + i; largest == 0 && math.Abs(linalg.Clamp(0, f.Lower[k], f.Upper[k])) <= noiseShare {
+			f.Lower[k], f.Upper[k] = min(f.Lower[k], 0), max(f.Upper[k], 0)
+		}
+	}
+}
+
+// DropNoise sets the entries that are noise to zero, and reports whether any are.
+func (f *Form) DropNoise() bool {
+	for i, largest := range f.Largest {
+		// A row that matters is at a bound or beyond it.
+		bound := linalg.Min(math.Abs(f.Lower[f.Variables+i]), math.Abs(f.Upper[f.Variables+i]))
+		if largest > 0 && linalg.Finite(bound) && f.smallest[i]*f.narrowest <= noiseShare*linalg.Max(largest*f.widest, bound) {
+			f.dropRowNoise(i, bound)
+		}
+	}
+	return f.Denoised
+}
+
+func (f *Form) dropRowNoise(i int, bound float64) {
+	columns, values := f.A.Row(i)
+	size := bound
+	for k, j := range columns {
+		if effect := math.Abs(values[k]) * f.extent(int(j)); linalg.Finite(effect) {
+			size = max(size, effect)
+		}
+	}
+	for k, j := range columns {
+		if effect := math.Abs(values[k]) * f.extent(int(j)); effect > 0 &&
+			(effect <= noiseShare*bound || effect <= noiseShare*size && math.Abs(values[k]) <= noiseShare*f.Largest[i]) {
+			values[k], f.Denoised = 0, true
+			f.Neglected[i] += effect
+			f.Revision++
+		}
+	}
+	largest := f.Largest[i]
+	f.surveyRow(i)
+	f.Largest[i] = largest // a row of nothing but noise is not an empty one
+}

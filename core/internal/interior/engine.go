@@ -1,0 +1,368 @@
+// Package interior is the second-order engine: a proximal interior-point method, which
+// finds the face of a level's solution whatever the degeneracy, and a polish that solves
+// on that face to rounding. A warm start tries the last face first, which usually takes
+// one factorization. The same engine solves the stages of the path, as sums of levels.
+package interior
+
+import (
+	"math"
+	"slices"
+
+	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+const (
+	maxPolishes     = 6   // a guess that needs more is not a good one
+	maxBarrierSteps = 150 // several times what a solvable level takes
+	patience        = 15  // barrier steps without progress
+	// nearEnd is the complementarity, relative to the level's terms, below which faces are worth guessing.
+	nearEnd = 1e-8
+	// guessEvery is by how much it must fall between two guesses.
+	guessEvery = 1e-3
+	// plausible is the residual, relative to its terms, up to which a point is worth proposing.
+	plausible = 1e-9
+	// settledAt is the relative complementarity from which a guess that repeats is tried.
+	settledAt = 1e-4
+	// exhausted is the one at which the barrier gives up, long after every digit has gone.
+	exhausted = 1e-60
+	// progress is the share of the least complementarity so far that a step must get below.
+	progress = 0.7
+)
+
+// Settings trade speed against what the engine can resolve.
+type Settings struct {
+	// Primal and Dual weigh the proximal terms of the variables and the rows, in their own units.
+	Primal, Dual float64
+	// Bias, below 1, makes the pivots favour the rows (Björck's scaling), so that their
+	// conditioning is not squared. Pivoted is as for [linalg.LU.Factor].
+	Bias    float64
+	Pivoted bool
+	// Centered frees the units from the user's, at the price of heeding the smallest entries.
+	Centered bool
+	// Local is how far below that a node's weight may fall, to suit its own terms and size.
+	Local float64
+	// Reach multiplies the first slacks and multipliers.
+	Reach float64
+	// Horizon is the factor by which the barrier's point may grow, before it is taken to have diverged.
+	Horizon float64
+}
+
+// Careful are the settings for rows that are nearly dependent.
+var Careful = Settings{Primal: 1e-7, Dual: 1e-21, Bias: 1e-8, Local: 1, Reach: 1, Horizon: 1e30, Pivoted: true}
+
+// Engine solves systems, one factorization an iteration.
+type Engine struct {
+	newton
+	barrier  barrier
+	polish   polish
+	work     float64
+	lengths  []float64
+	fineness float64 // the share of the terms that the complementarity is compared with
+
+	guess, lastGuess        []int32
+	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
+	steps, idle             int     // of the barrier; steps < 0 before it has started
+	proposed                bool    // in the last iteration
+	shrunk                  int     // how often this guess has been tried again from a smaller point
+	ended                   bool    // the barrier has no more steps
+	first, least, nextGuess float64 // the complementarity: the least so far, and at which to guess again
+	firstSize               float64 // of the first point, in units
+	remaining               float64 // the share of the first residuals that is left
+}
+
+// New returns the engine for the levels from first on, or nil if a factorization
+// would take more than maxWork multiply-adds.
+func New(f *form.Form, first int, maxWork float64, store *arena.Arena) *Engine {
+	e := &Engine{newton: newton{system: newSystem(f, first)}}
+	if e.lu, e.work = e.matrix.Prepare(e.nodes, e.list, e.weakNodes(), maxWork, store); e.lu == nil {
+		return nil
+	}
+	e.allocate(store)
+	e.barrier, e.polish = newBarrier(&e.newton, store), newPolish(&e.newton, store)
+	e.guess, e.lastGuess = store.Ints(e.nodes), store.Ints(e.nodes)
+	return e
+}
+
+// Work returns the multiply-adds of one factorization.
+func (e *Engine) Work() float64 { return e.work }
+
+// Task is a system to solve.
+type Task struct {
+	Settings
+	// Level is to be solved. With Weights, it is their sum of the levels up to that one.
+	Level   int
+	Weights []float64
+	// Fineness, if not zero, is the share of that sum's terms on which the face depends.
+	Fineness float64
+	// From is the first point. If Warm, it shows the face to try first.
+	From *certify.Certificate
+	Warm bool
+	// Judge, unless nil, has just found that From solves the levels above, and confines the task to their solutions.
+	Judge *certify.Judge
+	// Digits, unless nil, are those that the engine of the first level gave for From.
+	Digits []float64
+	// Tikhonov, if positive, gives every variable so much curvature, in its units.
+	// A level that has no solution then has one far out along a ray.
+	Tikhonov float64
+	// Lengths are the typical magnitudes of x. Only a form that is not affine needs them.
+	Lengths []float64
+	// Radius, if positive, is by how many lengths the barrier lets x drift.
+	Radius float64
+}
+
+// Start begins a task.
+func (e *Engine) Start(t Task) error {
+	clear(e.weights)
+	e.weights[t.Level], e.top = 1, t.Level
+	copy(e.weights, t.Weights)
+	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
+	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.form.Affine && e.form.Levels[0].SeemsExact()
+	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
+	e.fineness = min(spare*positiveOr(t.Fineness, 1), 1)
+	e.barrier.pull = e.barrier.pull[:0]
+	for k := 0; k < e.form.N && t.Radius > 0; k++ {
+		radius := t.Radius * t.Lengths[k]
+		e.barrier.pull = append(e.barrier.pull, 1/(radius*radius))
+	}
+	e.restrict(t.From, t.Judge, t.Digits)
+	e.gather(e.polish.w, t.From)
+	e.load()
+	e.polishes, e.steps, e.ended, e.proposed, e.shrunk = -1, -1, false, false, 0
+	if !t.Warm {
+		return nil
+	}
+	err := e.survey(e.polish.w)
+	e.polish.readFace()
+	e.polishes, e.lastChanges = 0, math.MaxInt
+	return err
+}
+
+// survey chooses the units for a point, and evaluates there.
+func (e *Engine) survey(w []float64) error {
+	if err := e.linearize(w); err != nil {
+		return err
+	}
+	e.chooseUnits(e.Centered, e.right)
+	e.primal, e.dual = 0, 0
+	e.evaluate(w)
+	if e.primal == 0 { // the origin is feasible, so only the bounds have a scale
+		for k, unit := range e.unit {
+			if size := min(nonzero(e.lower[k]), nonzero(e.upper[k])); unit > 0 && linalg.Finite(size) {
+				if !e.isRow[k] {
+					unit = 1 / unit
+				}
+				e.primal = min(positiveOr(e.primal, math.Inf(1)), size*unit)
+			}
+		}
+	}
+	e.primal = positiveOr(e.primal, positiveOr(e.dual, 1))
+	e.dual = positiveOr(e.dual, e.primal)
+	for k, unit := range e.unit {
+		if e.tikhonov > 0 && unit > 0 && !e.isRow[k] {
+			e.matrix.Values[e.matrix.Diagonal[k]] += e.tikhonov * e.dual / e.primal / (unit * unit)
+		}
+	}
+	return nil
+}
+
+func nonzero(bound float64) float64 { return positiveOr(math.Abs(bound), math.Inf(1)) }
+
+// StartRay follows a proposal for a task with Tikhonov's term: it seeks the ray that the point lies near.
+func (e *Engine) StartRay() {
+	e.tikhonov, e.homogeneous = 0, true
+	e.load()
+	e.polishes, e.lastChanges, e.ended = 0, math.MaxInt, true
+}
+
+// Iterate factors once. After a proposal that will not do, the solve can go on.
+func (e *Engine) Iterate() (certify.State, error) {
+	var state certify.State
+	var err error
+	if e.proposed && e.shrunk < 2 && e.form.Affine && !e.homogeneous {
+		e.shrunk++
+		e.polish.shrink(e.shrunk == 2)
+		e.polishes, e.lastChanges = 0, math.MaxInt
+	}
+	switch e.proposed = false; {
+	case e.polishes >= 0:
+		state, err = e.iteratePolish()
+	case e.ended:
+		return certify.GaveUp, nil
+	case e.steps < 0:
+		err = e.startBarrier()
+	default:
+		err = e.iterateBarrier()
+	}
+	if err == form.ErrNotFinite { // a wild point may overflow
+		e.ended, e.polishes, err = e.ended || e.polishes < 0, -1, nil
+	}
+	return state, err
+}
+
+func (e *Engine) iteratePolish() (certify.State, error) {
+	changes, ok, err := e.polish.iterate()
+	if err != nil {
+		return certify.Running, err
+	}
+	e.polishes++
+	switch {
+	case ok && changes == 0 && e.polish.isSolved():
+		e.polishes, e.proposed = -1, true
+		return certify.Proposed, nil
+	case !ok || changes == 0 && e.form.Affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
+		e.polishes = -1
+	}
+	e.lastChanges = changes
+	return certify.Running, nil
+}
+
+func (e *Engine) startBarrier() error {
+	b, f := &e.barrier, e.form
+	clear(b.w)
+	if !f.Affine {
+		copy(b.w, e.origin[:f.Variables])
+		f.Center(b.w, e.lengths)
+	}
+	for k, isRow := range e.isRow {
+		if !isRow {
+			b.w[k] = linalg.Clamp(b.w[k], e.lower[k], e.upper[k])
+		}
+	}
+	if err := e.survey(b.w); err != nil {
+		return err
+	}
+	for k, unit := range e.unit {
+		if e.dropped[k] = 0; unit == 0 {
+			e.dropped[k] = 1
+		}
+	}
+	if f.Affine && !b.estimate() {
+		return e.stiffen()
+	}
+	b.start(f.Affine)
+	e.steps, e.idle, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1
+	e.firstSize = max(e.size(b.w), e.primal, e.dual)
+	clear(b.slackStep)
+	clear(b.multiplierStep)
+	e.first = b.complementarity(0, 0)
+	clear(e.guess)
+	if e.ended = len(b.node) == 0; e.ended {
+		e.tryGuess()
+	}
+	return nil
+}
+
+func (e *Engine) iterateBarrier() error {
+	b := &e.barrier
+	if err := e.linearize(b.w); err != nil {
+		return err
+	}
+	e.evaluate(b.w)
+	e.guess, e.lastGuess = e.lastGuess, e.guess
+	length := b.iterate(e.guess)
+	if length == 0 {
+		return e.stiffen()
+	}
+	if !linalg.AllFinite(b.w) {
+		return form.ErrNotFinite
+	}
+	now := b.complementarity(0, 0)
+	e.steps, e.idle, e.remaining = e.steps+1, e.idle+1, e.remaining*(1-length)
+	if now < progress*e.least {
+		e.least, e.idle = now, 0
+	}
+	if e.size(b.w) > e.Horizon*e.firstSize {
+		return form.ErrNotFinite
+	}
+	relative := e.Complementarity()
+	fall := now / (e.first * e.fineness)
+	e.ended = e.steps == maxBarrierSteps || e.idle == patience || min(relative, fall) < exhausted
+	settled := e.steps > 1 && min(relative, fall) < settledAt && e.remaining < 1e-3 && slices.Equal(e.guess, e.lastGuess)
+	if e.ended || now <= e.nextGuess && (settled || min(relative, fall/nearEnd) < nearEnd && e.remaining < 1e-6) {
+		e.nextGuess = guessEvery * now
+		e.tryGuess()
+	}
+	return nil
+}
+
+// stiffen responds to factors that are too inaccurate for a step, which a sparse order's pivots can be.
+func (e *Engine) stiffen() error {
+	const growth, most = 100, 1e6
+	if e.boost *= growth; e.boost > most {
+		return form.ErrNotFinite
+	}
+	return nil
+}
+
+// size returns the largest entry of w, in its unit.
+func (e *Engine) size(w []float64) (largest float64) {
+	for k, unit := range e.unit {
+		if unit > 0 {
+			largest = linalg.Max(largest, math.Abs(w[k])/unit)
+		}
+	}
+	return largest
+}
+
+func (e *Engine) tryGuess() {
+	copy(e.polish.w, e.barrier.w)
+	copy(e.polish.sides, e.guess)
+	e.shrunk = 0
+	e.polishes, e.lastChanges = 0, math.MaxInt
+}
+
+// Complementarity returns the barrier's, relative to the level's terms, or +Inf before it has begun.
+func (e *Engine) Complementarity() float64 {
+	if e.steps <= 0 {
+		return math.Inf(1)
+	}
+	return e.barrier.complementarity(0, 0) / (e.primal * e.dual * e.fineness)
+}
+
+// Proposal sets a certificate's point, and the multipliers that the task has, to what was just proposed.
+func (e *Engine) Proposal(c *certify.Certificate) {
+	if e.top == 0 && !e.homogeneous {
+		e.polish.refineMultipliers(c.Remainder)
+	}
+	e.scatter(c, e.polish.w)
+	for _, u := range e.uppers {
+		switch {
+		case e.homogeneous:
+		case e.form.Levels[u.index].Symmetric:
+			e.polish.completeDirection(c, u)
+		default:
+			e.polish.leanToOrigin(c, u)
+		}
+	}
+}
+
+// Iterand returns views of the barrier's point, or of the first point until there is one.
+func (e *Engine) Iterand() (z, y []float64) {
+	w := e.barrier.w
+	if e.steps < 0 {
+		w = e.origin
+	}
+	return w[:e.form.Variables], w[e.form.Variables:len(e.form.Lower)]
+}
+
+// IsNear reports whether the barrier's point is closing in, not diverging.
+func (e *Engine) IsNear() bool {
+	return e.steps > 0 && e.idle == 0 && e.size(e.barrier.w) <= 1e3*e.firstSize
+}
+
+// Polishing reports whether a face is being tried.
+func (e *Engine) Polishing() bool { return e.polishes >= 0 }
+
+// Ended reports whether the barrier has nothing more to offer.
+func (e *Engine) Ended() bool { return e.ended }
+
+// Respond overwrites a force on x with the move that it causes, by the last factors, and reports whether that is finite.
+func (e *Engine) Respond(x []float64) bool {
+	clear(e.right[copy(e.right, x):])
+	ok := e.solveRoughly(e.right)
+	copy(x, e.right)
+	return ok
+}

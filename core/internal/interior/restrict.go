@@ -1,0 +1,282 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+// restriction confines a level to the solutions of those above it. Any one of these,
+// the origin, describes them all (Adler and Gale). They keep its pinned constraints, and
+// with H and multipliers Y of a curved level, they have
+//
+//	HᵀΔz − AᵀΔY = −Δg,
+//
+// where g and Y keep their signs, and stay zero on the constraints that are inactive at the
+// origin. If H is symmetric they do not change at all. The multipliers of these rows are
+// the certificate's direction d.
+type restriction struct {
+	uppers []upperLevel
+	// origin holds z and Y. In the places of y and d it holds the rows' misses, and g.
+	origin []float64
+	// digits are what rounding took from z and Y. Without them a vertex that exact data determine
+	// would miss the rows by an ulp, which no move can mend.
+	digits []float64
+	held   []int32 // what the origin does to each node's bounds
+}
+
+// upperLevel says where the nodes Y and d of a curved level start.
+type upperLevel struct{ index, multipliers, directions int }
+
+// What may become of a node's bounds.
+const (
+	unchanged   int32 = iota
+	toOrigin          // its value stays what it is at the origin
+	toLower           // it stays at its lower bound
+	toUpper           // it stays at its upper bound
+	nonnegative       // Y or g keeps a sign
+	nonpositive
+	anySign
+)
+
+func (s *system) listUpper(u upperLevel) {
+	f, m, l := s.form, &s.matrix, &s.form.Levels[u.index]
+	for _, h := range l.Matrices {
+		rows, _ := h.Shape()
+		for i := range rows {
+			columns, values := h.Row(i)
+			m.AddSkew(i, u.directions, columns, values, 1)
+		}
+	}
+	for j := range l.Variables {
+		m.AddSkew(j, u.directions+j, firstColumn, l.Diagonal[j:j+1], 1)
+	}
+	for i := range l.Rows {
+		columns, values := f.A.Row(i)
+		m.AddSkew(u.multipliers+i, u.directions, columns, values, -1)
+	}
+}
+
+var firstColumn = []int32{0}
+
+// restrict takes as the origin a certificate that the judge has just found to solve the levels
+// above the top one. Without a judge, their soft rows are only presumed to be met.
+func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits []float64) {
+	f := s.form
+	clear(s.held)
+	clear(s.digits)
+	clear(s.origin)
+	copy(s.origin, c.Z)
+	if judge == nil {
+		return
+	}
+	above := &f.Levels[s.top-1]
+	for j := range above.Variables {
+		if judge.Pinned(j, s.top-1) {
+			s.held[j] = toOrigin
+		}
+	}
+	for i, level := 0, 0; i < above.Rows; i++ {
+		for i >= f.Levels[level].Rows {
+			level++
+		}
+		k, soft := f.Variables+i, f.Levels[level].Soft.Has(i)
+		switch lower, _ := judge.Active(k); {
+		case !judge.Pinned(k, s.top-1):
+			if soft {
+				s.origin[k] = c.Multipliers[level][i]
+			}
+		case soft && c.Multipliers[level][i] == 0 && f.Lower[k] == f.Upper[k]: // it is met, and stays at its bound
+		case f.Affine || soft:
+			s.held[k] = toOrigin
+		case lower:
+			s.held[k] = toLower
+		default:
+			s.held[k] = toUpper
+		}
+	}
+	for _, u := range s.uppers {
+		s.restrictMultipliers(u, c, judge)
+	}
+	if digits == nil {
+		return
+	}
+	copy(s.digits, digits[:f.Variables])
+	for _, u := range s.uppers {
+		copy(s.digits[u.multipliers:u.directions], digits[f.Variables:])
+	}
+	for k, held := range s.held {
+		if held == toOrigin {
+			s.digits[k] = 0
+		}
+	}
+}
+
+func (s *system) restrictMultipliers(u upperLevel, c *certify.Certificate, judge *certify.Judge) {
+	f, l := s.form, &s.form.Levels[u.index]
+	// signs returns those of the pushes that constraint k resists.
+	signs := func(k int, atLower, atUpper int32) int32 {
+		switch lower, upper := judge.Near(k); {
+		case judge.Pinned(k, u.index-1) || lower && upper && !l.Symmetric:
+			return anySign
+		case l.Symmetric:
+		case lower:
+			return atLower
+		case upper:
+			return atUpper
+		}
+		return toOrigin
+	}
+	for i, y := range c.Multipliers[u.index][:l.Rows] {
+		k := u.multipliers + i
+		if s.origin[k], s.held[k] = y, signs(f.Variables+i, nonpositive, nonnegative); l.Symmetric {
+			s.held[k] = toOrigin
+		}
+	}
+	for j := range l.Variables {
+		k := u.directions + j
+		if s.held[k] = signs(j, nonnegative, nonpositive); judge.Pinned(j, u.index) {
+			s.origin[k] = judge.Gradient(u.index, j)
+			if l.Symmetric { // Δz is zero here, so the other rows imply this one
+				s.held[k] = anySign
+			}
+		}
+		if l.Symmetric && !judge.Pinned(j, u.index) && soleCurvature(l, j) > 0 {
+			s.held[j], s.held[k] = toOrigin, anySign
+		}
+	}
+}
+
+// soleCurvature returns entry j of H's diagonal if that is all of its row, and otherwise 0.
+// Such a row says only that z[j] stays, so the variable is fixed in its place.
+func soleCurvature(l *form.Level, j int) (diagonal float64) {
+	l.EachRow(j, func(columns []int32, values []float64) {
+		for e := 0; e < len(columns) && diagonal >= 0; e++ {
+			if int(columns[e]) == j {
+				diagonal += values[e]
+			} else if values[e] != 0 {
+				diagonal = -1
+			}
+		}
+	})
+	return max(diagonal, 0)
+}
+
+// completeDirection sets the entries of d whose rows were replaced by fixing a variable.
+func (p *polish) completeDirection(c *certify.Certificate, u upperLevel) {
+	l := &p.form.Levels[u.index]
+	for j := range l.Variables {
+		if p.held[j] == toOrigin && p.origin[u.directions+j] == 0 {
+			if curvature := soleCurvature(l, j); curvature > 0 {
+				c.Directions[p.top][u.index][j] = -p.force[j] / curvature
+			}
+		}
+	}
+}
+
+// loadRestriction narrows the bounds. The rows that keep their values get an offset in twice
+// the working precision, so that the origin meets them exactly however dependent they are.
+func (s *system) loadRestriction() {
+	for k, held := range s.held {
+		beyondForm, origin := k >= len(s.form.Lower), s.origin[k]
+		switch {
+		case held == unchanged:
+			if s.isRow[k] && !s.homogeneous {
+				s.offset.Set(k, linalg.SumOf(origin))
+			}
+			continue
+		case held == toLower:
+			s.upper[k] = s.lower[k]
+		case held == toUpper:
+			s.lower[k] = s.upper[k]
+		case !s.isRow[k]:
+			s.lower[k], s.upper[k] = signRange(held, origin)
+		default: // the value of a row for d is −Δg
+			lower, upper := signRange(held, origin)
+			s.lower[k], s.upper[k] = origin-upper, origin-lower
+		}
+		if s.isRow[k] && (held == toOrigin || beyondForm) {
+			var sum linalg.Sum
+			columns, values := s.matrix.Row(k)
+			for e, j := range columns {
+				if !s.isRow[j] {
+					sum = sum.Plus(-values[e], s.origin[j]).Plus(-values[e], s.digits[j])
+				}
+			}
+			sum.Terms = 0 // the row has the same terms itself
+			s.offset.Set(k, sum)
+		}
+	}
+}
+
+// signRange returns the range that held leaves to a number with the given value at the origin.
+func signRange(held int32, origin float64) (lower, upper float64) {
+	switch held {
+	case nonnegative:
+		return 0, math.Inf(1)
+	case nonpositive:
+		return math.Inf(-1), 0
+	case anySign:
+		return math.Inf(-1), math.Inf(1)
+	}
+	return origin, origin
+}
+
+// gather sets w from a certificate.
+func (s *system) gather(w []float64, c *certify.Certificate) {
+	copy(w, c.Z)
+	copy(w[s.form.Variables:], c.Multipliers[s.top])
+	for _, u := range s.uppers {
+		copy(w[u.multipliers:u.directions], c.Multipliers[u.index])
+		copy(w[u.directions:], c.Directions[s.top][u.index][:s.form.Levels[u.index].Variables])
+	}
+}
+
+// scatter is the inverse of gather.
+func (s *system) scatter(c *certify.Certificate, w []float64) {
+	copy(c.Z, w[:s.form.Levels[s.top].Variables])
+	copy(c.Multipliers[s.top], w[s.form.Variables:])
+	for _, u := range s.uppers {
+		copy(c.Multipliers[u.index], w[u.multipliers:u.directions])
+		s.form.Levels[u.index].ClearIdle(c.Multipliers[u.index])
+		copy(c.Directions[s.top][u.index][:s.form.Levels[u.index].Variables], w[u.directions:])
+	}
+}
+
+// leanToOrigin makes a certificate of the face's solution stand alone. Its signs hold for the
+// origin's active constraints, and the judge will want them for those of z. Where the two
+// differ, a step from z towards the origin has the right sign, so enough of it is added to d and y.
+func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel) {
+	f, l := p.form, &p.form.Levels[u.index]
+	d, y, share := c.Directions[p.top][u.index], c.Multipliers[p.top], 0.0
+	outweigh := func(applies bool, value, rate float64) {
+		if applies && value*rate < 0 {
+			share = max(share, -2*value/rate)
+		}
+	}
+	back := p.step[:f.Variables]
+	for j, z := range c.Z {
+		back[j] = p.origin[j] - z
+	}
+	for j, z := range c.Z[:l.Variables] {
+		k := u.directions + j
+		outweigh(z == f.Lower[j] || z == f.Upper[j], d[j], back[j])
+		outweigh(p.held[k] != anySign && p.isActive(k), p.force[j], p.origin[k])
+	}
+	for i := range l.Rows {
+		k := u.multipliers + i
+		if p.held[k] == toOrigin && p.isActive(f.Variables+i) {
+			columns, values := f.A.Row(i)
+			outweigh(true, linalg.Sum{}.PlusRow(columns, values, d).Value(), linalg.Sum{}.PlusRow(columns, values, back).Value())
+		}
+		outweigh(p.held[k] != anySign && p.w[k] == 0, y[i], p.origin[k])
+	}
+	for j := range l.Variables {
+		d[j] += share * back[j]
+	}
+	for i := range l.Rows {
+		y[i] += share * (p.origin[u.multipliers+i] - p.w[u.multipliers+i])
+	}
+}

@@ -1,0 +1,154 @@
+package stage
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+)
+
+// Violation is by how much a point misses a row.
+type Violation struct {
+	Multiplier       int // the row's place in w
+	Amount, Relative float64
+	// Distinct says that the amount cannot be an error passed on by rows with larger terms.
+	Distinct bool
+}
+
+// Imbalance judges a point x of X as an equilibrium, much as a componentwise backward
+// error does: each entry of F is divided by the size of its terms, and the result is
+// the relative move of a projected step. An x with imbalance at most threshold is an
+// exact equilibrium, up to a move of that size, of a problem whose F differs by that share.
+//
+// Rows violated by more than threshold, relative to their terms, must balance each
+// other; the others count as rounding. The worst row is returned too.
+func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance float64, worst Violation, err error) {
+	return p.imbalance(x, threshold, true)
+}
+
+// CoarseImbalance is [Problem.Imbalance] in the stage's lengths, for a point that ran off
+// before its short variables could settle.
+func (p *Problem) CoarseImbalance(x []float64, threshold float64) (imbalance float64, worst Violation, err error) {
+	return p.imbalance(x, threshold, false)
+}
+
+func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalance float64, worst Violation, err error) {
+	// Beyond this many times the data's scale, the size of x stops excusing errors:
+	// otherwise a problem with no equilibrium would have one far enough out.
+	const excused = 1e3
+	// A variable that F ignores takes a step this much longer than its block's others.
+	const ignored = 1e-8
+	force, step, target, moved := p.scratch[0][:p.N], p.scratch[1][:p.N], p.scratch[2][:p.N], p.scratch[3][:p.N]
+	lengths := p.ownLength
+	copy(lengths, p.Length)
+	shrink := min(1, excused*p.reach/asm.MaxAbs(p.Length[:p.N]))
+	if p.Rows != nil {
+		if err := p.violations(p.misses, x); err != nil {
+			return 0, worst, err
+		}
+		if fine {
+			p.setOwnLengths(x)
+		}
+		worst = p.rowForces(force, step, x, threshold*shrink, fine)
+		worst.Relative /= shrink
+	} else {
+		change := p.mappingChange
+		if fine && p.setOwnLengths(x) {
+			change = p.ownChange
+			if err := p.measureChange(change, &p.Mapping, x, lengths, p.mappingSize, localRadius); err != nil {
+				return 0, worst, err
+			}
+		}
+		if err := p.Mapping.Evaluate(force, x); err != nil {
+			return 0, worst, err
+		}
+		for i, f := range force {
+			step[i] = min(change[i], p.mappingChange[i]) + math.Abs(f)
+		}
+	}
+	if !linalg.AllFinite(force) {
+		return 0, worst, form.ErrNotFinite
+	}
+	for i := range p.Model.Blocks {
+		b := &p.Blocks[i]
+		least := ignored * firstPositive(maxProduct(step[b.Start:b.End], lengths[b.Start:b.End]), 1)
+		for j := b.Start; j < b.End; j++ {
+			step[j] = lengths[j] / firstPositive(step[j], least/lengths[j])
+		}
+	}
+	equalize(p.Model.Blocks, step)
+	for i, v := range x {
+		target[i] = v - step[i]*force[i]
+	}
+	for i := range p.Model.Blocks {
+		p.resolveBlock(&p.Blocks[i], moved, target, step, 0, false)
+	}
+	if !linalg.AllFinite(moved) {
+		return 0, worst, form.ErrNotFinite
+	}
+	return distance(x, moved, lengths) / shrink, worst, nil
+}
+
+// rowForces sets force to F(x) and size to what each entry is to be compared with.
+func (p *Problem) rowForces(force, size, x []float64, threshold float64, fine bool) (worst Violation) {
+	violation, terms := p.misses, p.scratch[3][p.Primal:]
+	p.rowTerms(terms, x)
+	for k, v := range violation {
+		terms[k] += p.rowFloor(k, v, fine)
+		if relative := math.Abs(v) / terms[k]; relative > worst.Relative {
+			worst = Violation{Multiplier: p.Primal + k, Amount: v, Relative: relative}
+		}
+		terms[k] = min(2*math.Abs(v)/threshold, terms[k]+math.Abs(v)) + linalg.Rounding*terms[k]/threshold
+	}
+	clear(force)
+	clear(size)
+	p.Rows.AddTransposed(force, violation)
+	linalg.AddAbsTransposed(size, p.Rows, terms)
+	worst.Distinct = worst.Relative > 0 && p.isDistinct(worst, size, threshold)
+	return worst
+}
+
+// isDistinct reports whether a violation is large even in the stage's lengths, or else pulls
+// on each of its variables far harder than the imbalance allowed there, so that it must be opposed.
+func (p *Problem) isDistinct(v Violation, size []float64, threshold float64) bool {
+	const margin = 10
+	amount := math.Abs(v.Amount)
+	if amount > threshold*p.Typical/p.Length[v.Multiplier] {
+		return true
+	}
+	columns, values := p.Rows.Row(v.Multiplier - p.Primal)
+	for e, j := range columns {
+		if values[e] != 0 && amount*math.Abs(values[e]) <= margin*threshold*size[j] {
+			return false
+		}
+	}
+	return true
+}
+
+// rowFloor returns the least size of the terms of row k, which x misses by violation.
+//
+// A row whose terms all vanish can only be measured by its variables' lengths. Any other is
+// held to its own data: its bound, and its terms at the point of X nearest the origin.
+// Rows with neither are all met at that point, so they cannot conflict among themselves.
+func (p *Problem) rowFloor(k int, violation float64, fine bool) float64 {
+	const idle = 1e-3 // the share of their lengths at which variables count as zero
+	bound := p.RowUpper[k]
+	if violation < 0 {
+		bound = p.RowLower[k]
+	}
+	if p.rowOffset != nil {
+		bound -= p.rowOffset[k]
+	}
+	data, change := math.Abs(bound), 0.0
+	columns, values := p.Rows.Row(k)
+	for e, j := range columns {
+		data += math.Abs(values[e] * p.nearest[j])
+		change += math.Abs(values[e]) * p.ownLength[j]
+	}
+	floor := idle * firstPositive(change, p.Typical/p.Length[p.Primal+k])
+	if fine && data > linalg.Rounding*floor { // anything less is a zero that was computed
+		return min(floor, data)
+	}
+	return floor
+}

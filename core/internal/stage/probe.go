@@ -1,0 +1,112 @@
+package stage
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/linalg"
+	"github.com/equisel/equisel/rng"
+)
+
+// measureTerms takes the size of F and ∇f at x, and their change over the lengths.
+func (p *Problem) measureTerms(x []float64) error {
+	lengths := p.Length[:p.N]
+	clear(p.gradientChange)
+	if err := p.FullGradient(p.gradientSize, x); err != nil {
+		return err
+	}
+	if err := p.Mapping.Evaluate(p.mappingSize, x); err != nil {
+		return err
+	}
+	if err := p.violations(p.misses, x); err != nil {
+		return err
+	}
+	if !linalg.AllFinite(p.mappingSize) || !linalg.AllFinite(p.gradientSize) || !linalg.AllFinite(p.misses) {
+		return form.ErrNotFinite
+	}
+	for i := range x {
+		p.mappingSize[i], p.gradientSize[i] = math.Abs(p.mappingSize[i]), math.Abs(p.gradientSize[i])
+	}
+	if p.Selecting && p.Separable == nil { // a separable gradient may have no bounded change
+		if err := p.measureChange(p.gradientChange, &p.Gradient, x, lengths, p.gradientSize, localRadius); err != nil {
+			return err
+		}
+	}
+	// A penalty is flat where it is met, and shows its scale only farther out.
+	const widest, widening = 64, 8
+	for radius := localRadius; ; radius *= widening {
+		err := p.measureChange(p.mappingChange, &p.Mapping, x, lengths, p.mappingSize, radius)
+		if err != nil || !p.Mapping.Opaque() || radius >= widest || asm.MaxAbs(p.mappingChange) > 0 {
+			return err
+		}
+	}
+}
+
+// localRadius is the reach of a secant, in lengths: local, yet far above rounding.
+const localRadius = 1.0 / 64
+
+// measureChange sets dst to |J|·lengths, for the Jacobian J of a term. Without a
+// matrix it estimates that from a few random secants, which also test monotonicity.
+func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size []float64, radius float64) error {
+	const (
+		probes = 5
+		seed   = 1
+	)
+	clear(dst)
+	if term.General == nil {
+		linalg.AddAbs(dst, term.Matrix, lengths)
+		for i, d := range term.Diagonal {
+			dst[i] += math.Abs(d) * lengths[i]
+		}
+		return nil
+	}
+	ahead, behind, change, other := p.scratch[0][:p.N], p.scratch[1][:p.N], p.scratch[2][:p.N], p.scratch[3][:p.N]
+	random := rng.New(seed)
+	for probe := range probes {
+		for i, v := range x {
+			move := radius * lengths[i]
+			if probe > 0 { // the first moves all together, which is what a total responds to
+				move *= 2*random.Float64() - 1
+			}
+			ahead[i], behind[i] = v+move, v-move
+		}
+		p.RestoreX(ahead)
+		p.RestoreX(behind)
+		if !linalg.AllFinite(ahead) || !linalg.AllFinite(behind) {
+			return form.ErrNotFinite
+		}
+		if err := term.Evaluate(change, ahead); err != nil {
+			return err
+		}
+		if err := term.Evaluate(other, behind); err != nil {
+			return err
+		}
+		asm.Combine(change, change, -1, other)
+		if !linalg.AllFinite(change) {
+			continue
+		}
+		asm.Combine(ahead, ahead, -1, behind)
+		if p.Opposes(change, ahead, size, linalg.Rounding) {
+			return ErrNotMonotone
+		}
+		for i, c := range change {
+			dst[i] = max(dst[i], math.Abs(c)/radius)
+		}
+	}
+	return nil
+}
+
+// Opposes reports whether an operator's change points against the move that caused
+// it, as a monotone operator's never does, by far more than errors of
+// noise·size in its entries or the slight inexactness of a user's gradient could explain.
+func (p *Problem) Opposes(change, move, size []float64, noise float64) bool {
+	const margin, inexactness = 1e4, 1e-4
+	var product, uncertainty float64
+	for i, m := range move {
+		product += change[i] * m
+		uncertainty += (inexactness*math.Abs(change[i]) + margin*noise*size[i]) * math.Abs(m)
+		uncertainty += margin * linalg.Rounding * math.Abs(change[i]) * p.Length[i] // a kink's place is rounded too
+	}
+	return product < -uncertainty
+}

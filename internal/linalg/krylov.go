@@ -1,0 +1,76 @@
+package linalg
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// Operator is a linear system with an approximate inverse, which need not be linear itself.
+type Operator interface {
+	// Apply sets dst to the product with x.
+	Apply(dst, x []float64)
+	// Precondition overwrites a right-hand side with an approximate solution, and reports whether that is finite.
+	Precondition(v []float64) bool
+	// IsFlat reports whether a direction whose product has norm 1 is so long that it counts as in the null space.
+	IsFlat(direction []float64) bool
+}
+
+// Krylov is the generalized conjugate residual method. With the factors of a regularized
+// matrix as preconditioner, each step mends one direction that the regularization damps.
+type Krylov struct {
+	size               int
+	directions, images []float64 // one a row; the images are orthonormal
+	weights            []float64
+}
+
+// NewKrylov takes the storage for systems of one size from the arena.
+func NewKrylov(size int, store *arena.Arena) Krylov {
+	const fewest, most, budget = 8, 30, 1 << 20 // steps, and numbers for their directions
+	steps := min(max(budget/size, fewest), most, size+1)
+	return Krylov{size: size, directions: store.Floats(steps * size), images: store.Floats(steps * size), weights: store.Floats(steps)}
+}
+
+// Reduce adds to x the combination of steps that best cancels the residual, and takes that
+// from the residual. It stops when no entry of it is above the goal.
+func (k *Krylov) Reduce(op Operator, x, residual []float64, goal float64) {
+	const (
+		dependent = 1e-13 // the share of an image that must be new
+		// It also stops after so many steps in a row that each cancel less than this share of the residual.
+		patience, gainful = 3, 0.05
+	)
+	idle := 0
+	for step := range k.weights {
+		earlier := step * k.size
+		direction, image, weights := k.directions[earlier:][:k.size], k.images[earlier:][:k.size], k.weights[:step]
+		if copy(direction, residual); !op.Precondition(direction) {
+			return
+		}
+		op.Apply(image, direction)
+		whole := Norm(image)
+		for range 2 { // twice is enough to make it orthogonal
+			asm.DenseRows(weights, k.images[:earlier], image, nil)
+			Scale(weights, -1)
+			asm.AddRows(image, k.images[:earlier], weights)
+			asm.AddRows(direction, k.directions[:earlier], weights)
+		}
+		rest := Norm(image)
+		if !(rest > dependent*whole && Finite(rest)) {
+			return
+		}
+		Scale(image, 1/rest)
+		Scale(direction, 1/rest)
+		if op.IsFlat(direction) {
+			return
+		}
+		length := asm.Dot(image, residual)
+		if idle++; math.Abs(length) > gainful*Norm(residual) {
+			idle = 0
+		}
+		asm.AddScaled(x, length, direction)
+		if asm.AddScaled(residual, -length, image); asm.MaxAbs(residual) <= goal || idle == patience {
+			return
+		}
+	}
+}

@@ -1,0 +1,355 @@
+package linalg
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// system is a matrix in compressed rows.
+type system struct {
+	n               int
+	starts, columns []int32
+	values          []float64
+	late            []bool
+}
+
+// build joins the pairs that edges names by skew entries and a semidefinite
+// term of the given weight, and adds the diagonal.
+func build(n int, weight float64, diagonal func(i int) float64, edges func(join func(i, j int))) system {
+	random := rand.New(rand.NewPCG(uint64(n), 1))
+	rows := make([]map[int32]float64, n)
+	for i := range rows {
+		rows[i] = map[int32]float64{int32(i): diagonal(i)}
+	}
+	edges(func(i, j int) {
+		skew, symmetric := random.NormFloat64(), weight*random.Float64()
+		rows[i][int32(j)] += skew - symmetric
+		rows[j][int32(i)] += -skew - symmetric
+		rows[i][int32(i)] += symmetric
+		rows[j][int32(j)] += symmetric
+	})
+	s := system{n: n, starts: []int32{0}}
+	for _, row := range rows {
+		for _, j := range slices.Sorted(maps.Keys(row)) {
+			s.columns, s.values = append(s.columns, j), append(s.values, row[j])
+		}
+		s.starts = append(s.starts, int32(len(s.columns)))
+	}
+	return s
+}
+
+func one(int) float64 { return 1 }
+
+type shape struct {
+	name  string
+	n     int
+	edges func(join func(i, j int))
+}
+
+func (s shape) build() system { return build(s.n, 1, one, s.edges) }
+
+func banded(n, width int) shape {
+	return shape{fmt.Sprintf("band-%d-%d", n, width), n, func(join func(i, j int)) {
+		for i := range n {
+			for j := max(0, i-width); j < i; j++ {
+				join(i, j)
+			}
+		}
+	}}
+}
+
+func grid(side int) shape {
+	return shape{fmt.Sprint("grid-", side), side * side, func(join func(i, j int)) {
+		for i := range side * side {
+			if i%side > 0 {
+				join(i, i-1)
+			}
+			if i >= side {
+				join(i, i-side)
+			}
+		}
+	}}
+}
+
+// market ties each variable to one firm and one node, which are numbered first.
+func market(firms, nodes int) shape {
+	return shape{fmt.Sprintf("market-%d-%d", firms, nodes), firms + nodes + firms*nodes, func(join func(i, j int)) {
+		for i := range firms * nodes {
+			join(firms+nodes+i, i/nodes)
+			join(firms+nodes+i, firms+i%nodes)
+		}
+	}}
+}
+
+// roads ties each route to a demand shared by four and to twenty links.
+func roads(routes, links int) shape {
+	return shape{fmt.Sprintf("roads-%d-%d", routes, links), links + routes + routes/4, func(join func(i, j int)) {
+		random := rand.New(rand.NewPCG(2, 3))
+		for i := range routes {
+			join(links+i, links+routes+i/4)
+			for range 20 {
+				join(links+i, random.IntN(links))
+			}
+		}
+	}}
+}
+
+func scattered(n, edges int) shape {
+	return shape{fmt.Sprintf("scattered-%d-%d", n, edges), n, func(join func(i, j int)) {
+		random := rand.New(rand.NewPCG(4, 5))
+		for range edges {
+			join(random.IntN(n), random.IntN(n))
+		}
+	}}
+}
+
+func shapes() []shape {
+	all := []shape{
+		banded(300, 0), banded(300, 3), grid(20), market(30, 12), roads(400, 90),
+		scattered(40, 50), scattered(300, 300), scattered(300, 1500),
+	}
+	for _, n := range []int{0, 1, 2, 3, 4, 5, 24, 33, 67, 120} {
+		all = append(all, banded(n, n))
+	}
+	return all
+}
+
+func (s system) newLU(t testing.TB) *LU {
+	plan, ok := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
+	require.True(t, ok)
+	return plan.NewLU(&arena.Arena{})
+}
+
+// residual returns b − Ax on the kept rows, and its largest entry relative to the terms in it.
+func (s system) residual(x, b []float64, dropped []int32) (r []float64, relative float64) {
+	r = make([]float64, s.n)
+	for i := range r {
+		if dropped != nil && dropped[i] != 0 {
+			continue
+		}
+		r[i] = b[i]
+		terms := math.Abs(b[i])
+		for k := s.starts[i]; k < s.starts[i+1]; k++ {
+			r[i] -= s.values[k] * x[s.columns[k]]
+			terms += math.Abs(s.values[k] * x[s.columns[k]])
+		}
+		relative = max(relative, math.Abs(r[i])/terms)
+	}
+	return r, relative
+}
+
+func normals(random *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = random.NormFloat64()
+	}
+	return x
+}
+
+func TestSolvesWithAnyNodesDropped(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 7))
+	for _, shape := range shapes() {
+		s := shape.build()
+		lu := s.newLU(t)
+		for _, share := range []float64{0.3, 0, 1, 0.9} {
+			dropped, values := make([]int32, s.n), slices.Clone(s.values)
+			for i := range dropped {
+				if random.Float64() < share {
+					dropped[i], values[s.starts[i]] = 1, math.NaN()
+				}
+			}
+			require.True(t, lu.Factor(values, dropped, false), shape.name)
+			b := normals(random, s.n)
+			x := slices.Clone(b)
+			require.True(t, lu.Solve(x), shape.name)
+			_, relative := s.residual(x, b, dropped)
+			assert.Less(t, relative, 1e-12, shape.name)
+			for i := range x {
+				assert.Equal(t, dropped[i] != 0, x[i] == 0, shape.name)
+			}
+		}
+	}
+}
+
+func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 9))
+	for _, shape := range shapes() {
+		least := -12.0
+		if shape.build().newLU(t).head.size > 0 {
+			least = -7 // diagonal pivots need the product of two diagonals above rounding
+		}
+		s := build(shape.n, 0, func(int) float64 { return math.Pow(10, least+(20-least)*random.Float64()) }, shape.edges)
+		lu := s.newLU(t)
+		require.True(t, lu.Factor(s.values, nil, false), shape.name)
+		b, x := normals(random, s.n), make([]float64, s.n)
+		for range 6 {
+			step, _ := s.residual(x, b, nil)
+			lu.Solve(step)
+			for i := range x {
+				x[i] += step[i]
+			}
+		}
+		_, relative := s.residual(x, b, nil)
+		assert.Less(t, relative, 1e-12, shape.name)
+	}
+}
+
+func TestLateNodesNeedNoDiagonal(t *testing.T) {
+	// Each of 200 rows joins two variables of a band, and a hub that touches everything.
+	const variables, n = 400, 601
+	isRow := func(i int) bool { return i > variables }
+	s := build(n, 0, func(i int) float64 {
+		if isRow(i) {
+			return 1e-30
+		}
+		return 1
+	}, func(join func(i, j int)) {
+		banded(variables, 4).edges(join)
+		for i := range n {
+			join(i, variables)
+			if first := 2 * (i - variables - 1); isRow(i) {
+				join(i, first)
+				join(i, first+1)
+			}
+		}
+	})
+	for i := range n {
+		s.late = append(s.late, isRow(i))
+	}
+	lu, b := s.newLU(t), normals(rand.New(rand.NewPCG(14, 15)), n)
+	assert.Equal(t, n-smallTail, lu.head.size)
+	require.True(t, lu.Factor(s.values, nil, false))
+	x := slices.Clone(b)
+	lu.Solve(x)
+	_, relative := s.residual(x, b, nil)
+	assert.Less(t, relative, 1e-11)
+}
+
+func TestPivotingIgnoresUnits(t *testing.T) {
+	random := rand.New(rand.NewPCG(10, 11))
+	s := build(50, 0, func(int) float64 { return 1e-14 }, banded(50, 50).edges)
+	units, b := make([]float64, s.n), normals(random, s.n)
+	for i := range units {
+		units[i] = math.Pow(10, 8*random.NormFloat64())
+		b[i] *= units[i]
+	}
+	for k, j := range s.columns {
+		s.values[k] *= units[k/s.n] * units[j]
+	}
+	lu, x := s.newLU(t), slices.Clone(b)
+	require.True(t, lu.Factor(s.values, nil, false))
+	lu.Solve(x)
+	_, relative := s.residual(x, b, nil)
+	assert.Less(t, relative, 1e-13)
+}
+
+func TestSingularMatricesGiveFiniteSolutions(t *testing.T) {
+	for _, shape := range shapes() {
+		s := shape.build()
+		lu := s.newLU(t)
+		zero, laplacian := make([]float64, len(s.values)), make([]float64, len(s.values))
+		for i := range s.n {
+			for k := s.starts[i]; k < s.starts[i+1]; k++ {
+				if laplacian[k] = -1; int(s.columns[k]) == i {
+					laplacian[k] = float64(s.starts[i+1] - s.starts[i] - 1)
+				}
+			}
+		}
+		for _, values := range [][]float64{zero, laplacian} {
+			require.True(t, lu.Factor(values, nil, false), shape.name)
+			assert.True(t, lu.Solve(slices.Repeat([]float64{1}, s.n)), shape.name)
+		}
+	}
+}
+
+func TestRefusesWhatIsNotFiniteAndRecovers(t *testing.T) {
+	random := rand.New(rand.NewPCG(12, 13))
+	for _, shape := range []shape{banded(7, 7), grid(12), market(10, 9)} {
+		s := shape.build()
+		lu := s.newLU(t)
+		for trial := range 200 {
+			values := slices.Clone(s.values)
+			values[random.IntN(len(values))] = []float64{math.NaN(), math.Inf(1), math.Inf(-1)}[trial%3]
+			require.False(t, lu.Factor(values, nil, false), shape.name)
+		}
+		require.True(t, lu.Factor(s.values, nil, false))
+		b := normals(random, s.n)
+		x := slices.Clone(b)
+		lu.Solve(x)
+		_, relative := s.residual(x, b, nil)
+		assert.Less(t, relative, 1e-12, shape.name)
+	}
+}
+
+func TestOrderingAvoidsFill(t *testing.T) {
+	// A band of width w needs w(w+1) a node. A market needs 6 a variable and,
+	// for each firm, the clique of the nodes.
+	for _, test := range []struct {
+		shape shape
+		work  float64
+	}{{banded(5000, 3), 5000 * 12}, {market(500, 10), 5000*6 + 500*110}} {
+		s := test.shape.build()
+		plan, ok := Analyze(s.n, s.starts, s.columns, s.late, test.work+cliqueWork(smallTail))
+		require.True(t, ok, test.shape.name)
+		_, ok = Analyze(s.n, s.starts, s.columns, s.late, plan.Work()-1)
+		assert.False(t, ok, test.shape.name)
+	}
+}
+
+func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
+	for _, shape := range []shape{banded(20_000, 3), grid(150), market(1000, 30), market(150, 150), scattered(30_000, 20_000)} {
+		s := shape.build()
+		plan, ok := Analyze(s.n, s.starts, s.columns, nil, math.Inf(1))
+		require.True(t, ok, shape.name)
+		assert.False(t, isHopeless(s.n, s.starts, s.columns, plan.Work()), shape.name)
+	}
+	s := scattered(30_000, 90_000).build()
+	assert.True(t, isHopeless(s.n, s.starts, s.columns, 1e8))
+}
+
+func TestLivesInTheArena(t *testing.T) {
+	s := grid(15).build()
+	plan, _ := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
+	var measure arena.Arena
+	plan.NewLU(&measure)
+	floats, ints := measure.Used()
+	store, x := arena.Over(make([]float64, floats), make([]int32, ints)), make([]float64, s.n)
+	lu := plan.NewLU(store)
+	assert.False(t, store.Overflowed())
+	assert.Zero(t, testing.AllocsPerRun(3, func() {
+		lu.Factor(s.values, nil, false)
+		lu.Solve(x)
+	}))
+}
+
+func Benchmark(b *testing.B) {
+	for _, shape := range []shape{
+		banded(24, 24), banded(120, 120), banded(1000, 1000), banded(200_000, 3), grid(200),
+		market(1000, 200), roads(8000, 900), scattered(2000, 8000),
+	} {
+		b.Run(shape.name, func(b *testing.B) {
+			s := shape.build()
+			lu, x := s.newLU(b), make([]float64, s.n)
+			repeat(b, "analyze", func() { Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1)) })
+			repeat(b, "factor", func() { lu.Factor(s.values, nil, false) })
+			repeat(b, "solve", func() { lu.Solve(x) })
+		})
+	}
+}
+
+func repeat(b *testing.B, name string, action func()) {
+	b.Run(name, func(b *testing.B) {
+		for range b.N {
+			action()
+		}
+	})
+}
