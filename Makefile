@@ -21,7 +21,10 @@ test-go: ## Test the Go packages
 
 test-long: ## Solve thousands of planted problems
 	$(GO) test ./core -run TestPlantedProblems -v -planted 10000 -timeout 1h
-	$(GO) test ./internal/activeset -trials 300000 -timeout 1h
+	$(GO) test ./core -run TestDifferential -v -differential 100000 -timeout 1h
+	$(GO) test ./core -run TestWeakDirections -v -weak 10000 -timeout 1h
+	$(GO) test ./core/internal/activeset -trials 300000 -timeout 1h
+	$(GO) test ./core/internal/pivot -trials 20000 -timeout 1h
 
 test-kernels: ## Test the solver on each kernel level that this CPU has, and without assembly
 	for level in generic avx2 avx512; do EQUISEL_KERNELS=$$level $(GO) test -count 1 $(EMBEDDED) || exit; done
@@ -32,7 +35,7 @@ test-race: ## Run concurrent solvers under the race detector
 	$(GO) test -race ./capi/internal/foreign
 
 test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
-	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/factor ./internal/activeset ./internal/pivot
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/linalg ./core/internal/...
 
 cross: ## Build for the other supported targets
 	for target in linux/arm linux/riscv64 wasip1/wasm; do \

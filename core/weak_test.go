@@ -1,0 +1,34 @@
+package core_test
+
+import (
+	"flag"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/planted"
+	"github.com/equisel/equisel/rng"
+)
+
+var weakTrials = flag.Int("weak", 200, "how many problems to solve for each weakness of F")
+
+// A small residual says little along a weak direction, and one error there can pass for a multiplier.
+func TestWeakDirectionsGiveNoWrongAnswer(t *testing.T) {
+	for _, exponent := range []int{12, 20, 27, 33, 40} {
+		solved := 0
+		for trial := range *weakTrials {
+			random := rng.New(uint64(exponent*1_000_000 + trial))
+			problem, answer := planted.Weak(&random, exponent)
+			if result := built(core.Solve(problem, core.Options{})); result.Status != core.NoProgress {
+				solved++
+				assert.Equal(t, core.Solved, result.Status, "2^−%d, trial %d", exponent, trial)
+				assert.InDeltaSlice(t, answer, result.X, 2e-6, "2^−%d, trial %d", exponent, trial)
+			}
+		}
+		t.Logf("2^−%d: %d of %d solved", exponent, solved, *weakTrials)
+		if exponent <= 20 {
+			assert.GreaterOrEqual(t, 100*solved, 95**weakTrials)
+		}
+	}
+}
