@@ -367,7 +367,7 @@ equisel_error equisel_solver_new(equisel_problem *problem, const equisel_options
 equisel_error equisel_solver_free(equisel_solver *solver);
 
 /* The workspace that a solver would like. Given less, EQUISEL_AUTO falls back on its
- * matrix-free engine; given too little, equisel_solver_new says how much it needs. */
+ * first-order engine; given too little, equisel_solver_new says how much it needs. */
 equisel_error equisel_workspace_size(equisel_problem *problem, const equisel_options *options,
                                      int64_t *floats /* out */, int64_t *ints /* out */);
 

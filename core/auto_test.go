@@ -37,7 +37,7 @@ func (d differentiable) DerivativeShape() (m, a *blocks.Matrix) { return d.m, ni
 func (d differentiable) Derivative(_, _, _ []float64) error     { return nil }
 
 // inEachEngine runs a test on a problem with an affine mapping as given, as one that only
-// the second-order engine can exploit, and behind a callback for the matrix-free engine.
+// the second-order engine can exploit, and behind a callback for the first-order engine.
 func inEachEngine(t *testing.T, problem core.Problem, test func(*testing.T, core.Problem)) {
 	t.Run("disclosed", func(t *testing.T) { test(t, problem) })
 	hidden, affine := problem, problem.Mapping.(*model.Affine)

@@ -14,7 +14,7 @@ type Method int
 
 // The methods. The last three are those of Kaushik and Yousefian.
 const (
-	Auto   Method = iota // follows the regularization path to full accuracy
+	Auto   Method = iota // solves to full accuracy, with a certificate where there is one
 	ARBIRG               // averaging randomized block iteratively regularized gradient
 	AIRG                 // its deterministic form, which updates every block
 	SR                   // two-loop sequential regularization

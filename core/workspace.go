@@ -5,7 +5,7 @@ import "github.com/equisel/equisel/internal/arena"
 // Workspace is storage for one solver, which uses it for as long as it lives.
 // Given less than [WorkspaceSize] asks for, Auto does without its interior-point
 // engine, and then without its exact engine and certificates too. What is left is the
-// matrix-free path, whose results are not [Result.Certified]. Given too little
+// first-order path, whose results are not [Result.Certified]. Given too little
 // for that, [NewSolver] says how much it needs.
 type Workspace struct {
 	Floats []float64
