@@ -48,10 +48,14 @@ func (f Objective) value(x []*big.Rat) (value *big.Rat, terms float64) {
 		value = inner(exactAll(f.Weights), each(x, func(v *big.Rat) *big.Rat { return new(big.Rat).Abs(v) }))
 		return value, rounded(value)
 	case maxAffine:
+		pieces := make([]*big.Rat, len(f.Matrix))
 		for i, c := range f.Matrix {
-			piece, size := add(inner(exactAll(c), x), exact(f.Offset[i])), absDot(c, near)+math.Abs(f.Offset[i])
-			if value == nil || piece.Cmp(value) > 0 || equal(piece, value) && size > terms {
-				value, terms = piece, size
+			pieces[i] = add(inner(exactAll(c), x), exact(f.Offset[i]))
+		}
+		value = slices.MaxFunc(pieces, (*big.Rat).Cmp)
+		for i, c := range f.Matrix { // in floating point, any piece that ties to its own rounding may win
+			if size := absDot(c, near) + math.Abs(f.Offset[i]); rounded(new(big.Rat).Sub(value, pieces[i])) <= 0x1p-50*size {
+				terms = max(terms, size)
 			}
 		}
 		return value, terms

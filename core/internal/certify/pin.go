@@ -106,7 +106,7 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 		columns, values := f.A.Row(i)
 		if l.Soft.Has(i) && miss > s.share*size {
 			resolution := leastRatio(equations, columns, values) // the change in the miss that moves some equation by its terms
-			if linalg.Finite(resolution) && linalg.Min(miss, worst*resolution) > negligible*size {
+			if linalg.Finite(resolution) && (linalg.Min(miss, worst*resolution) > negligible*size || j.isOutweighed(c, k, i)) {
 				return false
 			}
 			if !linalg.Finite(resolution) || miss > linalg.Min(s.share*resolution, negligible*size) {
@@ -119,6 +119,41 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 	}
 	j.weighRows(c, k)
 	return true
+}
+
+// isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss,
+// once rows that are met have passed them on from one equation to the next, within their own rounding.
+func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
+	const hops, remote = 2, 1e-3
+	f, l, found, errors := j.form, &j.form.Levels[k], &j.levels[k], j.sieve.unsure
+	allowed := negligible * j.activity.Terms[i]
+	if math.Abs(c.Multipliers[k][i]) <= allowed || found.largestResidual <= remote*allowed*f.Largest[i] {
+		return false
+	}
+	for v, residual := range found.residual[:l.Variables] {
+		if errors[v] = residual; !j.isEquation(k, v) {
+			errors[v] = math.Inf(1)
+		}
+	}
+	for range hops {
+		for r := l.Soft.Start; r < l.Soft.End; r++ {
+			miss, passed := math.Abs(c.Multipliers[k][r]), 0.0
+			if miss == 0 || miss > rounding*j.activity.Terms[r] {
+				continue
+			}
+			columns, values := f.A.Row(r)
+			for e, v := range columns {
+				if share := errors[v] / math.Abs(values[e]); linalg.Finite(share) {
+					passed = linalg.Max(passed, linalg.Min(share, miss))
+				}
+			}
+			for e, v := range columns {
+				errors[v] = linalg.Max(errors[v], passed*math.Abs(values[e]))
+			}
+		}
+	}
+	columns, values := f.A.Row(i)
+	return leastRatio(errors, columns, values) > allowed
 }
 
 // leastRatio returns the least quotient of an entry of x and the magnitude of a sparse row's. Zeros in the row do not count.

@@ -1,6 +1,7 @@
 package certify
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/equisel/equisel/asm"
@@ -126,10 +127,21 @@ func (j *Judge) measureOwn(c *Certificate, k int) {
 	found, l := &j.levels[k], &j.form.Levels[k]
 	n, g := l.Variables, &found.gradient
 	high, low, linear, z, own, slope := g.High[:n], g.Low[:n], l.Linear[:n], c.Z[:n], found.own[:n], found.slope[:n]
-	var terms, largest, steepest float64
+	var terms, largest, steepest, held float64
 	for v, size := range g.Terms[:n] {
 		own[v], slope[v] = size, linalg.Max(math.Abs(high[v]+low[v]), math.Abs(linear[v]))
-		terms, largest, steepest = terms+size*math.Abs(z[v]), linalg.Max(largest, size), linalg.Max(steepest, slope[v])
+		terms, largest = terms+size*math.Abs(z[v]), linalg.Max(largest, size)
+		if l == j.form.Last() && j.state[v] != 0 && wrongPart(j.state[v], j.pinnedBy[v], high[v]+low[v]) == 0 {
+			held, slope[v] = linalg.Max(held, slope[v]), -slope[v]
+		}
+		steepest = linalg.Max(steepest, slope[v])
+	}
+	// A steep slope that its own bound holds needs no multiplier, so it must not excuse errors beside lesser ones.
+	if held > 0 {
+		steepest = cmp.Or(steepest, held)
+		for v, s := range slope {
+			slope[v] = linalg.Min(math.Abs(s), steepest)
+		}
 	}
 	for i := l.Soft.Start; i < l.Soft.End; i++ {
 		terms += math.Abs(c.Multipliers[k][i]) * j.activity.Terms[i]
