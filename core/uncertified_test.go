@@ -185,41 +185,53 @@ func TestALargeNumberDoesNotDecideBoundedness(t *testing.T) {
 	}
 }
 
+// largeRows returns rows that are met at a point with large entries and zeros, and the
+// center of f. With zeros, about half of the center's entries are zero too.
+func largeRows(seed uint64, zeros bool) (_ core.Problem, center []float64, large float64) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	n, large := 4+random.IntN(4), math.Pow10(5+random.IntN(6))
+	point, center := make([]float64, n), make([]float64, n)
+	for j := range point {
+		point[j], center[j] = large*max(random.NormFloat64(), 0), large*random.NormFloat64()
+		if zeros {
+			center[j] *= float64(random.IntN(2))
+		}
+	}
+	var rows [][]float64
+	var lower, upper []float64
+	for range 2 + random.IntN(8) {
+		row, bound := make([]float64, n), 0.0
+		for _, j := range random.Perm(n)[:1+random.IntN(3)] {
+			row[j] = random.NormFloat64()
+			bound += row[j] * point[j]
+		}
+		rows, lower = append(rows, row), append(lower, bound)
+		upper = append(upper, []float64{bound, inf}[random.IntN(2)])
+	}
+	return core.Problem{
+		Blocks:    []proj.Set{built(proj.NewBox(append(copiesOf(0, n-2), -inf, -inf), copiesOf(inf, n)))},
+		Mapping:   built(model.NewConstraints(matrix(rows...), lower, upper)),
+		Objective: distanceTo(center...),
+	}, center, large
+}
+
 // The rows are met at a point with large entries and zeros. What the large rows pass on
 // to a row of zeros is an error of the solve, however long it lasts.
 func TestErrorsOfLargeRowsAreNoConflict(t *testing.T) {
 	const trials = 300
 	answered := 0
 	for seed := range uint64(trials) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		n, large := 4+random.IntN(4), math.Pow10(5+random.IntN(6))
-		point, center, negated := make([]float64, n), make([]float64, n), make([]float64, n)
-		for j := range point {
-			point[j], center[j] = large*max(random.NormFloat64(), 0), large*random.NormFloat64()
-			negated[j] = -center[j]
-		}
-		var rows [][]float64
-		var lower, upper []float64
-		for range 2 + random.IntN(8) {
-			row, bound := make([]float64, n), 0.0
-			for _, j := range random.Perm(n)[:1+random.IntN(3)] {
-				row[j] = random.NormFloat64()
-				bound += row[j] * point[j]
-			}
-			rows, lower = append(rows, row), append(lower, bound)
-			upper = append(upper, []float64{bound, inf}[random.IntN(2)])
-		}
-		problem := core.Problem{
-			Blocks:    []proj.Set{built(proj.NewBox(append(copiesOf(0, n-2), -inf, -inf), copiesOf(inf, n)))},
-			Mapping:   built(model.NewConstraints(matrix(rows...), lower, upper)),
-			Objective: distanceTo(center...),
-		}
+		problem, center, large := largeRows(seed, false)
 		result := built(core.Solve(problem, core.Options{MaxIterations: 20000}))
 		assert.False(t, result.Conflict, "seed %d", seed)
 		if !gaveUp(result) {
 			answered++
 			assert.Equal(t, core.Solved, result.Status, "seed %d", seed)
-			problem.Objective = quadratic(copiesOf(1, n), negated)
+			negated := make([]float64, len(center))
+			for j, c := range center {
+				negated[j] = -c
+			}
+			problem.Objective = quadratic(copiesOf(1, len(center)), negated)
 			if proved := built(core.Solve(problem, core.Options{})); proved.Certified {
 				assert.InDeltaSlice(t, proved.X, result.X, 1e-4*large, "seed %d", seed)
 			}
@@ -227,4 +239,13 @@ func TestErrorsOfLargeRowsAreNoConflict(t *testing.T) {
 	}
 	t.Logf("%d of %d answered", answered, trials)
 	assert.Greater(t, 100*answered, 98*trials)
+}
+
+// These rows are met at a planted point, but are so nearly dependent that far from it
+// their violations balance each other to 1e-10 of their terms.
+func TestAWeakDirectionOfTheRowsIsNoConflict(t *testing.T) {
+	problem, _, _ := largeRows(785, true)
+	result := built(core.Solve(problem, core.Options{MaxIterations: 20000}))
+	assert.False(t, result.Conflict)
+	assert.True(t, result.Status == core.Solved || gaveUp(result), result.Status)
 }

@@ -12,7 +12,8 @@ import (
 type Violation struct {
 	Multiplier       int // the row's place in w
 	Amount, Relative float64
-	// Distinct says that the amount cannot be an error passed on by rows with larger terms.
+	// Distinct says that the amount cannot be an error passed on by rows with larger terms,
+	// nor one that a long move along a weak direction would remove.
 	Distinct bool
 }
 
@@ -87,7 +88,36 @@ func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalanc
 	if !linalg.AllFinite(moved) {
 		return 0, worst, form.ErrNotFinite
 	}
+	if worst.Distinct {
+		for i, v := range x {
+			force[i] = (v - moved[i]) / step[i] // what X does not absorb
+		}
+		worst.Distinct = p.separates(force, threshold*shrink)
+	}
 	return distance(x, moved, lengths) / shrink, worst, nil
+}
+
+// separates reports whether the violations v are a Farkas ray within the lengths of x.
+// A move d that meets the rows has −F(x)ᵀd ≥ ‖v‖², so a force too weak for that rules it out.
+// Only rows violated beyond the threshold count, and their variables. It follows
+// [Problem.rowForces], and overwrites force.
+func (p *Problem) separates(force []float64, threshold float64) bool {
+	terms := p.scratch[3][p.Primal:]
+	var squares, work float64
+	for k, v := range p.misses {
+		if math.Abs(v) <= threshold*terms[k] {
+			continue
+		}
+		squares += v * v
+		columns, values := p.Rows.Row(k)
+		for e, j := range columns {
+			if values[e] != 0 {
+				work += math.Abs(force[j]) * p.ownLength[j]
+				force[j] = 0 // each variable counts once
+			}
+		}
+	}
+	return work <= squares
 }
 
 // rowForces sets force to F(x) and size to what each entry is to be compared with.
