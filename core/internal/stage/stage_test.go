@@ -9,6 +9,7 @@ import (
 
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -163,5 +164,20 @@ func TestAllocatesNothingAfterSetUp(t *testing.T) {
 			r.lowerBound()
 			r.proves()
 		}), name)
+	}
+}
+
+// Both objectives are constant along (1, 1), so a move that way must not hide an error of 4e-3.
+func TestAFlatFaceExcusesNoErrorInTheValue(t *testing.T) {
+	square := must(model.NewQuadratic(model.QuadraticTerms{Matrix: must(blocks.FromRows(table{{1, -1}, {-1, 1}}))}))
+	for name, f := range map[string]core.Objective{"linear": linear(1, -1), "quadratic": square} {
+		r := newRig(problem(cube(2, 0, inf), rows(table{{1, -1}}, vector{1}, vector{inf}), f), 1, vector{1, 0})
+		for _, far := range (vector{0, 1e3, 1e6, 1e9}) {
+			r.w[0], r.w[1] = far+1, far
+			assert.NoError(t, r.stage.Rescale(r.w))
+			allowed := stage.NewStandard(1e-6).ValueError(r.stage, 1)
+			assert.GreaterOrEqual(t, allowed, 1e-6, "%s at %g", name, far)
+			assert.Less(t, allowed, 4e-3, "%s at %g", name, far)
+		}
 	}
 }

@@ -32,7 +32,11 @@ func NewStandard(tolerance float64) Standard {
 // unless a constant or a cancellation has made it unlike the terms that x determines.
 func (s Standard) ValueError(p *Problem, value float64) float64 {
 	const cancelled = 1e-3
-	return s.Tolerance * min(max(math.Abs(value), cancelled*p.Unit), p.Total)
+	// Far out along a flat face the terms grow, as fast as the length squared, and f does not.
+	// Beyond this inflation their growth excuses nothing.
+	const excused = 1e3
+	shrink := min(1, excused/p.Inflation)
+	return s.Tolerance * min(max(math.Abs(value), cancelled*p.Unit*shrink*shrink), p.Total)
 }
 
 // Proves reports whether the x of w is an equilibrium whose value meets a lower bound, which it first raises.
