@@ -249,3 +249,31 @@ func TestAWeakDirectionOfTheRowsIsNoConflict(t *testing.T) {
 	assert.False(t, result.Conflict)
 	assert.True(t, result.Status == core.Solved || gaveUp(result), result.Status)
 }
+
+// stronglyConvex declares that an objective's curvature is at least 1.
+type stronglyConvex struct{ core.Objective }
+
+func (stronglyConvex) StrongConvexity() float64 { return 1 }
+
+// With x₀ in [0, 1] and F₂ = x₂ − 1, the nearest equilibrium to (center, large, 0) has x₀ = min(center, 1).
+func TestALargeTermHidesNoShortVariable(t *testing.T) {
+	for _, center := range []float64{0.49, 1.5} {
+		for _, large := range []float64{1, 1e3, 3e4, 1e6} {
+			result := built(core.Solve(core.Problem{
+				Blocks: []proj.Set{built(proj.NewBox([]float64{0, -inf, -inf}, []float64{1, inf, inf}))},
+				Mapping: core.MappingFunc(func(dst, x []float64) error {
+					dst[0], dst[1], dst[2] = 0, 0, x[2]-1
+					return nil
+				}),
+				Objective: stronglyConvex{distanceTo(center, large, 0)},
+			}, core.Options{MaxIterations: 20000}))
+			name := fmt.Sprintf("%g beside %g: %v at %v", center, large, result.Status, result.X)
+			if large > 1 && gaveUp(result) {
+				t.Log(name)
+				continue
+			}
+			assert.Equal(t, core.Solved, result.Status, name)
+			assert.InDeltaSlice(t, []float64{min(center, 1), large, 1}, result.X, 1e-5*large, name)
+		}
+	}
+}

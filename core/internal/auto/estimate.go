@@ -93,7 +93,11 @@ func (p *path) asBest(e estimate, x, earlier []float64, last outcome) (estimate,
 	if s.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
 		e.excess = max(e.excess, change, reach/pointDrift)
 		if p.isFirstOrder() { // it can also stand still for want of precision
-			displacement := s.Displacement(last.residual + stage.NoiseExcused*last.noise)
+			displacement, err := s.OwnDisplacement(p.point)
+			if err != nil {
+				return noEstimate, err
+			}
+			displacement = max(displacement, s.Displacement(last.residual+stage.NoiseExcused*last.noise))
 			e.excess = max(e.excess, displacement/p.Tolerance/stage.DisplacementSlack)
 		}
 	} else { // rounding makes x wander, and two values of f may agree by chance

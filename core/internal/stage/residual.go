@@ -134,3 +134,32 @@ func (p *Problem) Displacement(residual float64) float64 {
 	longest := asm.MaxAbs(p.Length[:p.N])
 	return residual * p.Unit / (p.Modulus() * longest * longest)
 }
+
+// OwnDisplacement returns the farthest that the force at w would move a variable of a box
+// against that variable's own terms, as a share of the longest length. A residual weighs
+// forces by their work, and so overlooks a short variable beside a far larger term of f.
+func (p *Problem) OwnDisplacement(w []float64) (float64, error) {
+	if p.Separable != nil { // its gradient has no measured change
+		return 0, nil
+	}
+	force, gradient := p.scratch[0], p.scratch[1][:p.N]
+	if err := p.Coupling(force, w); err != nil {
+		return 0, err
+	}
+	if err := p.FullGradient(gradient, w[:p.N]); err != nil {
+		return 0, err
+	}
+	p.MeasureNoise(w)
+	farthest := 0.0
+	for i := range p.Model.Blocks {
+		b := &p.Blocks[i]
+		if !b.IsBox() {
+			continue
+		}
+		for j := b.Start; j < b.End; j++ {
+			target := w[j] - p.Length[j]*quotient(force[j]+gradient[j], p.Noise[j]/linalg.Rounding)
+			farthest = max(farthest, math.Abs(min(max(target, b.Lower[j-b.Start]), b.Upper[j-b.Start])-w[j]))
+		}
+	}
+	return farthest / asm.MaxAbs(p.Length[:p.N]), nil
+}
