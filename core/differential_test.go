@@ -24,6 +24,16 @@ var (
 	differentialFolder = flag.String("differential.write", "", "a folder for the file of each false or unanswered problem")
 )
 
+// These seeds were once answered falsely: a held cost or a weak row hid an error, a real entry
+// was taken for noise, and nearly dependent rows let x slip.
+func TestDifferentialOnHardSeeds(t *testing.T) {
+	for _, seed := range []uint64{32888, 35931, 84735, 175383, 197581} {
+		c, err := rational.Draw(seed)
+		require.NoError(t, err)
+		assert.NoError(t, c.Judge(built(core.Solve(built(c.Problem.Build()), core.Options{}))), "%v", c)
+	}
+}
+
 func TestDifferential(t *testing.T) {
 	var all tally
 	groups, reasons := map[string]tally{}, map[string]int{}

@@ -122,7 +122,7 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 }
 
 // isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss,
-// once rows that are met have passed them on from one equation to the next, within their own rounding.
+// once the other rows have passed them on from one equation to the next, within their own rounding.
 func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
 	const hops, remote = 2, 1e-3
 	f, l, found, errors := j.form, &j.form.Levels[k], &j.levels[k], j.sieve.unsure
@@ -137,14 +137,14 @@ func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
 	}
 	for range hops {
 		for r := l.Soft.Start; r < l.Soft.End; r++ {
-			miss, passed := math.Abs(c.Multipliers[k][r]), 0.0
-			if miss == 0 || miss > rounding*j.activity.Terms[r] {
+			if r == i || c.Multipliers[k][r] == 0 {
 				continue
 			}
+			passed := 0.0
 			columns, values := f.A.Row(r)
 			for e, v := range columns {
 				if share := errors[v] / math.Abs(values[e]); linalg.Finite(share) {
-					passed = linalg.Max(passed, linalg.Min(share, miss))
+					passed = linalg.Max(passed, linalg.Min(share, rounding*j.activity.Terms[r]))
 				}
 			}
 			for e, v := range columns {

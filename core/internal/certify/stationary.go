@@ -46,6 +46,10 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	}
 	j.sumGradient(c, k)
 	selects := l == f.Last() && f.Objective != nil
+	// Huge multipliers mean nearly dependent rows, whose errors move a unique x far more than they move f.
+	if selects && f.Modulus() > 0 && loss > negligible*found.terms && found.terms > 0 && f.Affine {
+		return false, nil
+	}
 	allowed := rounding
 	if !l.Curved { // no move changes g, so what is too small to pin a variable is zero
 		allowed = leastShare

@@ -197,8 +197,8 @@ func TestOnlyNoiseIsDropped(t *testing.T) {
 		"a small entry":          {1e-12, 1, 0.5, false},
 		"a long range":           {1e-17, 1e6, 0.5, false},
 		"no bounds":              {1e-30, inf, 0.5, false},
-		"a short range":          {1, 1e-17, 0.5, true},
-		"beside a large side":    {1e-12, 1, 1e6, true},
+		"a short range":          {1, 1e-17, 0.5, false},
+		"beside a large side":    {1e-12, 1, 1e6, false},
 		"beside a vanishing one": {1e-17, 1, 0, true},
 	} {
 		f := compile(problem(box(vector{-1, -test.reach}, vector{1, test.reach}), rows(table{{1, test.entry}}, vector{test.side}, vector{test.side}), nil))

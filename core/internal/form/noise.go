@@ -3,6 +3,7 @@ package form
 import (
 	"math"
 
+	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
@@ -65,17 +66,18 @@ func (f *Form) meetEmptyRows() {
 
 // DropNoise sets the entries that are noise to zero, and reports whether any are.
 func (f *Form) DropNoise() bool {
+	ceiling := noiseShare * linalg.Max(asm.MaxAbs(f.Largest), 1) // an entry above this was meant, however far off its row's bound is
 	for i, largest := range f.Largest {
 		// A row that matters is at a bound or beyond it.
 		bound := linalg.Min(math.Abs(f.Lower[f.Variables+i]), math.Abs(f.Upper[f.Variables+i]))
 		if largest > 0 && linalg.Finite(bound) && f.smallest[i]*f.narrowest <= noiseShare*linalg.Max(largest*f.widest, bound) {
-			f.dropRowNoise(i, bound)
+			f.dropRowNoise(i, bound, ceiling)
 		}
 	}
 	return f.Denoised
 }
 
-func (f *Form) dropRowNoise(i int, bound float64) {
+func (f *Form) dropRowNoise(i int, bound, ceiling float64) {
 	columns, values := f.A.Row(i)
 	size := bound
 	for k, j := range columns {
@@ -84,7 +86,7 @@ func (f *Form) dropRowNoise(i int, bound float64) {
 		}
 	}
 	for k, j := range columns {
-		if effect := math.Abs(values[k]) * f.extent(int(j)); effect > 0 &&
+		if effect := math.Abs(values[k]) * f.extent(int(j)); effect > 0 && math.Abs(values[k]) <= ceiling &&
 			(effect <= noiseShare*bound || effect <= noiseShare*size && math.Abs(values[k]) <= noiseShare*f.Largest[i]) {
 			values[k], f.Denoised = 0, true
 			f.Neglected[i] += effect
