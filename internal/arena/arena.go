@@ -7,6 +7,9 @@ package arena
 // The zero value is ready to use. Copying an Arena and assigning the copy back
 // returns everything taken in between.
 type Arena struct {
+	// Lazy says that this is for one solve, which may still allocate: reserves can wait until they are needed.
+	Lazy bool
+
 	floats               []float64
 	ints                 []int32
 	usedFloats, usedInts int

@@ -29,7 +29,11 @@ type Krylov struct {
 func NewKrylov(size int, store *arena.Arena) Krylov {
 	const fewest, most, budget = 8, 30, 1 << 20 // steps, and numbers for their directions
 	steps := min(max(budget/size, fewest), most, size+1)
-	return Krylov{size: size, directions: store.Floats(steps * size), images: store.Floats(steps * size), weights: store.Floats(steps)}
+	k := Krylov{size: size, weights: store.Floats(steps)}
+	if !store.Lazy {
+		store.Vectors(steps*size, &k.directions, &k.images)
+	}
+	return k
 }
 
 // Reduce adds to x the combination of steps that best cancels the residual, and takes that
@@ -43,6 +47,9 @@ func (k *Krylov) Reduce(op Operator, x, residual []float64, goal float64) {
 	idle := 0
 	for step := range k.weights {
 		earlier := step * k.size
+		if earlier == len(k.images) { // the arena was lazy
+			k.directions, k.images = append(k.directions, residual...), append(k.images, residual...)
+		}
 		direction, image, weights := k.directions[earlier:][:k.size], k.images[earlier:][:k.size], k.weights[:step]
 		if copy(direction, residual); !op.Precondition(direction) {
 			return

@@ -5,7 +5,7 @@ import "github.com/equisel/equisel/internal/arena"
 // pivotedSize is the most nodes that can be factored as one dense matrix, in a tenth of a second.
 const pivotedSize = 1600
 
-// LU holds the factors of one matrix at a time. It allocates nothing once made.
+// LU holds the factors of one matrix at a time. It allocates nothing once made, unless its arena is lazy.
 type LU struct {
 	starts, columns []int32 // the matrix's pattern
 	order, position []int32 // the node at each position, and the inverse
@@ -18,6 +18,7 @@ type LU struct {
 	tail     denseLU
 	permuted []float64 // the right-hand side by position
 	compact  []float64 // its tail by slot
+	lazy     bool
 }
 
 // NewLU takes the storage of a factorization from the arena, which keeps the pattern too.
@@ -29,7 +30,11 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 		tailSlot: store.Ints(n), head: newSparseHead(p, store), permuted: store.Floats(n),
 	}
 	capacity := max(n-lu.head.size, min(n, pivotedSize))
-	lu.tail, lu.compact = newDenseLU(capacity, store), store.Floats(capacity)
+	lu.compact, lu.lazy = store.Floats(capacity), store.Lazy
+	if lu.lazy {
+		capacity = max(n-lu.head.size, min(n, smallTail))
+	}
+	lu.tail = newDenseLU(capacity, store)
 	invert(lu.position, lu.order)
 	return lu
 }
@@ -68,6 +73,9 @@ func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
 			lu.slot[k], lu.tailSlot[node] = kept, kept
 			kept++
 		}
+	}
+	if lu.lazy && int(kept) > len(lu.tail.inverse) {
+		lu.tail = newDenseLU(len(lu.compact), new(arena.Arena))
 	}
 	lu.tail.reset(int(kept))
 	lu.loadTail(values)

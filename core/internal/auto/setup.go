@@ -39,6 +39,7 @@ func New(model form.Model, options Options, store *arena.Arena) (*Method, error)
 }
 
 func newMethod(model form.Model, options Options, engines int, store *arena.Arena) (m *Method, err error) {
+	store.Lazy = options.Lazy
 	m = &Method{options: options, pending: store, start: store.Floats(model.N)}
 	if engines == firstOrderOnly {
 		m.form = &form.Form{Model: model}

@@ -56,11 +56,12 @@ var Careful = Settings{Primal: 1e-7, Dual: 1e-21, Bias: 1e-8, Local: 1, Reach: 1
 // Engine solves systems, one factorization an iteration.
 type Engine struct {
 	newton
-	barrier  barrier
-	polish   polish
-	work     float64
-	lengths  []float64
-	fineness float64 // the share of the terms that the complementarity is compared with
+	barrier    barrier
+	polish     polish
+	work       float64
+	lengths    []float64
+	fineness   float64 // the task's
+	resolution float64 // the share of the terms that the complementarity is compared with
 
 	guess, lastGuess        []int32
 	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
@@ -121,7 +122,8 @@ func (e *Engine) Start(t Task) error {
 	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
 	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.form.Affine && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
-	e.fineness = min(spare*positiveOr(t.Fineness, 1), 1)
+	e.fineness = positiveOr(t.Fineness, 1)
+	e.resolution = min(spare*e.fineness, 1)
 	e.barrier.pull = e.barrier.pull[:0]
 	for k := 0; k < e.form.N && t.Radius > 0; k++ {
 		radius := t.Radius * t.Lengths[k]
@@ -278,7 +280,7 @@ func (e *Engine) iterateBarrier() error {
 		return form.ErrNotFinite
 	}
 	relative := e.Complementarity()
-	fall := now / (e.first * e.fineness)
+	fall := now / (e.first * e.resolution)
 	e.ended = e.steps == maxBarrierSteps || e.idle == patience || min(relative, fall) < exhausted
 	settled := e.steps > 1 && min(relative, fall) < settledAt && e.remaining < 1e-3 && slices.Equal(e.guess, e.lastGuess)
 	if e.ended || now <= e.nextGuess && (settled || min(relative, fall/nearEnd) < nearEnd && e.remaining < 1e-6) {
@@ -319,7 +321,7 @@ func (e *Engine) Complementarity() float64 {
 	if e.steps <= 0 {
 		return math.Inf(1)
 	}
-	return e.barrier.complementarity(0, 0) / (e.primal * e.dual * e.fineness)
+	return e.barrier.complementarity(0, 0) / (e.primal * e.dual * e.resolution)
 }
 
 // Proposal sets a certificate's point, and the multipliers that the task has, to what was just proposed.
