@@ -67,7 +67,7 @@ type Engine struct {
 	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
 	steps, idle             int     // of the barrier; steps < 0 before it has started
 	proposed                bool    // in the last iteration
-	shrunk                  int     // how often this guess has been tried again from a smaller point
+	retries                 int     // how often this guess has been tried again
 	ended                   bool    // the barrier has no more steps
 	first, least, nextGuess float64 // the complementarity: the least so far, and at which to guess again
 	firstSize               float64 // of the first point, in units
@@ -132,7 +132,7 @@ func (e *Engine) Start(t Task) error {
 	e.restrict(t.From, t.Judge, t.Digits)
 	e.gather(e.polish.w, t.From)
 	e.load()
-	e.polishes, e.steps, e.ended, e.proposed, e.shrunk = -1, -1, false, false, 0
+	e.polishes, e.steps, e.ended, e.proposed, e.retries = -1, -1, false, false, 0
 	if !t.Warm {
 		return nil
 	}
@@ -183,10 +183,12 @@ func (e *Engine) StartRay() {
 func (e *Engine) Iterate() (certify.State, error) {
 	var state certify.State
 	var err error
-	if e.proposed && e.shrunk < 2 && e.form.Affine && !e.homogeneous {
-		e.shrunk++
-		e.polish.shrink(e.shrunk == 2)
+	if e.proposed && e.retries < 2 && e.form.Affine && !e.homogeneous {
+		e.retries++
+		e.polish.shrink(e.retries == 2)
 		e.polishes, e.lastChanges = 0, math.MaxInt
+	} else if e.proposed && e.retries == 0 && !e.form.Affine && e.polish.worst > exact { // fresh factors may finish it
+		e.retries, e.polishes, e.lastChanges = 1, 0, math.MaxInt
 	}
 	switch e.proposed = false; {
 	case e.polishes >= 0:
@@ -312,7 +314,7 @@ func (e *Engine) size(w []float64) (largest float64) {
 func (e *Engine) tryGuess() {
 	copy(e.polish.w, e.barrier.w)
 	copy(e.polish.sides, e.guess)
-	e.shrunk = 0
+	e.retries = 0
 	e.polishes, e.lastChanges = 0, math.MaxInt
 }
 

@@ -40,7 +40,7 @@ func (e *Engine) Limit(c *certify.Certificate) bool {
 		if worst = max(worst, second/16); worst <= exact {
 			return e.tidy(c)
 		}
-		if round == maxRounds || math.IsNaN(worst) || round > 3 && !(worst < last/8) {
+		if round == maxRounds || math.IsNaN(worst) || round > 1 && !(worst < last/8) {
 			return worst <= plausible && e.tidy(c)
 		}
 		// Of the second level's correction, the part in the null space belongs to z, and the rest to d.

@@ -201,8 +201,9 @@ func (s *system) loadRestriction() {
 			var sum linalg.Sum
 			columns, values := s.matrix.Row(k)
 			for e, j := range columns {
-				if !s.isRow[j] {
-					sum = sum.Plus(-values[e], s.origin[j]).Plus(-values[e], s.digits[j])
+				if !s.isRow[j] && s.origin[j] != 0 {
+					sum = sum.Plus(-values[e], s.origin[j])
+					sum.Low -= values[e] * s.digits[j]
 				}
 			}
 			sum.Terms = 0 // the row has the same terms itself
