@@ -74,7 +74,8 @@ const (
 	// mostWork, a second or two of multiply-adds, bounds a factorization, and so by how much a time limit
 	// can be overshot. A later level's system may be twice the size, and take eight times that.
 	mostWork = 1e10
-	// Up to this size, the second-order engine is kept in reserve even if it is not worthwhile.
+	// Up to this size, the second-order engine is kept in reserve even if it is not worthwhile,
+	// and a problem that is not affine has the levels too.
 	reserveSize = 3000
 )
 

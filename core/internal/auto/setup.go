@@ -79,7 +79,7 @@ func (m *Method) make(step int) error {
 		}
 	}
 	if m.made < step {
-		if m.made = madeLevels; m.base != nil {
+		if m.made = madeLevels; m.base != nil && (f.Affine || len(f.Lower) <= reserveSize) {
 			m.levels = newLevels(m, store)
 		}
 	}
