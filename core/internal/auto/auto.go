@@ -227,6 +227,10 @@ func (m *Method) endPath(certified bool) error {
 		m.path.handOver(m.form, m.certificate)
 	}
 	if m.guess == Solved && !m.form.Affine { // it will stand anyway, so its certificate gets one attempt
+		if len(m.form.Levels) == 1 { // and the stage itself was that
+			m.status = Solved
+			return nil
+		}
 		return m.beginLevels(true, 1)
 	}
 	return m.beginLevels(m.guess == Solved, len(attempts))

@@ -24,12 +24,19 @@ type newton struct {
 	dropped           []int32
 	scale, scaled     []float64 // the nodes' units in the factored matrix, and its values
 	right, correction []float64
+
+	omitted    []int32 // the dropped nodes and the condensed ones; see condense.go
+	leaves     []int32 // each condensed variable, then the place of its entry
+	leafValues []float64
 }
 
 func (n *newton) allocate(store *arena.Arena) {
 	n.system.allocate(store)
 	store.Vectors(n.nodes, &n.force, &n.terms, &n.remainder, &n.stiffness, &n.scale, &n.right, &n.correction)
 	n.dropped, n.scaled = store.Ints(n.nodes), store.Floats(len(n.matrix.Values))
+	if f := n.form; !f.Affine {
+		n.omitted, n.leaves, n.leafValues = store.Ints(n.nodes), store.Ints(2*(f.Variables-f.N)), store.Floats(f.Variables)
+	}
 }
 
 // evaluate sets the force at w, and the sizes.
@@ -94,13 +101,13 @@ func (n *newton) factor(w []float64) bool {
 			n.scaled[m.Diagonal[k]] += scale * n.stiffness[k] * scale
 		}
 	}
-	return n.lu.Factor(n.scaled, n.dropped, n.Pivoted)
+	return n.lu.Factor(n.scaled, n.condense(), n.Pivoted)
 }
 
 // solveRoughly overwrites a right-hand side with the solution, and reports whether that is finite.
 func (n *newton) solveRoughly(v []float64) bool {
 	multiply(v, n.scale)
-	ok := n.lu.Solve(v)
+	ok := n.solveCondensed(v)
 	multiply(v, n.scale)
 	return ok
 }

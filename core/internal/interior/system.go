@@ -59,6 +59,9 @@ func (s *system) weakNodes() []bool {
 		flat := f.Gradient.General == nil && f.Gradient.Matrix == nil && (f.Gradient.Diagonal == nil || f.Gradient.Diagonal[j] == 0)
 		weak[j] = flat && math.IsInf(f.Lower[j], -1) && math.IsInf(f.Upper[j], 1)
 	}
+	for j := f.N; j < f.Variables && !f.Affine; j++ { // an aggregate's row need not wait for its variable
+		weak[j] = math.IsInf(f.Lower[j], -1)
+	}
 	return weak
 }
 
