@@ -22,8 +22,9 @@ type automatic struct {
 
 // newAutomatic sets the method up. If lazy, its one solve may allocate.
 func newAutomatic(model form.Model, options Options, lazy bool, store *arena.Arena) (method, error) {
+	store.Lazy = lazy
 	m, err := auto.New(model, auto.Options{
-		Tolerance: options.Tolerance, NeverStop: options.Tolerance == NeverStop, Confined: options.Workspace != nil, Lazy: lazy,
+		Tolerance: options.Tolerance, NeverStop: options.Tolerance == NeverStop, Confined: options.Workspace != nil,
 	}, store)
 	return &automatic{Method: m}, err
 }

@@ -38,8 +38,6 @@ type Options struct {
 	NeverStop bool
 	// Confined says that the storage must not overflow, if an engine can be done without.
 	Confined bool
-	// Lazy lets a solve allocate, so that what backs an exact engine up is only made when needed.
-	Lazy bool
 }
 
 // Report is where a solve stands. Objective is left as it is unless f was evaluated at X.

@@ -39,7 +39,6 @@ func New(model form.Model, options Options, store *arena.Arena) (*Method, error)
 }
 
 func newMethod(model form.Model, options Options, engines int, store *arena.Arena) (m *Method, err error) {
-	store.Lazy = options.Lazy
 	m = &Method{options: options, pending: store, start: store.Floats(model.N)}
 	if engines == firstOrderOnly {
 		m.form = &form.Form{Model: model}
@@ -58,7 +57,7 @@ func newMethod(model form.Model, options Options, engines int, store *arena.Aren
 	case engines < withAll:
 		m.made = madeLevels
 		return m, m.makePath(store)
-	case options.Lazy:
+	case store.Lazy: // what backs an exact engine up is only made when needed
 		return m, nil
 	}
 	return m, m.make(madeLevels)
