@@ -2,15 +2,12 @@ package certify_test
 
 import (
 	"math"
-	"slices"
 
-	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/model"
-	"github.com/equisel/equisel/proj"
 )
 
 const tolerance = 1e-6
@@ -21,43 +18,6 @@ type (
 )
 
 var inf = math.Inf(1)
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func box(lower, upper vector) []proj.Set { return []proj.Set{must(proj.NewBox(lower, upper))} }
-
-func cube(n int, lower, upper float64) []proj.Set {
-	return box(slices.Repeat(vector{lower}, n), slices.Repeat(vector{upper}, n))
-}
-
-func simplex(n int, total float64) proj.Set { return must(proj.NewSimplex(n, total)) }
-
-func affine(m table, q vector) *model.Affine {
-	return must(model.NewAffine(must(blocks.FromRows(m)), q))
-}
-
-func rows(a table, lower, upper vector) *model.Constraints {
-	return must(model.NewConstraints(must(blocks.FromRows(a)), lower, upper))
-}
-
-func quadratic(diagonal, c vector) *model.Quadratic {
-	return must(model.NewQuadratic(model.QuadraticTerms{Diagonal: diagonal, Linear: c}))
-}
-
-func linear(c ...float64) *model.Quadratic { return quadratic(nil, c) }
-
-func problem(sets []proj.Set, mapping core.Mapping, objective core.Objective) core.Problem {
-	return core.Problem{Blocks: sets, Mapping: mapping, Objective: objective}
-}
-
-func disclose(p core.Problem) form.Model {
-	return form.Disclose[core.RowMapping, core.Objective](p.Blocks, p.Mapping, p.Objective)
-}
 
 // proof is a certificate written out. What it leaves out is zero.
 type proof struct {
@@ -73,7 +33,7 @@ type court struct {
 
 func newCourt(p core.Problem) court {
 	store := new(arena.Arena)
-	f := must(form.New(disclose(p), store))
+	f := fixture.Must(form.New(fixture.Disclose(p), store))
 	if err := f.Refresh(false); err != nil {
 		panic(err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -40,24 +41,24 @@ func (s *slab) Project(dst, z []float64) {
 func TestSolvesAStage(t *testing.T) {
 	const eta = 0.125
 	s, r := 2/(4+3*eta), (2-eta)/(4+3*eta*eta)
-	sumIsTwo := affine(table{{1, 1}, {1, 1}}, vector{-2, -2})
-	saddle := affine(table{{0, 1, 1}, {-1, 0, 0}, {-1, 0, 0}}, vector{-2, 1, 1})
+	sumIsTwo := fixture.Affine(table{{1, 1}, {1, 1}}, vector{-2, -2})
+	saddle := fixture.Affine(table{{0, 1, 1}, {-1, 0, 0}, {-1, 0, 0}}, vector{-2, 1, 1})
 	cubic := callback(func(dst, x []float64) error { dst[0] = x[0]*x[0]*x[0] - 8 - 2*eta; return nil })
-	costs := affine(table{{0, 0}, {0, 0}}, vector{0, eta * math.Log(3)})
-	pull := affine(table{{0, 0}, {0, 0}}, vector{-3 * eta, 0})
+	costs := fixture.Affine(table{{0, 0}, {0, 0}}, vector{0, eta * math.Log(3)})
+	pull := fixture.Affine(table{{0, 0}, {0, 0}}, vector{-3 * eta, 0})
 	for name, test := range map[string]struct {
 		problem core.Problem
 		want    vector // x, then the weights of the pieces, then the multipliers of the rows
 	}{
-		"symmetric":  {problem(cube(2, -inf, inf), sumIsTwo, quadratic(vector{1, 3}, nil)), vector{3 * s, s}},
-		"a callback": {problem(cube(2, 0, 9), callback(sumIsTwo.Evaluate), quadratic(vector{1, 3}, nil)), vector{3 * s, s}},
-		"skew":       {problem(cube(3, 0, 9), saddle, quadratic(vector{1, 1, 3}, nil)), vector{1 + 3*eta*r, 3 * r, r}},
-		"linear f":   {problem(cube(2, 0, 9), sumIsTwo, linear(1, 2)), vector{2 - eta, 0}},
-		"a row":      {problem(cube(2, 0, 9), rows(table{{1, 1}}, vector{2}, vector{inf}), quadratic(vector{1, 3}, nil)), vector{3 * s, s, -3 * s}},
-		"l1":         {problem(cube(2, -9, 9), sumIsTwo, must(model.NewL1(vector{1, 2}))), vector{2 - eta, 0, 1, 0.5}},
-		"nonlinear":  {problem(cube(1, 0, 9), cubic, quadratic(vector{1}, nil)), vector{2}},
-		"entropy":    {problem([]proj.Set{simplex(2, 1)}, costs, must(model.NewEntropy(vector{1, 1}))), vector{0.75, 0.25}},
-		"a ball":     {problem([]proj.Set{must(proj.NewBall(vector{0, 0}, 1))}, pull, linear(0, 4)), vector{0.6, -0.8}},
+		"symmetric":  {fixture.Problem(fixture.Cube(2, -inf, inf), sumIsTwo, fixture.Quadratic(vector{1, 3}, nil)), vector{3 * s, s}},
+		"a callback": {fixture.Problem(fixture.Cube(2, 0, 9), callback(sumIsTwo.Evaluate), fixture.Quadratic(vector{1, 3}, nil)), vector{3 * s, s}},
+		"skew":       {fixture.Problem(fixture.Cube(3, 0, 9), saddle, fixture.Quadratic(vector{1, 1, 3}, nil)), vector{1 + 3*eta*r, 3 * r, r}},
+		"linear f":   {fixture.Problem(fixture.Cube(2, 0, 9), sumIsTwo, fixture.Linear(1, 2)), vector{2 - eta, 0}},
+		"a row":      {fixture.Problem(fixture.Cube(2, 0, 9), fixture.Rows(table{{1, 1}}, vector{2}, vector{inf}), fixture.Quadratic(vector{1, 3}, nil)), vector{3 * s, s, -3 * s}},
+		"l1":         {fixture.Problem(fixture.Cube(2, -9, 9), sumIsTwo, fixture.Must(model.NewL1(vector{1, 2}))), vector{2 - eta, 0, 1, 0.5}},
+		"nonlinear":  {fixture.Problem(fixture.Cube(1, 0, 9), cubic, fixture.Quadratic(vector{1}, nil)), vector{2}},
+		"entropy":    {fixture.Problem([]proj.Set{fixture.Simplex(2, 1)}, costs, fixture.Must(model.NewEntropy(vector{1, 1}))), vector{0.75, 0.25}},
+		"a ball":     {fixture.Problem([]proj.Set{fixture.Must(proj.NewBall(vector{0, 0}, 1))}, pull, fixture.Linear(0, 4)), vector{0.6, -0.8}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			rig := newRig(test.problem)
@@ -65,7 +66,7 @@ func TestSolvesAStage(t *testing.T) {
 			require.NoError(t, err)
 			require.Len(t, w, len(test.want))
 			assert.InDeltaSlice(t, test.want, w, 1e-8)
-			assert.Zero(t, testing.AllocsPerRun(1, func() { must(rig.solve(eta)) }))
+			assert.Zero(t, testing.AllocsPerRun(1, func() { fixture.Must(rig.solve(eta)) }))
 		})
 	}
 }
@@ -78,9 +79,9 @@ func TestEvaluatesOnlyOnX(t *testing.T) {
 		outside func(x vector) float64
 		want    vector
 	}{
-		"box":     {cube(2, 0, 2)[0], func(x vector) float64 { return max(-x[0], -x[1], x[0]-2, x[1]-2) }, vector{0, 0}},
-		"simplex": {simplex(2, 3), func(x vector) float64 { return max(-x[0], -x[1], math.Abs(x[0]+x[1]-3)) }, vector{1, 2}},
-		"ball":    {must(proj.NewBall(vector{0, 0}, 1)), func(x vector) float64 { return math.Hypot(x[0], x[1]) - 1 }, vector{-0.8, -0.6}},
+		"box":     {fixture.Cube(2, 0, 2)[0], func(x vector) float64 { return max(-x[0], -x[1], x[0]-2, x[1]-2) }, vector{0, 0}},
+		"simplex": {fixture.Simplex(2, 3), func(x vector) float64 { return max(-x[0], -x[1], math.Abs(x[0]+x[1]-3)) }, vector{1, 2}},
+		"ball":    {fixture.Must(proj.NewBall(vector{0, 0}, 1)), func(x vector) float64 { return math.Hypot(x[0], x[1]) - 1 }, vector{-0.8, -0.6}},
 		"cone":    {proj.SecondOrderCone(2), func(x vector) float64 { return math.Abs(x[1]) - x[0] }, vector{0, 0}},
 		"slab":    {newSlab(1, 3), func(x vector) float64 { return max(1-x[0]-x[1], x[0]+x[1]-3) }, vector{0, 1}},
 	} {
@@ -90,7 +91,7 @@ func TestEvaluatesOnlyOnX(t *testing.T) {
 				farthest, dst[0], dst[1] = max(farthest, test.outside(x)), x[0]+8, x[1]+6
 				return nil
 			})
-			x, err := newRig(problem([]proj.Set{test.set}, mapping, quadratic(vector{1, 1}, nil))).solve(1)
+			x, err := newRig(fixture.Problem([]proj.Set{test.set}, mapping, fixture.Quadratic(vector{1, 1}, nil))).solve(1)
 			assert.LessOrEqual(t, farthest, rounding)
 			require.NoError(t, err)
 			require.NotNil(t, x)
@@ -104,19 +105,19 @@ func TestDetectsAMappingThatIsNotMonotone(t *testing.T) {
 		dst[0], dst[1] = 0.5-x[0], x[1]-1
 		return nil
 	})
-	_, err := newRig(problem(cube(2, -9, 9), mapping, quadratic(vector{1, 1}, nil))).solve(1e-2)
+	_, err := newRig(fixture.Problem(fixture.Cube(2, -9, 9), mapping, fixture.Quadratic(vector{1, 1}, nil))).solve(1e-2)
 	assert.ErrorIs(t, err, errNotMonotone)
 }
 
 func TestPassesOnAnErrorAndRecovers(t *testing.T) {
 	broken, calls, failing := errors.New("broken"), 0, -1
-	rig := newRig(problem(cube(1, 0, 9), callback(func(dst, x []float64) error {
+	rig := newRig(fixture.Problem(fixture.Cube(1, 0, 9), callback(func(dst, x []float64) error {
 		if dst[0], calls = x[0]-6, calls+1; calls == failing {
 			return broken
 		}
 		return nil
-	}), quadratic(vector{1}, nil)))
-	must(rig.solve(1))
+	}), fixture.Quadratic(vector{1}, nil)))
+	fixture.Must(rig.solve(1))
 	total := calls
 	for failing = 1; failing <= total; failing++ {
 		calls = 0
@@ -124,5 +125,5 @@ func TestPassesOnAnErrorAndRecovers(t *testing.T) {
 		require.ErrorIs(t, err, broken, "call %d of %d", failing, total)
 	}
 	calls, failing = 0, -1
-	assert.InDeltaSlice(t, vector{3}, must(rig.solve(1)), 1e-8)
+	assert.InDeltaSlice(t, vector{3}, fixture.Must(rig.solve(1)), 1e-8)
 }

@@ -14,12 +14,13 @@ import (
 
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
 
 func cubicCongestion() core.Mapping {
-	return must(model.NewCongestion(must(blocks.FromRows(table{{1, 2, 0}, {0, 1, 1}})), func(costs, slopes, loads []float64) error {
+	return fixture.Must(model.NewCongestion(fixture.Must(blocks.FromRows(table{{1, 2, 0}, {0, 1, 1}})), func(costs, slopes, loads []float64) error {
 		for i, load := range loads {
 			if costs[i] = load * load * load; slopes != nil {
 				slopes[i] = 3 * load * load
@@ -30,20 +31,20 @@ func cubicCongestion() core.Mapping {
 }
 
 func TestClassifies(t *testing.T) {
-	f, ball := linear(1, 2, 3), []proj.Set{must(proj.NewBall(vector{0, 0, 0}, 1))}
+	f, ball := fixture.Linear(1, 2, 3), []proj.Set{fixture.Must(proj.NewBall(vector{0, 0, 0}, 1))}
 	hidden := []proj.Set{proj.Func(3, func(dst, z []float64) { copy(dst, z) })}
 	for name, test := range map[string]struct {
 		problem          core.Problem
 		explicit, affine bool
 		levels           int
 	}{
-		"nothing to do":       {problem(cube(3, 0, 1), nil, nil), true, true, 1},
-		"an objective":        {problem([]proj.Set{simplex(3, 1)}, nil, f), true, true, 1},
-		"rows and objective":  {problem(cube(3, 0, 1), rows(table{{1, 1, 1}}, vector{1}, vector{1}), f), true, true, 2},
-		"a ball":              {problem(ball, nil, f), true, false, 1},
-		"a nonlinear mapping": {problem(cube(3, 0, 1), cubicCongestion(), f), true, false, 2},
-		"a projection":        {problem(hidden, nil, f), false, false, 0},
-		"a callback":          {problem(cube(3, 0, 1), struct{ core.Mapping }{cubicCongestion()}, f), false, false, 0},
+		"nothing to do":       {fixture.Problem(fixture.Cube(3, 0, 1), nil, nil), true, true, 1},
+		"an objective":        {fixture.Problem([]proj.Set{fixture.Simplex(3, 1)}, nil, f), true, true, 1},
+		"rows and objective":  {fixture.Problem(fixture.Cube(3, 0, 1), fixture.Rows(table{{1, 1, 1}}, vector{1}, vector{1}), f), true, true, 2},
+		"a ball":              {fixture.Problem(ball, nil, f), true, false, 1},
+		"a nonlinear mapping": {fixture.Problem(fixture.Cube(3, 0, 1), cubicCongestion(), f), true, false, 2},
+		"a projection":        {fixture.Problem(hidden, nil, f), false, false, 0},
+		"a callback":          {fixture.Problem(fixture.Cube(3, 0, 1), struct{ core.Mapping }{cubicCongestion()}, f), false, false, 0},
 	} {
 		got := compile(test.problem)
 		assert.Equal(t, []any{test.explicit, test.affine, test.levels}, []any{got.Explicit, got.Affine, len(got.Levels)}, name)
@@ -116,13 +117,13 @@ func leastLift(p core.Problem, x vector) float64 {
 
 func TestTheLiftOfPiecesIsExact(t *testing.T) {
 	c, d := table{{1, 2}, {-3, 1}, {0, -1}}, vector{0.5, -1, 2}
-	pieces, unit := must(model.NewMaxAffine(must(blocks.FromRows(c)), d)), cube(3, 0, 1)[0]
+	pieces, unit := fixture.Must(model.NewMaxAffine(fixture.Must(blocks.FromRows(c)), d)), fixture.Cube(3, 0, 1)[0]
 	// Each value takes x and the pieces in ascending order.
 	for name, test := range map[string]struct {
 		objective core.Objective
 		value     func(x, p vector) float64
 	}{
-		"l1":          {must(model.NewL1(vector{2, 0.5})), func(x, _ vector) float64 { return 2*math.Abs(x[0]) + math.Abs(x[1])/2 }},
+		"l1":          {fixture.Must(model.NewL1(vector{2, 0.5})), func(x, _ vector) float64 { return 2*math.Abs(x[0]) + math.Abs(x[1])/2 }},
 		"max_affine":  {pieces, func(_, p vector) float64 { return p[2] }},
 		"largest two": {weighted{pieces, band{unit, 2, 2}}, func(_, p vector) float64 { return p[2] + p[1] }},
 		"one or two":  {weighted{pieces, band{unit, 1, 2}}, func(_, p vector) float64 { return p[2] + max(p[1], 0) }},
@@ -131,14 +132,14 @@ func TestTheLiftOfPiecesIsExact(t *testing.T) {
 		for _, x := range (table{{0, 0}, {1, -2}, {-2, 3}, {1, 3}, {-0.25, 0.5}, {0.5, -4}}) {
 			p := vector{floats.Dot(c[0], x) + d[0], floats.Dot(c[1], x) + d[1], floats.Dot(c[2], x) + d[2]}
 			slices.Sort(p)
-			assert.InDelta(t, test.value(x, p), leastLift(problem(cube(2, -9, 9), nil, test.objective), x), 1e-14, "%s at %v", name, x)
+			assert.InDelta(t, test.value(x, p), leastLift(fixture.Problem(fixture.Cube(2, -9, 9), nil, test.objective), x), 1e-14, "%s at %v", name, x)
 		}
 	}
 }
 
 func TestTangentsAgreeWithTheFields(t *testing.T) {
-	mapping, objective := cubicCongestion(), must(model.NewEntropy(vector{1, 2, 3}))
-	f := compile(problem(cube(3, 0, 9), mapping, objective))
+	mapping, objective := cubicCongestion(), fixture.Must(model.NewEntropy(vector{1, 2, 3}))
+	f := compile(fixture.Problem(fixture.Cube(3, 0, 9), mapping, objective))
 	lifted := func(x vector) vector { return append(slices.Clone(x), x[0]+2*x[1], x[1]+x[2]) }
 	x := vector{0.5, 0.25, 1}
 	for k, evaluate := range []func(dst, x []float64) error{mapping.Evaluate, objective.Gradient} {
@@ -170,12 +171,12 @@ func TestTangentsAgreeWithTheSets(t *testing.T) {
 		x      vector // on the boundary
 		normal func(x vector) vector
 	}{
-		"ball": {must(proj.NewBall(vector{1, 0, -1}, 5)), vector{4, 4, -1}, func(x vector) vector { return vector{(x[0] - 1) / 5, x[1] / 5, (x[2] + 1) / 5} }},
+		"ball": {fixture.Must(proj.NewBall(vector{1, 0, -1}, 5)), vector{4, 4, -1}, func(x vector) vector { return vector{(x[0] - 1) / 5, x[1] / 5, (x[2] + 1) / 5} }},
 		"cone": {proj.SecondOrderCone(3), vector{5, 3, -4}, func(x vector) vector {
 			return vector{-(1 + (x[1]*x[1]+x[2]*x[2])/(x[0]*x[0])) / 2, x[1] / x[0], x[2] / x[0]}
 		}},
 	} {
-		f := compile(problem([]proj.Set{test.set}, nil, linear(0, 0, 0)))
+		f := compile(fixture.Problem([]proj.Set{test.set}, nil, fixture.Linear(0, 0, 0)))
 		linearize(f, 0, test.x, vector{multiplier})
 		a, lower, upper := row(f, 0)
 		assert.InDeltaSlice(t, test.normal(test.x), a, 1e-15, name)
@@ -201,7 +202,7 @@ func TestOnlyNoiseIsDropped(t *testing.T) {
 		"beside a large side":    {1e-12, 1, 1e6, false},
 		"beside a vanishing one": {1e-17, 1, 0, true},
 	} {
-		f := compile(problem(box(vector{-1, -test.reach}, vector{1, test.reach}), rows(table{{1, test.entry}}, vector{test.side}, vector{test.side}), nil))
+		f := compile(fixture.Problem(fixture.Box(vector{-1, -test.reach}, vector{1, test.reach}), fixture.Rows(table{{1, test.entry}}, vector{test.side}, vector{test.side}), nil))
 		for _, literal := range []bool{false, true, false} {
 			refresh(f, literal)
 			want, neglected := vector{1, test.entry}, 0.0
@@ -215,8 +216,8 @@ func TestOnlyNoiseIsDropped(t *testing.T) {
 }
 
 func TestNoiseComesBackWhenItsRangeGrows(t *testing.T) {
-	sets, mapping := cube(2, -1, 1), rows(table{{1, 1e-17}}, vector{0.5}, vector{0.5})
-	f := compile(problem(sets, mapping, nil))
+	sets, mapping := fixture.Cube(2, -1, 1), fixture.Rows(table{{1, 1e-17}}, vector{0.5}, vector{0.5})
+	f := compile(fixture.Problem(sets, mapping, nil))
 	require.True(t, f.Denoised)
 	own, _, _ := mapping.Rows()
 	assert.Equal(t, vector{1, 1e-17}, own.Values(), "the model's own matrix")
@@ -230,9 +231,9 @@ func TestNoiseComesBackWhenItsRangeGrows(t *testing.T) {
 }
 
 func TestFollowsUpdatesOfRows(t *testing.T) {
-	mix, mapping := must(proj.NewSimplex(2, 1)), rows(table{{1, 2}}, vector{0}, vector{1})
-	objective := must(model.NewMaxAffine(must(blocks.FromRows(table{{3, 4}})), vector{5}))
-	f := compile(problem([]proj.Set{mix}, mapping, objective))
+	mix, mapping := fixture.Must(proj.NewSimplex(2, 1)), fixture.Rows(table{{1, 2}}, vector{0}, vector{1})
+	objective := fixture.Must(model.NewMaxAffine(fixture.Must(blocks.FromRows(table{{3, 4}})), vector{5}))
+	f := compile(fixture.Problem([]proj.Set{mix}, mapping, objective))
 	for _, test := range []struct {
 		update      func() error
 		row         int
@@ -255,8 +256,8 @@ func TestFollowsUpdatesOfRows(t *testing.T) {
 }
 
 func TestFollowsUpdatesOfLevels(t *testing.T) {
-	mapping, objective := affine(table{{1, 1}, {1, 1}}, vector{0, 0}), quadratic(vector{1, 1}, nil)
-	f := compile(problem(cube(2, 0, 9), mapping, objective))
+	mapping, objective := fixture.Affine(table{{1, 1}, {1, 1}}, vector{0, 0}), fixture.Quadratic(vector{1, 1}, nil)
+	f := compile(fixture.Problem(fixture.Cube(2, 0, 9), mapping, objective))
 	assert.True(t, f.Levels[0].Symmetric)
 	require.NoError(t, errors.Join(mapping.SetMatrixValues(vector{1, 2, -2, 1}), mapping.SetOffset(vector{10, 20}),
 		objective.SetDiagonal(vector{3, 4}), objective.SetLinear(vector{-1, 1})))
@@ -274,17 +275,17 @@ func TestRestoreAndCenterStayInX(t *testing.T) {
 		set     proj.Set
 		measure func(x vector) (room, miss float64)
 	}{
-		"box":     {cube(3, -1, 2)[0], func(x vector) (float64, float64) { return within(x, -1, 2), 0 }},
-		"simplex": {simplex(3, 2), func(x vector) (float64, float64) { return floats.Min(x), floats.Sum(x) - 2 }},
+		"box":     {fixture.Cube(3, -1, 2)[0], func(x vector) (float64, float64) { return within(x, -1, 2), 0 }},
+		"simplex": {fixture.Simplex(3, 2), func(x vector) (float64, float64) { return floats.Min(x), floats.Sum(x) - 2 }},
 		"plane": {
-			must(proj.NewBoxHyperplane(vector{0, 0, 0}, vector{1, 1, 1}, normal, 3.5)),
+			fixture.Must(proj.NewBoxHyperplane(vector{0, 0, 0}, vector{1, 1, 1}, normal, 3.5)),
 			func(x vector) (float64, float64) { return within(x, 0, 1), floats.Dot(normal, x) - 3.5 },
 		},
-		"halfspace": {must(proj.NewHalfspace(normal, 1)), func(x vector) (float64, float64) { return 1 - floats.Dot(normal, x), 0 }},
-		"ball":      {must(proj.NewBall(normal, 2)), func(x vector) (float64, float64) { return 2 - floats.Distance(x, normal, 2), 0 }},
+		"halfspace": {fixture.Must(proj.NewHalfspace(normal, 1)), func(x vector) (float64, float64) { return 1 - floats.Dot(normal, x), 0 }},
+		"ball":      {fixture.Must(proj.NewBall(normal, 2)), func(x vector) (float64, float64) { return 2 - floats.Distance(x, normal, 2), 0 }},
 		"cone":      {proj.SecondOrderCone(3), func(x vector) (float64, float64) { return x[0] - math.Hypot(x[1], x[2]), 0 }},
 	} {
-		m, random := disclose(problem([]proj.Set{test.set}, nil, nil)), rand.New(rand.NewPCG(1, 2))
+		m, random := fixture.Disclose(fixture.Problem([]proj.Set{test.set}, nil, nil)), rand.New(rand.NewPCG(1, 2))
 		for range 200 {
 			size := math.Pow(10, 4*random.Float64()-2)
 			x := vector{size * random.NormFloat64(), size * random.NormFloat64(), size * random.NormFloat64()}
@@ -301,7 +302,7 @@ func TestRestoreAndCenterStayInX(t *testing.T) {
 
 func TestRestoreKeepsTheFace(t *testing.T) {
 	x := vector{0, 1e-30, 0.25, 0.75 - 1e-9} // a projection would add 2.5e-10 to each
-	restore(disclose(problem([]proj.Set{simplex(4, 1)}, nil, nil)), x)
+	restore(fixture.Disclose(fixture.Problem([]proj.Set{fixture.Simplex(4, 1)}, nil, nil)), x)
 	assert.Zero(t, x[0])
 	assert.InEpsilon(t, 1e-30, x[1], 1e-8)
 	assert.InDelta(t, 1, floats.Sum(x), 1e-15)
@@ -309,9 +310,9 @@ func TestRestoreKeepsTheFace(t *testing.T) {
 
 func TestAllocatesNothingAfterSetUp(t *testing.T) {
 	for name, p := range map[string]core.Problem{
-		"noise and pieces": problem(cube(3, -1, 1), rows(table{{1, 1e-17, 1}}, vector{1}, vector{1}), must(model.NewL1(vector{1, 1, 1}))),
-		"tangents":         problem([]proj.Set{proj.SecondOrderCone(3)}, cubicCongestion(), linear(1, 2, 3)),
-		"a plane":          problem([]proj.Set{simplex(3, 1)}, cubicCongestion(), nil),
+		"noise and pieces": fixture.Problem(fixture.Cube(3, -1, 1), fixture.Rows(table{{1, 1e-17, 1}}, vector{1}, vector{1}), fixture.Must(model.NewL1(vector{1, 1, 1}))),
+		"tangents":         fixture.Problem([]proj.Set{proj.SecondOrderCone(3)}, cubicCongestion(), fixture.Linear(1, 2, 3)),
+		"a plane":          fixture.Problem([]proj.Set{fixture.Simplex(3, 1)}, cubicCongestion(), nil),
 	} {
 		f := compile(p)
 		z, y := slices.Repeat(vector{1}, f.Variables), slices.Repeat(vector{1}, f.RowCount())

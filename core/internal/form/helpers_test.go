@@ -4,13 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/linalg"
-	"github.com/equisel/equisel/model"
-	"github.com/equisel/equisel/proj"
 )
 
 type (
@@ -20,45 +18,8 @@ type (
 
 var inf = math.Inf(1)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func box(lower, upper vector) []proj.Set { return []proj.Set{must(proj.NewBox(lower, upper))} }
-
-func cube(n int, lower, upper float64) []proj.Set {
-	return box(slices.Repeat(vector{lower}, n), slices.Repeat(vector{upper}, n))
-}
-
-func simplex(n int, total float64) proj.Set { return must(proj.NewSimplex(n, total)) }
-
-func affine(m table, q vector) *model.Affine {
-	return must(model.NewAffine(must(blocks.FromRows(m)), q))
-}
-
-func rows(a table, lower, upper vector) *model.Constraints {
-	return must(model.NewConstraints(must(blocks.FromRows(a)), lower, upper))
-}
-
-func quadratic(diagonal, c vector) *model.Quadratic {
-	return must(model.NewQuadratic(model.QuadraticTerms{Diagonal: diagonal, Linear: c}))
-}
-
-func linear(c ...float64) *model.Quadratic { return quadratic(nil, c) }
-
-func problem(sets []proj.Set, mapping core.Mapping, objective core.Objective) core.Problem {
-	return core.Problem{Blocks: sets, Mapping: mapping, Objective: objective}
-}
-
-func disclose(p core.Problem) form.Model {
-	return form.Disclose[core.RowMapping, core.Objective](p.Blocks, p.Mapping, p.Objective)
-}
-
 func compile(p core.Problem) *form.Form {
-	f := must(form.New(disclose(p), new(arena.Arena)))
+	f := fixture.Must(form.New(fixture.Disclose(p), new(arena.Arena)))
 	refresh(f, false)
 	return f
 }
@@ -70,7 +31,7 @@ func refresh(f *form.Form, literal bool) {
 }
 
 // linearize moves level k's tangent to z, and returns the point of X at which it was taken.
-func linearize(f *form.Form, k int, z, y vector) vector { return must(f.Linearize(k, z, y, 1)) }
+func linearize(f *form.Form, k int, z, y vector) vector { return fixture.Must(f.Linearize(k, z, y, 1)) }
 
 // field returns the entries of level k's Hz + c that belong to x.
 func field(f *form.Form, k int, z vector) vector {

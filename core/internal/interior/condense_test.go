@@ -8,6 +8,7 @@ import (
 
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -19,7 +20,7 @@ func TestCondensedAggregatesKeepNewtonsSpeed(t *testing.T) {
 	for k := range links {
 		index[k], ones[k], capacity[k] = k, 1, float64(1+k%7)
 	}
-	congestion := must(model.NewCongestion(must(blocks.NewSparse(links, links, index, index, ones)), func(times, slopes, loads []float64) error {
+	congestion := fixture.Must(model.NewCongestion(fixture.Must(blocks.NewSparse(links, links, index, index, ones)), func(times, slopes, loads []float64) error {
 		for k, load := range loads {
 			ratio := load / capacity[k]
 			if times[k] = ratio * ratio * ratio; slopes != nil {
@@ -28,7 +29,7 @@ func TestCondensedAggregatesKeepNewtonsSpeed(t *testing.T) {
 		}
 		return nil
 	}))
-	result := must(core.Solve(problem([]proj.Set{simplex(links, floats.Sum(capacity))}, congestion, nil), core.Options{}))
+	result := fixture.Must(core.Solve(fixture.Problem([]proj.Set{fixture.Simplex(links, floats.Sum(capacity))}, congestion, nil), core.Options{}))
 	assert.InDeltaSlice(t, capacity, result.X, 1e-9)
 	assert.True(t, result.Certified)
 	assert.Less(t, result.Iterations, 30)

@@ -12,47 +12,48 @@ import (
 
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
 
 // The equilibria of sumIsTwo have x₀ + x₁ = 2, and those of saddle have x₀ = 1 and x₁ + x₂ = 2.
-func sumIsTwo() core.Mapping { return affine(table{{1, 1}, {1, 1}}, vector{-2, -2}) }
+func sumIsTwo() core.Mapping { return fixture.Affine(table{{1, 1}, {1, 1}}, vector{-2, -2}) }
 func saddle() core.Mapping {
-	return affine(table{{0, 1, 1}, {-1, 0, 0}, {-1, 0, 0}}, vector{-2, 1, 1})
+	return fixture.Affine(table{{0, 1, 1}, {-1, 0, 0}, {-1, 0, 0}}, vector{-2, 1, 1})
 }
 
 func TestSolvesToRounding(t *testing.T) {
-	orthant := cube(2, 0, inf)
+	orthant := fixture.Cube(2, 0, inf)
 	pennies := table{{0, 0, 1, -1, -1}, {0, 0, -1, 1, 1}, {-1, 1, 0, 0, 0}, {1, -1, 0, 0, 0}, {1, -1, 0, 0, 0}}
-	skew := affine(table{{0, 1}, {-1, 0}}, vector{0, 0}) // its equilibria have x₀ = 0
+	skew := fixture.Affine(table{{0, 1}, {-1, 0}}, vector{0, 0}) // its equilibria have x₀ = 0
 	for name, test := range map[string]struct {
 		problem core.Problem
 		want    vector
 	}{
-		"a quadratic on a box":    {problem(cube(3, 0, 1), nil, quadratic(vector{1, 1, 1}, vector{-0.3, 2, -3})), vector{0.3, 0, 1}},
-		"no constraints":          {problem(cube(2, -inf, inf), nil, quadratic(vector{2, 4}, vector{-1, 1})), vector{0.5, -0.25}},
-		"a bound that is idle":    {problem(orthant, nil, quadratic(vector{1, 1}, vector{0, -1})), vector{0, 1}},
-		"a linear program":        {problem(orthant, rows(table{{1, 2}, {3, 1}}, vector{-inf, -inf}, vector{4, 6}), linear(-1, -1)), vector{1.6, 1.2}},
-		"a degenerate vertex":     {problem(orthant, rows(table{{1, 0}, {0, 1}, {1, 1}}, vector{-inf, -inf, -inf}, vector{1, 1, 2}), linear(-1, -2)), vector{1, 1}},
-		"rows with no interior":   {problem(orthant, rows(table{{1, 1}, {1, 1}}, vector{2, -inf}, vector{inf, 2}), linear(1, 2)), vector{2, 0}},
-		"dependent rows":          {problem(orthant, rows(table{{1, 1}, {2, 2}, {0, 0}}, vector{2, 4, 0}, vector{2, 4, 0}), quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
-		"rows that conflict":      {problem(orthant, rows(table{{1, 1}, {1, 1}}, vector{3, -inf}, vector{inf, 1}), quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
-		"unlike units":            {problem(orthant, rows(table{{1e3, 1e-3}}, vector{2}, vector{2}), quadratic(vector{1e6, 3e-6}, nil)), vector{1.5e-3, 500}},
-		"complementarity":         {problem(orthant, affine(table{{1, 2}, {-2, 1}}, vector{-1, 3}), nil), vector{1, 0}},
-		"a symmetric level":       {problem(orthant, sumIsTwo(), quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
-		"an end of a segment":     {problem(orthant, sumIsTwo(), linear(2, 1)), vector{0, 2}},
-		"an unsymmetric level":    {problem(cube(3, 0, inf), saddle(), quadratic(vector{1, 1, 3}, nil)), vector{1, 1.5, 0.5}},
-		"a multiplier falls to 0": {problem(cube(2, 0, 2), skew, linear(-1, 1)), vector{0, 0}},
-		"a multiplier grows":      {problem(cube(2, 0, 2), skew, linear(-1, -1)), vector{0, 2}},
-		"l1":                      {problem(cube(2, -inf, inf), rows(table{{1, 2}}, vector{2}, vector{2}), must(model.NewL1(vector{1, 1}))), vector{0, 1}},
+		"a quadratic on a box":    {fixture.Problem(fixture.Cube(3, 0, 1), nil, fixture.Quadratic(vector{1, 1, 1}, vector{-0.3, 2, -3})), vector{0.3, 0, 1}},
+		"no constraints":          {fixture.Problem(fixture.Cube(2, -inf, inf), nil, fixture.Quadratic(vector{2, 4}, vector{-1, 1})), vector{0.5, -0.25}},
+		"a bound that is idle":    {fixture.Problem(orthant, nil, fixture.Quadratic(vector{1, 1}, vector{0, -1})), vector{0, 1}},
+		"a linear program":        {fixture.Problem(orthant, fixture.Rows(table{{1, 2}, {3, 1}}, vector{-inf, -inf}, vector{4, 6}), fixture.Linear(-1, -1)), vector{1.6, 1.2}},
+		"a degenerate vertex":     {fixture.Problem(orthant, fixture.Rows(table{{1, 0}, {0, 1}, {1, 1}}, vector{-inf, -inf, -inf}, vector{1, 1, 2}), fixture.Linear(-1, -2)), vector{1, 1}},
+		"rows with no interior":   {fixture.Problem(orthant, fixture.Rows(table{{1, 1}, {1, 1}}, vector{2, -inf}, vector{inf, 2}), fixture.Linear(1, 2)), vector{2, 0}},
+		"dependent rows":          {fixture.Problem(orthant, fixture.Rows(table{{1, 1}, {2, 2}, {0, 0}}, vector{2, 4, 0}, vector{2, 4, 0}), fixture.Quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
+		"rows that conflict":      {fixture.Problem(orthant, fixture.Rows(table{{1, 1}, {1, 1}}, vector{3, -inf}, vector{inf, 1}), fixture.Quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
+		"unlike units":            {fixture.Problem(orthant, fixture.Rows(table{{1e3, 1e-3}}, vector{2}, vector{2}), fixture.Quadratic(vector{1e6, 3e-6}, nil)), vector{1.5e-3, 500}},
+		"complementarity":         {fixture.Problem(orthant, fixture.Affine(table{{1, 2}, {-2, 1}}, vector{-1, 3}), nil), vector{1, 0}},
+		"a symmetric level":       {fixture.Problem(orthant, sumIsTwo(), fixture.Quadratic(vector{1, 3}, nil)), vector{1.5, 0.5}},
+		"an end of a segment":     {fixture.Problem(orthant, sumIsTwo(), fixture.Linear(2, 1)), vector{0, 2}},
+		"an unsymmetric level":    {fixture.Problem(fixture.Cube(3, 0, inf), saddle(), fixture.Quadratic(vector{1, 1, 3}, nil)), vector{1, 1.5, 0.5}},
+		"a multiplier falls to 0": {fixture.Problem(fixture.Cube(2, 0, 2), skew, fixture.Linear(-1, 1)), vector{0, 0}},
+		"a multiplier grows":      {fixture.Problem(fixture.Cube(2, 0, 2), skew, fixture.Linear(-1, -1)), vector{0, 2}},
+		"l1":                      {fixture.Problem(fixture.Cube(2, -inf, inf), fixture.Rows(table{{1, 2}}, vector{2}, vector{2}), fixture.Must(model.NewL1(vector{1, 1}))), vector{0, 1}},
 		"a degenerate bound of an unsymmetric level": {
-			problem(cube(4, 0, inf), affine(slices.Repeat(table{{128, 1, 128, 1}, {-1, 128, -1, 128}}, 2), vector{-128, 1, -128, 1}),
-				quadratic(vector{1, 1, 3, 3}, nil)),
+			fixture.Problem(fixture.Cube(4, 0, inf), fixture.Affine(slices.Repeat(table{{128, 1, 128, 1}, {-1, 128, -1, 128}}, 2), vector{-128, 1, -128, 1}),
+				fixture.Quadratic(vector{1, 1, 3, 3}, nil)),
 			vector{0.75, 0, 0.25, 0},
 		},
 		"a game": {
-			problem([]proj.Set{simplex(2, 1), simplex(3, 1)}, affine(pennies, make(vector, 5)), quadratic(vector{1, 1, 1, 1, 3}, nil)),
+			fixture.Problem([]proj.Set{fixture.Simplex(2, 1), fixture.Simplex(3, 1)}, fixture.Affine(pennies, make(vector, 5)), fixture.Quadratic(vector{1, 1, 1, 1, 3}, nil)),
 			vector{0.5, 0.5, 0.5, 0.375, 0.125},
 		},
 	} {
@@ -79,9 +80,9 @@ func randomMatrix(random *rand.Rand, m, n, width int) *blocks.Matrix {
 		}
 	}
 	if width == 0 {
-		return must(blocks.NewDense(m, n, values))
+		return fixture.Must(blocks.NewDense(m, n, values))
 	}
-	return must(blocks.NewSparse(m, n, row, column, values))
+	return fixture.Must(blocks.NewSparse(m, n, row, column, values))
 }
 
 // plant returns a point x ≥ 0 and multipliers g ≥ 0 of its bounds. A third of the entries are zero in both.
@@ -112,11 +113,11 @@ func TestSolvesPlantedPrograms(t *testing.T) {
 			floats.Scale(-1, y)
 			a.AddTransposed(c, y)
 			floats.AddScaled(c, -test.curvature, x)
-			f := quadratic(slices.Repeat(vector{test.curvature}, len(x)), c)
+			f := fixture.Quadratic(slices.Repeat(vector{test.curvature}, len(x)), c)
 
-			r := newRig(problem(cube(len(x), 0, inf), must(model.NewConstraints(a, b, b)), f))
+			r := newRig(fixture.Problem(fixture.Cube(len(x), 0, inf), fixture.Must(model.NewConstraints(a, b, b)), f))
 			require.True(t, r.solveAll(false))
-			assert.InEpsilon(t, must(f.Value(x)), must(f.Value(r.x())), 1e-12)
+			assert.InEpsilon(t, fixture.Must(f.Value(x)), fixture.Must(f.Value(r.x())), 1e-12)
 			activity := make(vector, test.rows)
 			a.MultiplyRows(activity, r.x(), nil, 0)
 			assert.InDeltaSlice(t, b, activity, 1e-11)
@@ -157,10 +158,10 @@ func TestSelectsAmongPlantedEquilibria(t *testing.T) {
 					}
 				}
 			}
-			mapping := must(model.NewAffine(must(blocks.NewSparse(2*n, 2*n, row, column, values)), slices.Concat(q, q)))
+			mapping := fixture.Must(model.NewAffine(fixture.Must(blocks.NewSparse(2*n, 2*n, row, column, values)), slices.Concat(q, q)))
 			weights := slices.Concat(slices.Repeat(vector{1}, n), slices.Repeat(vector{3}, n))
 
-			r := newRig(problem(cube(2*n, 0, inf), mapping, quadratic(weights, nil)))
+			r := newRig(fixture.Problem(fixture.Cube(2*n, 0, inf), mapping, fixture.Quadratic(weights, nil)))
 			require.True(t, r.solveAll(false))
 			assert.InDeltaSlice(t, slices.Concat(floats.ScaleTo(make(vector, n), 0.75, s), floats.ScaleTo(make(vector, n), 0.25, s)), r.x(), 1e-12)
 		})
@@ -168,8 +169,8 @@ func TestSelectsAmongPlantedEquilibria(t *testing.T) {
 }
 
 func TestAWarmStartOnTheSameFaceFactorsOnce(t *testing.T) {
-	f := quadratic(vector{1, 1, 1}, vector{-1, -0.5, 1})
-	r := newRig(problem([]proj.Set{simplex(3, 1)}, nil, f))
+	f := fixture.Quadratic(vector{1, 1, 1}, vector{-1, -0.5, 1})
+	r := newRig(fixture.Problem([]proj.Set{fixture.Simplex(3, 1)}, nil, f))
 	require.True(t, r.solveAll(false))
 
 	require.NoError(t, f.SetLinear(vector{-1, -0.75, 1}))
@@ -186,8 +187,8 @@ func TestAWarmStartOnTheSameFaceFactorsOnce(t *testing.T) {
 func TestSolvesAStageOfThePath(t *testing.T) {
 	for _, eta := range (vector{1, 1e-3}) {
 		s := 2 / (4 + 3*eta)
-		for _, mapping := range []core.Mapping{sumIsTwo(), rows(table{{1, 1}}, vector{2}, vector{2})} {
-			x := newRig(problem(cube(2, 0, inf), mapping, quadratic(vector{1, 3}, nil))).stage(eta)
+		for _, mapping := range []core.Mapping{sumIsTwo(), fixture.Rows(table{{1, 1}}, vector{2}, vector{2})} {
+			x := newRig(fixture.Problem(fixture.Cube(2, 0, inf), mapping, fixture.Quadratic(vector{1, 3}, nil))).stage(eta)
 			require.NotNil(t, x)
 			assert.InDeltaSlice(t, vector{3 * s, s}, x, 1e-12, "%T, η = %g", mapping, eta)
 		}
@@ -195,15 +196,15 @@ func TestSolvesAStageOfThePath(t *testing.T) {
 }
 
 func TestFindsRays(t *testing.T) {
-	orthant, trough := cube(2, 0, inf), table{{4, -2}, {-2, 1}}
+	orthant, trough := fixture.Cube(2, 0, inf), table{{4, -2}, {-2, 1}}
 	// The only ray of each is (1, 2).
 	for name, test := range map[string]struct {
 		problem core.Problem
 		level   int
 	}{
-		"no equilibrium":   {problem(orthant, affine(trough, vector{-1, 0}), nil), 0},
-		"a linear program": {problem(orthant, rows(table{{2, -1}}, vector{1}, vector{1}), linear(-1, 0)), 1},
-		"among equilibria": {problem(orthant, affine(trough, vector{-2, 1}), linear(-1, 0)), 1},
+		"no equilibrium":   {fixture.Problem(orthant, fixture.Affine(trough, vector{-1, 0}), nil), 0},
+		"a linear program": {fixture.Problem(orthant, fixture.Rows(table{{2, -1}}, vector{1}, vector{1}), fixture.Linear(-1, 0)), 1},
+		"among equilibria": {fixture.Problem(orthant, fixture.Affine(trough, vector{-2, 1}), fixture.Linear(-1, 0)), 1},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(test.problem)
@@ -214,7 +215,7 @@ func TestFindsRays(t *testing.T) {
 			assert.Zero(t, testing.AllocsPerRun(1, func() { r.ray(test.level) }))
 		})
 	}
-	r := newRig(problem(orthant, rows(table{{1, 1}}, vector{-inf}, vector{1e6}), linear(-1, 0)))
+	r := newRig(fixture.Problem(orthant, fixture.Rows(table{{1, 1}}, vector{-inf}, vector{1e6}), fixture.Linear(-1, 0)))
 	require.Equal(t, 1, r.solve(1, false))
 	assert.Nil(t, r.ray(1), "a bounded problem")
 }

@@ -2,16 +2,13 @@ package interior_test
 
 import (
 	"math"
-	"slices"
 
-	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/interior"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/model"
-	"github.com/equisel/equisel/proj"
 )
 
 type (
@@ -20,43 +17,6 @@ type (
 )
 
 var inf = math.Inf(1)
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func box(lower, upper vector) []proj.Set { return []proj.Set{must(proj.NewBox(lower, upper))} }
-
-func cube(n int, lower, upper float64) []proj.Set {
-	return box(slices.Repeat(vector{lower}, n), slices.Repeat(vector{upper}, n))
-}
-
-func simplex(n int, total float64) proj.Set { return must(proj.NewSimplex(n, total)) }
-
-func affine(m table, q vector) *model.Affine {
-	return must(model.NewAffine(must(blocks.FromRows(m)), q))
-}
-
-func rows(a table, lower, upper vector) *model.Constraints {
-	return must(model.NewConstraints(must(blocks.FromRows(a)), lower, upper))
-}
-
-func quadratic(diagonal, c vector) *model.Quadratic {
-	return must(model.NewQuadratic(model.QuadraticTerms{Diagonal: diagonal, Linear: c}))
-}
-
-func linear(c ...float64) *model.Quadratic { return quadratic(nil, c) }
-
-func problem(sets []proj.Set, mapping core.Mapping, objective core.Objective) core.Problem {
-	return core.Problem{Blocks: sets, Mapping: mapping, Objective: objective}
-}
-
-func disclose(p core.Problem) form.Model {
-	return form.Disclose[core.RowMapping, core.Objective](p.Blocks, p.Mapping, p.Objective)
-}
 
 // settings suit well-scaled problems.
 var settings = interior.Settings{Primal: 1e-11, Dual: 1e-11, Bias: 1, Reach: 1, Local: 1, Horizon: 1e7}
@@ -72,7 +32,7 @@ type rig struct {
 
 func newRig(p core.Problem) *rig {
 	store := new(arena.Arena)
-	f := must(form.New(disclose(p), store))
+	f := fixture.Must(form.New(fixture.Disclose(p), store))
 	r := &rig{form: f, judge: certify.New(f, 1e-6, store), accepted: certify.NewCertificate(f, store), trial: certify.NewCertificate(f, store)}
 	for k := range f.Levels {
 		r.engines = append(r.engines, interior.New(f, k, inf, store))
@@ -91,7 +51,7 @@ func (r *rig) multipliers(k int) vector { return r.accepted.Multipliers[k] }
 // start begins a task from the accepted certificate, which solves the levels above.
 func (r *rig) start(task interior.Task) *interior.Engine {
 	if task.From = r.accepted; task.Level > 0 {
-		must(r.judge.Solves(r.accepted, task.Level))
+		fixture.Must(r.judge.Solves(r.accepted, task.Level))
 		task.Judge = r.judge
 	}
 	if err := r.engines[task.Level].Start(task); err != nil {
@@ -106,7 +66,7 @@ func (r *rig) propose(engine *interior.Engine) bool {
 	const limit = 2000
 	state := certify.Running
 	for ; state == certify.Running && r.iterations < limit; r.iterations++ {
-		state = must(engine.Iterate())
+		state = fixture.Must(engine.Iterate())
 	}
 	if state == certify.Proposed {
 		r.trial.Copy(r.accepted)
@@ -125,7 +85,7 @@ func (r *rig) solve(count int, warm bool) int {
 	}
 	for k := range count {
 		engine := r.start(interior.Task{Settings: settings, Level: k, Warm: warm})
-		for solved := false; !solved; solved = must(r.judge.Solves(r.trial, k+1)) {
+		for solved := false; !solved; solved = fixture.Must(r.judge.Solves(r.trial, k+1)) {
 			if !r.propose(engine) {
 				return k
 			}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
@@ -34,23 +35,23 @@ func (s *slab) Project(dst, z []float64) {
 }
 
 func TestResolve(t *testing.T) {
-	on := func(set proj.Set) core.Problem { return problem([]proj.Set{set}, nil, linear(1, 1)) }
-	threeRows := rows(table{{1}, {1}, {1}}, vector{1, 1, 1}, vector{2, 2, 2})
+	on := func(set proj.Set) core.Problem { return fixture.Problem([]proj.Set{set}, nil, fixture.Linear(1, 1)) }
+	threeRows := fixture.Rows(table{{1}, {1}, {1}}, vector{1, 1, 1}, vector{2, 2, 2})
 	// On a plane the answer is z − λ·step∘normal. A row's is (z/step − bound)/(1/step + η), with η = 1.
 	for name, test := range map[string]struct {
 		problem       core.Problem
 		z, step, want vector
 	}{
-		"a box":                   {on(cube(2, 0, 1)[0]), vector{-1, 0.5}, vector{1, 3}, vector{0, 0.5}},
-		"a ball":                  {on(must(proj.NewBall(vector{0, 0}, 5))), vector{6, 8}, vector{2, 2}, vector{3, 4}},
-		"a simplex":               {on(simplex(2, 1)), vector{1, 1}, vector{1, 3}, vector{0.75, 0.25}},
-		"a corner of a simplex":   {on(simplex(2, 1)), vector{-7, 8}, vector{1, 1e9}, vector{0, 1}},
-		"a halfspace":             {on(must(proj.NewHalfspace(vector{1, 2}, 1))), vector{4, 2}, vector{3, 1}, vector{1, 0}},
+		"a box":                   {on(fixture.Cube(2, 0, 1)[0]), vector{-1, 0.5}, vector{1, 3}, vector{0, 0.5}},
+		"a ball":                  {on(fixture.Must(proj.NewBall(vector{0, 0}, 5))), vector{6, 8}, vector{2, 2}, vector{3, 4}},
+		"a simplex":               {on(fixture.Simplex(2, 1)), vector{1, 1}, vector{1, 3}, vector{0.75, 0.25}},
+		"a corner of a simplex":   {on(fixture.Simplex(2, 1)), vector{-7, 8}, vector{1, 1e9}, vector{0, 1}},
+		"a halfspace":             {on(fixture.Must(proj.NewHalfspace(vector{1, 2}, 1))), vector{4, 2}, vector{3, 1}, vector{1, 0}},
 		"inside a slab":           {on(newSlab(1, 2)), vector{1, 0.5}, vector{1, 3}, vector{1, 0.5}},
 		"above a slab":            {on(newSlab(1, 2)), vector{3, 3}, vector{1, 3}, vector{2, 0}},
 		"below a slab":            {on(newSlab(1, 2)), vector{-1, -2}, vector{1, 3}, vector{0, 1}},
 		"below a lone lower side": {on(newSlab(1, inf)), vector{-1, -2}, vector{1, 3}, vector{0, 1}},
-		"rows":                    {problem(cube(1, 0, 1), threeRows, nil), vector{0, -2, 1.5, 5}, vector{1, 1, 1, 1}, vector{0, -1.5, 0, 1.5}},
+		"rows":                    {fixture.Problem(fixture.Cube(1, 0, 1), threeRows, nil), vector{0, -2, 1.5, 5}, vector{1, 1, 1, 1}, vector{0, -1.5, 0, 1.5}},
 	} {
 		r := newRig(test.problem, 1, vector{0.5, 0.5}[:test.problem.Size()])
 		assert.InDeltaSlice(t, test.want, r.resolve(make(vector, len(test.z)), test.z, test.step), 1e-14, name)
@@ -58,8 +59,8 @@ func TestResolve(t *testing.T) {
 }
 
 func TestResolveTakesEntropyImplicitly(t *testing.T) {
-	f, z, step := must(model.NewEntropy(vector{1, 2, 3})), vector{0.5, -1, 2}, vector{1, 0.5, 4}
-	x := newRig(problem([]proj.Set{simplex(3, 1)}, nil, f), 1, vector{0.25, 0.25, 0.5}).resolve(make(vector, 3), z, step)
+	f, z, step := fixture.Must(model.NewEntropy(vector{1, 2, 3})), vector{0.5, -1, 2}, vector{1, 0.5, 4}
+	x := newRig(fixture.Problem([]proj.Set{fixture.Simplex(3, 1)}, nil, f), 1, vector{0.25, 0.25, 0.5}).resolve(make(vector, 3), z, step)
 	assert.InDelta(t, 1, x[0]+x[1]+x[2], 1e-15)
 	// What is left of the step is normal to the simplex.
 	normal := func(i int) float64 { return (z[i]-x[i])/step[i] - math.Log(x[i]/float64(i+1)) }
@@ -76,16 +77,16 @@ type path struct {
 // paths returns them with F times a factor and x in a unit.
 func paths(factor, unit float64) map[string]path {
 	m := factor / unit / unit
-	sets, f := cube(2, -9*unit, 9*unit), quadratic(vector{1 / unit / unit, 3 / unit / unit}, nil)
+	sets, f := fixture.Cube(2, -9*unit, 9*unit), fixture.Quadratic(vector{1 / unit / unit, 3 / unit / unit}, nil)
 	x := func(eta float64) vector { s := 2 * unit / (4 + 3*eta/factor); return vector{3 * s, s} }
 	a := math.Sqrt(factor)
-	row := rows(table{{a / unit, a / unit}}, vector{2 * a}, vector{2 * a})
-	pieces := must(model.NewMaxAffine(must(blocks.FromRows(table{{1 / unit, 0}, {0, 3 / unit}})), vector{0, 0}))
-	sumIsTwo := affine(table{{m, m}, {m, m}}, vector{-2 * m * unit, -2 * m * unit})
+	row := fixture.Rows(table{{a / unit, a / unit}}, vector{2 * a}, vector{2 * a})
+	pieces := fixture.Must(model.NewMaxAffine(fixture.Must(blocks.FromRows(table{{1 / unit, 0}, {0, 3 / unit}})), vector{0, 0}))
+	sumIsTwo := fixture.Affine(table{{m, m}, {m, m}}, vector{-2 * m * unit, -2 * m * unit})
 	return map[string]path{
-		"a mapping": {problem(sets, sumIsTwo, f), x, 1.5},
-		"a row":     {problem(sets, row, f), func(eta float64) vector { return append(x(eta), -x(eta)[0]/unit/a) }, 1.5},
-		"pieces": {problem(sets, sumIsTwo, pieces), func(eta float64) vector {
+		"a mapping": {fixture.Problem(sets, sumIsTwo, f), x, 1.5},
+		"a row":     {fixture.Problem(sets, row, f), func(eta float64) vector { return append(x(eta), -x(eta)[0]/unit/a) }, 1.5},
+		"pieces": {fixture.Problem(sets, sumIsTwo, pieces), func(eta float64) vector {
 			s := unit * (2 - 0.75*eta/factor) / 4
 			return vector{3 * s, s, 0.75, 0.25}
 		}, 1.5},
@@ -119,7 +120,7 @@ func TestImbalanceVanishesOnlyAtEquilibria(t *testing.T) {
 			assert.Greater(t, imbalance, 1e-6, "%s in %v", name, units)
 		}
 	}
-	conflict := problem(cube(1, -9, 9), rows(table{{1}, {2}}, vector{5, -inf}, vector{inf, 0}), nil)
+	conflict := fixture.Problem(fixture.Cube(1, -9, 9), fixture.Rows(table{{1}, {2}}, vector{5, -inf}, vector{inf, 0}), nil)
 	imbalance, violation := newRig(conflict, 1, vector{1}).imbalance()
 	assert.Equal(t, vector{0, -4}, vector{imbalance, violation}, "the least squares of a conflict")
 }
@@ -129,7 +130,7 @@ func TestLowerBoundHoldsAnywhereAndIsTightOnThePath(t *testing.T) {
 	for name, p := range paths(1, 1) {
 		for _, eta := range (vector{1, 1e-3, 1e-6, 1e-12, 1e-18}) {
 			if eta >= 1e-6 { // on the path the bound is f, but for rounding errors over η
-				value := must(p.problem.Objective.Value(p.at(eta)[:2]))
+				value := fixture.Must(p.problem.Objective.Value(p.at(eta)[:2]))
 				assert.InDelta(t, value, newRig(p.problem, eta, p.at(eta)).lowerBound(), 1e-12/eta, "%s, η = %g", name, eta)
 			}
 			for digits := range 18 {
@@ -148,8 +149,8 @@ func TestLowerBoundHoldsAnywhereAndIsTightOnThePath(t *testing.T) {
 
 func TestTheStandardAsksForTheBestEquilibrium(t *testing.T) {
 	// F = (1, 0, 0) leaves an edge of the simplex.
-	mapping := affine(table{{0, 0, 0}, {0, 0, 0}, {0, 0, 0}}, vector{1, 0, 0})
-	p := problem([]proj.Set{simplex(3, 1)}, mapping, linear(0, 1, 2))
+	mapping := fixture.Affine(table{{0, 0, 0}, {0, 0, 0}, {0, 0, 0}}, vector{1, 0, 0})
+	p := fixture.Problem([]proj.Set{fixture.Simplex(3, 1)}, mapping, fixture.Linear(0, 1, 2))
 	assert.True(t, newRig(p, 1e-2, vector{0, 1, 0}).proves())
 	assert.False(t, newRig(p, 1e-2, vector{0, 1 - 1e-4, 1e-4}).proves(), "a worse equilibrium")
 	assert.False(t, newRig(p, 1e-2, vector{1e-4, 1 - 2e-4, 1e-4}).proves(), "the best value off the equilibria")
@@ -169,9 +170,9 @@ func TestAllocatesNothingAfterSetUp(t *testing.T) {
 
 // Both objectives are constant along (1, 1), so a move that way must not hide an error of 4e-3.
 func TestAFlatFaceExcusesNoErrorInTheValue(t *testing.T) {
-	square := must(model.NewQuadratic(model.QuadraticTerms{Matrix: must(blocks.FromRows(table{{1, -1}, {-1, 1}}))}))
-	for name, f := range map[string]core.Objective{"linear": linear(1, -1), "quadratic": square} {
-		r := newRig(problem(cube(2, 0, inf), rows(table{{1, -1}}, vector{1}, vector{inf}), f), 1, vector{1, 0})
+	square := fixture.Must(model.NewQuadratic(model.QuadraticTerms{Matrix: fixture.Must(blocks.FromRows(table{{1, -1}, {-1, 1}}))}))
+	for name, f := range map[string]core.Objective{"linear": fixture.Linear(1, -1), "quadratic": square} {
+		r := newRig(fixture.Problem(fixture.Cube(2, 0, inf), fixture.Rows(table{{1, -1}}, vector{1}, vector{inf}), f), 1, vector{1, 0})
 		for _, far := range (vector{0, 1e3, 1e6, 1e9}) {
 			r.w[0], r.w[1] = far+1, far
 			assert.NoError(t, r.stage.Rescale(r.w))
