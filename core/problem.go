@@ -14,7 +14,8 @@ import (
 	"github.com/equisel/equisel/proj"
 )
 
-// Problem is: minimize Objective over the equilibria of Mapping on X.
+// Problem is a chain, in which each link chooses among the points that the one before it leaves:
+// X, then the Shared rows, the equilibria of Mapping, each of the Priorities, and last the Objective.
 // Solvers only read a problem, so several may share one while nothing updates it.
 type Problem struct {
 	// Blocks are the factors of X; x is their variables laid end to end.
@@ -25,6 +26,13 @@ type Problem struct {
 	Objective Objective
 	// Start is the first point, before projection onto X. Nil means the origin.
 	Start []float64
+	// Shared, if not nil, are hard rows lower ≤ Ax ≤ upper that may span blocks, such as a
+	// model.Constraints. The equilibria are those on the part of X that meets them: in a game,
+	// all players face one price for each row. F and f are evaluated on all of X.
+	Shared RowMapping
+	// Priorities are minimized in turn, each among the minimizers of those before it.
+	// Only the chain's last link may be a callback, unless it is [StronglyConvex].
+	Priorities []Objective
 }
 
 // Mapping is a continuous monotone F. It is only evaluated on X.
@@ -88,11 +96,39 @@ func (p Problem) check() error {
 			return fmt.Errorf("start: %w (%d entries, %d variables)", err, len(p.Start), p.Size())
 		}
 	}
+	if err := p.checkShared(); err != nil {
+		return fmt.Errorf("shared: %w", err)
+	}
+	for k, priority := range p.Priorities {
+		if priority == nil {
+			return fmt.Errorf("priorities[%d]: missing", k)
+		}
+		if err := checkFit(priority, p.Blocks); err != nil {
+			return fmt.Errorf("priorities[%d]: %w", k, err)
+		}
+	}
 	if err := checkFit(p.Mapping, p.Blocks); err != nil {
 		return fmt.Errorf("mapping: %w", err)
 	}
 	if err := checkFit(p.Objective, p.Blocks); err != nil {
 		return fmt.Errorf("objective: %w", err)
+	}
+	return nil
+}
+
+func (p Problem) checkShared() error {
+	if p.Shared == nil {
+		return nil
+	}
+	a, lower, upper := p.Shared.Rows()
+	if a == nil {
+		return errors.New("matrix: missing")
+	}
+	switch rows, columns := a.Shape(); {
+	case columns != p.Size():
+		return fmt.Errorf("matrix: is for %d variables, but the blocks have %d", columns, p.Size())
+	case len(lower) != rows || len(upper) != rows:
+		return fmt.Errorf("lower, upper: have %d and %d entries for %d rows", len(lower), len(upper), rows)
 	}
 	return nil
 }

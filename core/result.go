@@ -6,7 +6,7 @@ import "github.com/equisel/equisel/core/internal/form"
 type Status int
 
 // The statuses. Only Solved claims an answer. [Result.Certified] tells whether Solved,
-// NoEquilibrium or Unbounded was proved, or rests on the tests of the regularization path.
+// NoEquilibrium, Unbounded or Infeasible was proved, or rests on the tests of the regularization path.
 const (
 	Unsolved       Status = iota // not started, or still running
 	Solved                       // an equilibrium and the best one, to the tolerance
@@ -14,15 +14,16 @@ const (
 	TimeLimit                    // the time limit was reached
 	Cancelled                    // Cancel was called
 	NoEquilibrium                // there is no equilibrium, whatever the objective
-	Unbounded                    // there are equilibria, but f falls without end over them
+	Unbounded                    // there are equilibria, but f or a priority falls without end over them
 	NotMonotone                  // two points showed that F is not monotone, or f not convex
 	NoProgress                   // no verdict was reached: rounding or a kink is in the way
 	Failed                       // a callback returned an error, or a value was not finite
+	Infeasible                   // no point of X meets the shared rows
 )
 
 var statusNames = []string{
 	"unsolved", "solved", "iteration_limit", "time_limit", "cancelled",
-	"no_equilibrium", "unbounded", "not_monotone", "no_progress", "failed",
+	"no_equilibrium", "unbounded", "not_monotone", "no_progress", "failed", "infeasible",
 }
 
 // String returns the status as the command line prints it.
@@ -39,7 +40,7 @@ func nameOf(names []string, i int) string {
 var ErrNotFinite = form.ErrNotFinite
 
 // Result is where a solve stands. One returned by a [Solver] belongs to that
-// solver, X included, and is overwritten by its next call.
+// solver, its slices included, and is overwritten by its next call.
 type Result struct {
 	Status Status
 	// X is finite and in the set X, whatever the status.
@@ -49,12 +50,12 @@ type Result struct {
 	// LowerBound is a proven lower bound on the best equilibrium's value, or −Inf.
 	// Solved does not depend on there being one.
 	LowerBound float64
-	// Residual is the natural residual ‖x − Π(x − F(x))‖∞, in the problem's own
-	// units. It is zero exactly at equilibria, and NaN if F failed at X.
+	// Residual is the natural residual ‖x − Π(x − F(x) − Aᵀλ)‖∞, in the problem's own units, with
+	// the shared rows A and their multipliers λ. It is zero at equilibria, and NaN if F failed at X.
 	Residual float64
-	// Violation is the most by which X misses a row or an inequality of a [RowMapping] or [ProgramMapping].
+	// Violation is the most by which X misses a shared row, or a row or an inequality of a [RowMapping] or [ProgramMapping].
 	Violation float64
-	// Conflict reports that no point of X meets them all, so that the equilibria are the
+	// Conflict reports that no point meets all those of the mapping, so that the equilibria are the
 	// points of least squared violation. It may be set with any status; with Solved, X is the
 	// best of those points. Without a verdict, false only means that no conflict was found.
 	Conflict bool
@@ -66,4 +67,15 @@ type Result struct {
 	Iterations int
 	// Err is the cause of Failed.
 	Err error
+	// Multipliers has the price λ of each shared row or, without those, of each row of a [RowMapping].
+	// With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal to X:
+	// λ is positive only at a row's upper bound, and negative only at its lower. They are
+	// estimates unless the status is Solved, and zero where the rows conflict or nothing is known yet.
+	Multipliers []float64
+	// FarkasRay is empty unless those same rows were found to conflict. It then weighs them, positively for
+	// an upper bound and negatively for a lower, into one inequality that no point of X meets.
+	// The rows with a weight are those that conflict.
+	FarkasRay []float64
+	// Priorities has the value of each priority at X.
+	Priorities []float64
 }

@@ -54,6 +54,16 @@ type MaxObjective interface {
 	Pieces() (c *blocks.Matrix, d []float64, weights proj.Set)
 }
 
+// ViolationObjective is f(x) = ½‖Ax − clamp(Ax, lower, upper)‖².
+type ViolationObjective interface {
+	SoftRows() (a *blocks.Matrix, lower, upper []float64)
+}
+
+// SumObjective is the sum of some objectives, each of which may disclose its own structure.
+type SumObjective interface {
+	Summands() []Objective
+}
+
 // SeparableObjective is f(x) = Σ fᵢ(xᵢ). It lets first-order steps treat f
 // implicitly, which a gradient that blows up at the edge of X requires.
 type SeparableObjective interface {

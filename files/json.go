@@ -16,6 +16,7 @@ const maxDeclared = 10_000_000
 type draft struct {
 	File
 	variables int
+	openSums  int // how many sums are being read, one inside another
 }
 
 func parseJSON(text string) (*File, error) {
@@ -28,7 +29,7 @@ func parseJSON(text string) (*File, error) {
 	if root.has("version") && scalar(root, "version", finite) != 1 {
 		root.fail("version", "%s is unknown; this program reads version 1", textfile.Quote(jsontext.Unquote(root.get("version"))))
 	}
-	root.allow("version", "blocks", "mapping", "objective", "start")
+	root.allow("version", "blocks", "shared", "mapping", "priorities", "objective", "start")
 	scalar(root, "version", finite)
 
 	var file draft
@@ -36,8 +37,14 @@ func parseJSON(text string) (*File, error) {
 	if root.has("start") {
 		file.Problem.Start = root.perVariable("start", file.variables)
 	}
+	if root.has("shared") {
+		file.readShared(root.child("shared", root.get("shared")))
+	}
 	if root.has("mapping") {
 		file.Problem.Mapping = choose(root.child("mapping", root.get("mapping")), "type", mappings, &file)
+	}
+	if root.has("priorities") {
+		file.Problem.Priorities = file.readObjectives(root, "priorities")
 	}
 	if root.has("objective") {
 		file.Problem.Objective = choose(root.child("objective", root.get("objective")), "type", objectives, &file)

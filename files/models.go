@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/model"
 )
@@ -12,7 +13,7 @@ import (
 // mappings are the kinds of F, by the value of "type".
 var mappings = map[string]kind[core.Mapping]{
 	"affine":      {[]string{"matrix", "offset"}, readAffine},
-	"constraints": {[]string{"matrix", "lower", "upper"}, readConstraints},
+	"constraints": {rowFields, readConstraints},
 	"cournot":     {[]string{"cost", "alpha", "beta", "sigma"}, readCournot},
 }
 
@@ -23,7 +24,13 @@ var objectives = map[string]kind[core.Objective]{
 	"max_affine": {[]string{"matrix", "offset"}, readMaxAffine},
 	"entropy":    {[]string{"reference"}, readEntropy},
 	"total_cost": {nil, readTotalCost},
+	"violation":  {rowFields, readViolation},
 }
+
+// A sum reads objectives, so the table cannot name its reader.
+func init() { objectives["sum"] = kind[core.Objective]{[]string{"terms"}, readSum} }
+
+var rowFields = []string{"matrix", "lower", "upper"}
 
 func readAffine(o *object, file *draft) (core.Mapping, error) {
 	offset := o.perVariable("offset", file.variables)
@@ -34,13 +41,48 @@ func readAffine(o *object, file *draft) (core.Mapping, error) {
 	return model.NewAffine(matrix, offset)
 }
 
-func readConstraints(o *object, file *draft) (core.Mapping, error) {
+// readRows reads the rowFields into a model.
+func readRows[T any](o *object, file *draft, construct func(a *blocks.Matrix, lower, upper []float64) (T, error)) (rows T, err error) {
 	lower, upper := o.bounds()
 	matrix, err := o.matrix(len(lower), file.variables, "entry of lower and upper")
 	if err != nil {
-		return nil, err
+		return rows, err
 	}
-	return model.NewConstraints(matrix, lower, upper)
+	return construct(matrix, lower, upper)
+}
+
+func readConstraints(o *object, file *draft) (core.Mapping, error) {
+	return readRows(o, file, model.NewConstraints)
+}
+
+func readViolation(o *object, file *draft) (core.Objective, error) {
+	return readRows(o, file, model.NewViolation)
+}
+
+func (d *draft) readShared(o *object) {
+	o.allow(rowFields...)
+	if rows, err := readRows(o, d, model.NewConstraints); err != nil {
+		o.fail("", "%v", err)
+	} else {
+		d.Problem.Shared = rows
+	}
+}
+
+func (d *draft) readObjectives(o *object, key string) (list []core.Objective) {
+	o.each(key, o.get(key), func(i int, item string) {
+		list = append(list, choose(o.child(fmt.Sprintf("%s[%d]", key, i), item), "type", objectives, d))
+	})
+	return list
+}
+
+func readSum(o *object, file *draft) (core.Objective, error) {
+	if file.openSums == model.MaxSumDepth {
+		return nil, fmt.Errorf("sums may be nested %d deep, and no more", model.MaxSumDepth)
+	}
+	file.openSums++
+	terms := file.readObjectives(o, "terms")
+	file.openSums--
+	return model.NewSum(file.variables, terms...)
 }
 
 func readCournot(o *object, file *draft) (core.Mapping, error) {

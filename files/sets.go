@@ -10,6 +10,7 @@ var sets = map[string]kind[proj.Set]{
 	"box":               {[]string{"lower", "upper"}, readBox},
 	"simplex":           {[]string{"size", "total"}, readSimplex},
 	"ball":              {[]string{"center", "radius"}, readBall},
+	"l1_ball":           {[]string{"center", "radius"}, readL1Ball},
 	"halfspace":         {[]string{"normal", "offset"}, readHalfspace},
 	"box_hyperplane":    {[]string{"lower", "upper", "normal", "offset"}, readBoxHyperplane},
 }
@@ -30,6 +31,10 @@ func readSimplex(o *object, _ *draft) (proj.Set, error) {
 
 func readBall(o *object, _ *draft) (proj.Set, error) {
 	return proj.NewBall(o.vector("center"), scalar(o, "radius", finite))
+}
+
+func readL1Ball(o *object, _ *draft) (proj.Set, error) {
+	return proj.NewL1Ball(o.vector("center"), scalar(o, "radius", finite))
 }
 
 func readHalfspace(o *object, _ *draft) (proj.Set, error) {

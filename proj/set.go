@@ -48,9 +48,10 @@ type Description struct {
 	// Low ≤ Normalᵀx ≤ High, unless Normal is nil. Normal is never all zero.
 	Normal    []float64
 	Low, High float64
-	// ‖x − Center‖ ≤ Radius, unless Center is nil.
+	// ‖x − Center‖ ≤ Radius, unless Center is nil. The norm is Euclidean, or the 1-norm if L1.
 	Center []float64
 	Radius float64
+	L1     bool
 	// Cone says that ‖x[1:]‖ ≤ x[0].
 	Cone bool
 }

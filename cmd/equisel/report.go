@@ -32,6 +32,8 @@ type report struct {
 	SetupSeconds float64   `json:"setup_seconds"`
 	SolveSeconds float64   `json:"solve_seconds"`
 	Warnings     []string  `json:"warnings,omitempty"`
+	Priorities   []float64 `json:"priorities,omitempty"`
+	Multipliers  []float64 `json:"multipliers,omitempty"`
 	X            []float64 `json:"x"`
 	Names        []string  `json:"names,omitempty"`
 }
@@ -50,7 +52,7 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 		Status: result.Status.String(), Certified: result.Certified,
 		Objective: objective, LowerBound: bound, Residual: number(result.Residual),
 		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
-		Warnings: file.Warnings, X: result.X, Names: file.VariableNames,
+		Warnings: file.Warnings, Priorities: result.Priorities, Multipliers: result.Multipliers, X: result.X, Names: file.VariableNames,
 	}
 	if result.Err != nil {
 		r.Error = result.Err.Error()
