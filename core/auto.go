@@ -1,6 +1,8 @@
 package core
 
 import (
+	"math"
+
 	"github.com/equisel/equisel/core/internal/auto"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/stage"
@@ -12,21 +14,23 @@ const autoIterations = 200_000
 
 var autoStatuses = [...]Status{
 	auto.Solved: Solved, auto.NoEquilibrium: NoEquilibrium, auto.Unbounded: Unbounded, auto.NoProgress: NoProgress,
+	auto.Infeasible: Infeasible,
 }
 
 // automatic is the method [Auto].
 type automatic struct {
 	*auto.Method
 	standing auto.Report
+	selects  bool // the last link that it solves is the problem's objective
 }
 
 // newAutomatic sets the method up. If lazy, its one solve may allocate.
-func newAutomatic(model form.Model, options Options, lazy bool, store *arena.Arena) (method, error) {
+func newAutomatic(problem Problem, model form.Model, options Options, lazy bool, store *arena.Arena) (method, error) {
 	store.Lazy = lazy
 	m, err := auto.New(model, auto.Options{
 		Tolerance: options.Tolerance, NeverStop: options.Tolerance == NeverStop, Confined: options.Workspace != nil,
 	}, store)
-	return &automatic{Method: m}, err
+	return &automatic{Method: m, selects: problem.Objective != nil && !model.Cut || len(problem.Priorities) == 0}, err
 }
 
 func (a *automatic) restart(x []float64, warm bool) { a.Restart(x, warm) }
@@ -50,9 +54,11 @@ func statusOf(err error) (Status, error) {
 
 func (a *automatic) report(result *Result) {
 	r := &a.standing
-	r.X, r.Objective = result.X, result.Objective
+	r.X, r.Multipliers, r.Objective = result.X, result.Multipliers, result.Objective
 	a.Report(r)
-	result.Objective, result.LowerBound, result.Conflict = r.Objective, r.LowerBound, r.Conflict
+	if result.LowerBound, result.Conflict = math.Inf(-1), r.Conflict; a.selects {
+		result.Objective, result.LowerBound = r.Objective, r.LowerBound
+	}
 	result.Certified = r.Certified && result.Status != IterationLimit && result.Status != TimeLimit && result.Status != Cancelled
 }
 

@@ -2,6 +2,7 @@ package core
 
 import (
 	"math"
+	"slices"
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/form"
@@ -12,50 +13,82 @@ import (
 // gauge takes the measures that every result carries, from the user's own F and f.
 type gauge struct {
 	*form.Model
-	moved    []float64
-	activity []float64 // Ax
+	objective  Objective
+	priorities []Objective
+	moved, ray []float64
+	misses     []float64 // of the shared rows, or the mapping's
 }
 
-func newGauge(model *form.Model, store *arena.Arena) gauge {
-	return gauge{Model: model, moved: store.Floats(model.N), activity: store.Floats(len(model.RowLower))}
+// newGauge also gives the result its slices, but for X.
+func newGauge(problem Problem, model *form.Model, r *Result, store *arena.Arena) gauge {
+	g := gauge{Model: model, objective: problem.Objective, priorities: slices.Clone(problem.Priorities), moved: store.Floats(model.N)}
+	g.misses = store.Floats(max(len(model.RowLower), len(model.Shared.Lower)))
+	rows := len(model.RowLower)
+	if problem.Shared != nil {
+		rows = len(model.Shared.Lower)
+	} else if len(model.Inequalities) > 0 {
+		rows = 0
+	}
+	if rows > 0 {
+		store.Vectors(rows, &r.Multipliers, &g.ray)
+	}
+	if len(g.priorities) > 0 {
+		r.Priorities = store.Floats(len(g.priorities))
+	}
+	return g
 }
 
-// measure sets the residual and violation at r.X, and the objective if that is NaN. Those it cannot take are NaN.
+// measure sets the residual, the violation and the priorities' values at r.X, and the objective
+// if that is NaN. Those it cannot take are NaN. It moves a Farkas ray to its own place.
 func (g *gauge) measure(r *Result) error {
-	r.Residual, r.Violation = math.NaN(), 0
-	if g.Objective == nil {
-		r.Objective = 0
+	r.Residual, r.Violation, r.FarkasRay = math.NaN(), 0, nil
+	if r.Status == Infeasible || r.Conflict && g.Shared.Matrix == nil {
+		r.FarkasRay = g.ray[:copy(g.ray, r.Multipliers)]
+		clear(r.Multipliers)
+	}
+	linalg.Fill(r.Priorities, math.NaN())
+	if g.objective == nil {
+		if r.Objective = 0; len(g.priorities) > 0 && r.Status == Solved {
+			r.LowerBound = 0
+		}
 	} else if math.IsNaN(r.Objective) {
-		value, err := g.Objective.Value(r.X)
+		value, err := g.objective.Value(r.X)
 		if err != nil {
 			return err
 		}
 		r.Objective = value
+	}
+	for k, priority := range g.priorities {
+		value, err := priority.Value(r.X)
+		if err != nil {
+			return err
+		}
+		r.Priorities[k] = value
 	}
 	residual, err := g.residual(r)
 	if err != nil {
 		return err
 	}
 	r.Residual = residual
-	if !linalg.Finite(r.Objective) || !linalg.Finite(residual) {
+	if !linalg.Finite(r.Objective) || !linalg.Finite(residual) || !linalg.AllFinite(r.Priorities) {
 		return ErrNotFinite
 	}
 	return nil
 }
 
 func (g *gauge) residual(r *Result) (float64, error) {
+	if g.Shared.Matrix != nil {
+		r.Violation = asm.MaxAbs(g.miss(g.Shared, r.X))
+	}
 	if g.Field == nil {
 		return 0, nil
 	}
 	if g.Rows != nil {
-		a, lower, upper := g.Rows, g.RowLower, g.RowUpper
-		a.MultiplyRows(g.activity, r.X, nil, 0)
-		for k, v := range g.activity {
-			g.activity[k] = v - linalg.Clamp(v, lower[k], upper[k])
-		}
 		clear(g.moved)
-		if r.Violation = asm.MaxAbs(g.activity); r.Violation != 0 {
-			a.AddTransposed(g.moved, g.activity)
+		misses := g.miss(form.Rows{Matrix: g.Rows, Lower: g.RowLower, Upper: g.RowUpper}, r.X)
+		if largest := asm.MaxAbs(misses); largest != 0 {
+			g.Rows.AddTransposed(g.moved, misses)
+			r.Violation = max(r.Violation, largest)
 		}
 	}
 	for _, h := range g.Inequalities {
@@ -70,8 +103,21 @@ func (g *gauge) residual(r *Result) (float64, error) {
 			return 0, err
 		}
 	}
+	if g.Shared.Matrix != nil {
+		g.Shared.Matrix.AddTransposed(g.moved, r.Multipliers)
+	}
 	asm.Combine(g.moved, r.X, -1, g.moved)
 	g.Project(g.moved, g.moved)
 	asm.Combine(g.moved, r.X, -1, g.moved)
 	return asm.MaxAbs(g.moved), nil
+}
+
+// miss returns how far x is above each row's upper bound or, negative, below its lower.
+func (g *gauge) miss(rows form.Rows, x []float64) []float64 {
+	misses := g.misses[:len(rows.Lower)]
+	rows.Matrix.MultiplyRows(misses, x, nil, 0)
+	for k, activity := range misses {
+		misses[k] = activity - linalg.Clamp(activity, rows.Lower[k], rows.Upper[k])
+	}
+	return misses
 }

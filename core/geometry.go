@@ -16,7 +16,10 @@ const largestIterate = 1e150
 // space is X, the product of a problem's sets.
 type space struct{ form.Model }
 
-func newSpace(sets []proj.Set) *space { return &space{Problem{Blocks: sets}.disclose()} }
+func newSpace(sets []proj.Set) *space {
+	model, _ := Problem{Blocks: sets}.disclose() // only a priority can be refused
+	return &space{model}
+}
 
 // projectedStep sets dst to Π(x + step·direction).
 func (s *space) projectedStep(dst, x []float64, step float64, direction []float64) error {

@@ -78,8 +78,8 @@ func (p Problem) Size() int {
 }
 
 // disclose looks up what the problem's parts say of their structure.
-func (p Problem) disclose() form.Model {
-	return form.Disclose[RowMapping, Objective](p.Blocks, p.Mapping, p.Objective)
+func (p Problem) disclose() (form.Model, error) {
+	return form.Disclose[RowMapping](p.Blocks, p.Shared, p.Mapping, p.Priorities, p.Objective)
 }
 
 func (p Problem) check() error {

@@ -51,7 +51,7 @@ type Result struct {
 	// Solved does not depend on there being one.
 	LowerBound float64
 	// Residual is the natural residual ‖x − Π(x − F(x) − Aᵀλ)‖∞, in the problem's own units, with
-	// the shared rows A and their multipliers λ. It is zero at equilibria, and NaN if F failed at X.
+	// the shared rows A and their multipliers λ. It is zero at equilibria and without a mapping, and NaN if F failed at X.
 	Residual float64
 	// Violation is the most by which X misses a shared row, or a row or an inequality of a [RowMapping] or [ProgramMapping].
 	Violation float64

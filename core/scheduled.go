@@ -67,7 +67,7 @@ func (s *scheduled) advance(limit int) (int, Status, error) {
 	}
 	s.iterations, s.nextCheck = 0, min(s.nextCheck, math.MaxInt/2)*2
 	s.point(s.w[:s.stage.N])
-	solved, err := s.standard.Proves(s.stage, s.w, s.regularization(), &s.lowerBound)
+	solved, err := s.standard.Proves(s.stage, s.w, nil, s.regularization(), &s.lowerBound)
 	if err != nil {
 		status, err := statusOf(err)
 		return done, status, err

@@ -21,7 +21,8 @@ type method interface {
 	// The status is Unsolved until the method has reached a verdict.
 	advance(limit int) (done int, status Status, err error)
 	// report sets X, LowerBound, Conflict and Certified, without disturbing the iteration.
-	// If it evaluates f at X, it also sets Objective, which is NaN before.
+	// If it evaluates f at X, it also sets Objective, which is NaN before. It sets the Multipliers,
+	// which are zero before, if it knows them, and to a Farkas ray if their rows conflict.
 	report(result *Result)
 	// defaultLimit is the iteration limit when the user gives none.
 	defaultLimit() int
@@ -87,19 +88,26 @@ func setUp(problem Problem, options Options, lazy bool, store *arena.Arena) (*So
 		options.Tolerance = defaultTolerance
 	}
 	n := problem.Size()
-	s := &Solver{options: options, model: problem.disclose(), start: store.Floats(n)}
-	s.result.X, s.gauge = store.Floats(n), newGauge(&s.model, store)
+	model, err := problem.disclose()
+	if err != nil {
+		return nil, err
+	}
+	s := &Solver{options: options, model: model, start: store.Floats(n)}
+	s.result.X, s.gauge = store.Floats(n), newGauge(problem, &s.model, &s.result, store)
 	copy(s.start, problem.Start)
-	s.revised = make([]Revised, 0, len(problem.Blocks)+2)
+	s.revised = make([]Revised, 0, len(problem.Blocks)+len(problem.Priorities)+3)
 	for _, set := range problem.Blocks {
 		s.watch(set)
 	}
+	for _, priority := range problem.Priorities {
+		s.watch(priority)
+	}
+	s.watch(problem.Shared)
 	s.watch(problem.Mapping)
 	s.watch(problem.Objective)
 
-	var err error
 	if options.Method == Auto {
-		s.method, err = newAutomatic(s.model, options, lazy, store)
+		s.method, err = newAutomatic(problem, s.model, options, lazy, store)
 	} else {
 		s.method, err = newScheduled(problem, s.model, options, store)
 	}
@@ -174,8 +182,13 @@ func (s *Solver) begin() bool {
 	}
 	first := s.gauge.moved
 	if s.model.Project(first, s.result.X); !linalg.AllFinite(first) {
-		nan := math.NaN()
-		s.result = Result{Status: Failed, Err: ErrNotFinite, X: s.result.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1)}
+		r, nan := &s.result, math.NaN()
+		*r = Result{
+			Status: Failed, Err: ErrNotFinite, X: r.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1),
+			Multipliers: r.Multipliers, Priorities: r.Priorities,
+		}
+		clear(r.Multipliers)
+		linalg.Fill(r.Priorities, nan)
 		s.begun, s.warm = false, false
 		return false
 	}
@@ -229,6 +242,7 @@ func (s *Solver) observe() {
 
 func (s *Solver) report() error {
 	s.result.Objective = math.NaN()
+	clear(s.result.Multipliers)
 	s.method.report(&s.result)
 	return s.gauge.measure(&s.result)
 }

@@ -31,7 +31,7 @@ const (
 
 // Suits reports whether a form is of this kind, and small enough.
 func Suits(f *form.Form) bool {
-	return f.Affine && f.Mapping.Matrix == nil && f.Mapping.General == nil && f.RowCount() == len(f.RowLower) &&
+	return f.Affine && f.Mapping.Matrix == nil && f.Mapping.General == nil && f.RowCount() == len(f.RowLower) && len(f.Earlier) == 0 &&
 		(f.Gradient.Matrix != nil || f.Gradient.Diagonal != nil) && f.N <= maxVariables && f.RowCount() <= maxRows
 }
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
-	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/core/internal/activeset"
 	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/model"
@@ -82,7 +82,7 @@ func newRig(p *problem) *rig {
 		mapping = p
 	}
 	store := new(arena.Arena)
-	r.form = must(form.New(form.Disclose[core.RowMapping, core.Objective]([]proj.Set{p}, mapping, r.cost), store))
+	r.form = must(form.New(fixture.Disclose(fixture.Problem([]proj.Set{p}, mapping, r.cost)), store))
 	r.Engine, r.judge, r.certificate = activeset.New(r.form, store), certify.New(r.form, tolerance, store), certify.NewCertificate(r.form, store)
 	return r
 }

@@ -4,6 +4,7 @@
 //  2. The Tikhonov path comes next where the problem is not affine, or where it is cheaper.
 //  3. Then the levels are solved one after another, from the face that either left.
 //
+// Whether shared rows can be met is a problem of its own, which is solved only when in doubt.
 // A verdict of the judge ends the solve. Only where there can be no certificate, or none
 // was found for a problem that is not affine, do the path's own tests decide.
 package auto
@@ -28,6 +29,7 @@ const (
 	NoEquilibrium
 	Unbounded
 	NoProgress
+	Infeasible
 )
 
 var statuses = [...]Status{certify.Solved: Solved, certify.NoEquilibrium: NoEquilibrium, certify.Unbounded: Unbounded}
@@ -38,13 +40,6 @@ type Options struct {
 	NeverStop bool
 	// Confined says that the storage must not overflow, if an engine can be done without.
 	Confined bool
-}
-
-// Report is where a solve stands. Objective is left as it is unless f was evaluated at X.
-type Report struct {
-	X                     []float64
-	Objective, LowerBound float64
-	Conflict, Certified   bool
 }
 
 // exactEngine takes the limit η → 0 exactly, in small steps.
@@ -65,6 +60,7 @@ const (
 	pathPhase
 	facePhase // the second-order engine takes the limit on the first-order engine's face
 	levelsPhase
+	feasibilityPhase
 )
 
 // Method solves one problem, as often as its data changes.
@@ -78,25 +74,31 @@ type Method struct {
 	base   *interior.Engine // for the path and the first level
 	path   *path
 	levels *levels
+	// feasibility violates the shared rows least. If softened, they are this method's own mapping.
+	feasibility *Method
+	softened    bool
 	// pending is the storage of a lazy method, and made counts the steps of its set-up so far.
 	pending *arena.Arena
 	made    int
+	engines int // which it may have; see withAll
 
 	start []float64
+	ray   []float64 // the misses of the mapping's rows, once they have proved a conflict
 	progress
 }
 
 // progress is what one solve remembers of its own course.
 type progress struct {
-	phase        phase
-	begun, moved bool
-	warm, faced  bool // the last solve ended as Solved, and its certificate shows a face
+	phase, interrupted phase
+	feasible           bool // the shared rows are no longer in doubt
+	begun, moved       bool
+	warm, faced        bool // the last solve ended as Solved, and its certificate shows a face
 	// Rows are taken literally while they can be met. Noise in them matters once they conflict,
 	// and is then dropped. Either reading gives way, once, to the other.
 	denoised, reread bool
 	status, guess    Status // guess is the path's own
 	certified        bool
-	conflict         bool
+	conflict, missed bool // the mapping's rows conflict; they or a later level's are missed
 	lowerBound       float64
 }
 
@@ -104,7 +106,7 @@ type progress struct {
 func (m *Method) Restart(x []float64, warm bool) {
 	copy(m.start, x)
 	warm = warm && m.status == Solved
-	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised && m.conflict, lowerBound: math.Inf(-1)}
+	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised && (m.conflict || m.missed), lowerBound: math.Inf(-1)}
 }
 
 // Advance does one bounded unit of work, of at most limit iterations.
@@ -122,6 +124,8 @@ func (m *Method) Advance(limit int) (done int, status Status, err error) {
 		err = m.advancePath()
 	case m.phase == facePhase:
 		err = m.advanceFace()
+	case m.phase == feasibilityPhase:
+		done, err = m.advanceFeasibility(limit)
 	default:
 		err = m.advanceLevels()
 	}
@@ -164,7 +168,9 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	clear(m.certificate.Remainder)
 	m.exact.Propose(m.certificate)
 	verdict, conflict, err := m.judge.Answer(m.certificate)
-	switch m.conflict = conflict; {
+	switch m.noteConflict(conflict, m.certificate); {
+	case conflict && m.softened:
+		m.conclude(Infeasible)
 	case conflict && !m.denoised && m.readOtherwise():
 		return done, nil
 	case verdict == certify.Solved || err != nil:
@@ -184,6 +190,9 @@ func (m *Method) beginGeneral(faced bool) error {
 	if m.path != nil {
 		m.phase = pathPhase
 		m.path.restart(m.start, m.warm)
+		if m.feasibility != nil && !m.meetsShared(m.start) { // the path would never end
+			m.doubtFeasibility()
+		}
 		return nil
 	}
 	if !faced {
@@ -195,10 +204,13 @@ func (m *Method) beginGeneral(faced bool) error {
 
 func (m *Method) advancePath() (err error) {
 	m.guess, err = m.path.advance()
-	switch m.lowerBound = m.path.lowerBound; {
+	if len(m.form.Earlier) == 0 {
+		m.lowerBound = m.path.lowerBound
+	}
+	switch {
 	case m.guess == Unsolved || err != nil:
 		return err
-	case m.guess == Solved && m.path.isFirstOrder() && m.base != nil:
+	case m.guess == Solved && m.path.isFirstOrder() && m.base != nil && len(m.form.Earlier) == 0:
 		m.phase = facePhase
 		return m.path.secondOrder.takeOver(m.path.point, m.path.goal)
 	}
@@ -216,7 +228,9 @@ func (m *Method) advanceFace() error {
 // endPath takes the judge's verdict on the end of the path, or hands its face to the levels.
 func (m *Method) endPath(certified bool) error {
 	if certified {
-		if m.conflict = m.path.secondOrder.conflict; !m.conflict || m.denoised || !m.readOtherwise() {
+		if m.noteConflict(m.path.secondOrder.conflict, m.certificate); m.conflict && m.softened {
+			m.conclude(Infeasible)
+		} else if !m.conflict || m.denoised || !m.readOtherwise() {
 			m.conclude(Solved)
 		}
 		return nil
@@ -224,14 +238,20 @@ func (m *Method) endPath(certified bool) error {
 	if m.base != nil {
 		m.path.handOver(m.form, m.certificate)
 	}
-	if m.guess == Solved && !m.form.Affine { // it will stand anyway, so its certificate gets one attempt
+	faced := m.guess == Solved
+	switch {
+	case m.softened && m.path.conflict && m.guess != NoProgress:
+		m.guess = Infeasible
+	case faced && len(m.form.Earlier) > 0 && m.path.stage.Modulus() == 0: // the later objectives have a choice
+		m.guess = NoProgress
+	case faced && !m.form.Affine: // it will stand anyway, so its certificate gets one attempt
 		if len(m.form.Levels) == 1 { // and the stage itself was that
 			m.status = Solved
 			return nil
 		}
 		return m.beginLevels(true, 1)
 	}
-	return m.beginLevels(m.guess == Solved, len(attempts))
+	return m.beginLevels(faced, len(attempts))
 }
 
 func (m *Method) beginLevels(faced bool, effort int) error {
@@ -239,18 +259,27 @@ func (m *Method) beginLevels(faced bool, effort int) error {
 		m.status = m.guess
 		return err
 	}
-	m.phase = levelsPhase
-	m.levels.restart(faced, effort)
+	if m.phase = levelsPhase; m.path != nil {
+		copy(m.levels.lengths, m.path.stage.Length)
+	}
+	m.levels.restart(faced, effort, m.path == nil)
 	return nil
 }
 
 func (m *Method) advanceLevels() error {
 	status, err := m.levels.advance()
-	switch m.conflict = m.conflict || m.levels.conflict; {
-	case err == nil && (m.conflict && !m.denoised || status == NoProgress && m.guess != Solved) && m.readOtherwise():
+	if m.levels.conflict && !m.conflict {
+		m.noteConflict(true, m.levels.trial)
+	}
+	switch m.missed = m.levels.missed; {
+	case m.conflict && m.softened:
+		m.conclude(Infeasible)
+	case err == nil && m.levels.setback && m.feasibility != nil && !m.feasible && status == Unsolved:
+		m.doubtFeasibility()
+	case err == nil && ((m.conflict || m.missed) && !m.denoised || status == NoProgress && m.guess != Solved) && m.readOtherwise():
 	case status != NoProgress:
 		m.conclude(status)
-	case m.form.Affine:
+	case m.form.Affine || m.guess == Unsolved:
 		m.status = NoProgress
 	default:
 		m.status = m.guess
@@ -258,34 +287,15 @@ func (m *Method) advanceLevels() error {
 	return err
 }
 
+func (m *Method) noteConflict(conflict bool, proof *certify.Certificate) {
+	if m.conflict = conflict; conflict {
+		copy(m.ray, m.form.MappingRows.Of(proof.Multipliers[0]))
+	}
+}
+
 // conclude takes the judge's verdict, if there is one.
 func (m *Method) conclude(status Status) {
 	if m.status, m.certified = status, status != Unsolved; status == Solved {
 		m.lowerBound = linalg.Max(m.lowerBound, m.judge.LowerBound(m.certificate))
-	}
-}
-
-// Report says where the solve stands, without disturbing it.
-func (m *Method) Report(r *Report) {
-	r.LowerBound, r.Conflict, r.Certified = m.lowerBound, m.conflict, m.certified
-	switch {
-	case !m.moved || !m.begun:
-		copy(r.X, m.start)
-	case m.certified && m.status == Solved:
-		if copy(r.X, m.certificate.Z); m.form.Objective != nil {
-			r.Objective = m.judge.Value
-		}
-	case m.phase == exactPhase:
-		m.exact.Point(r.X)
-	case m.phase != levelsPhase || !m.certified && m.guess != Unsolved:
-		m.path.report(r)
-		r.Conflict = r.Conflict || m.status == Solved && m.path.conflict
-	default:
-		if copy(r.X, m.levels.best); m.status == Unbounded {
-			copy(r.X, m.certificate.Z)
-		}
-		if form.Restore(m.form.Blocks, r.X, nil); !linalg.AllFinite(r.X) {
-			copy(r.X, m.start)
-		}
 	}
 }

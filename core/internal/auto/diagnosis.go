@@ -76,8 +76,12 @@ func (p *path) noteFall() error {
 	if err := s.Rescale(p.point); err != nil {
 		return err
 	}
-	imbalance, violation, err := s.CoarseImbalance(x, p.Imbalance)
-	if p.fallen = math.Inf(1); err == nil && (violation.Relative <= 1 || imbalance <= p.Imbalance) && (imbalance <= 1 || s.Rows != nil) {
+	prices := p.prices[:s.Size-s.Hard]
+	for k, y := range p.point[s.Hard:] {
+		prices[k] = s.Eta * y
+	}
+	imbalance, violation, err := s.CoarseImbalance(x, prices, p.Imbalance)
+	if p.fallen = math.Inf(1); err == nil && (violation.Relative <= 1 || imbalance <= p.Imbalance) && (imbalance <= 1 || s.HasSoftRows()) {
 		p.fallen, err = p.lastingFall(x)
 	}
 	return err

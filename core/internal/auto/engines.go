@@ -82,13 +82,18 @@ const (
 // affordable returns the work of a factorization that is worth starting with, and the most that is worth keeping.
 func affordable(f *form.Form) (worth, most float64) {
 	worth = worthwhile * firstOrderWork(f)
-	if f.Rows != nil || f.Modulus() <= 0 {
+	if f.Rows != nil || f.Shared.Matrix != nil || f.Modulus() <= 0 {
 		worth *= degenerate
 	}
-	if f.Affine || len(f.Lower) <= reserveSize { // a certificate needs one
+	if needsLevels(f) {
 		return worth, mostWork
 	}
 	return worth, min(worth, mostWork)
+}
+
+// needsLevels reports whether they are worth having, for a certificate or because the path stops at the first objective.
+func needsLevels(f *form.Form) bool {
+	return f.Affine || len(f.Earlier) > 0 || len(f.Lower) <= reserveSize
 }
 
 func (p *path) addSecondOrder(e *secondOrder) {
@@ -104,8 +109,11 @@ func (e *engines) certified() bool { return !e.isFirstOrder() && e.secondOrder.c
 // firstOrderWork returns the multiply-adds of one first-order iteration.
 func firstOrderWork(s *form.Form) float64 {
 	const perVariable = 30
-	work := perVariable * (s.N + len(s.PieceOffset) + len(s.RowLower))
-	for _, m := range [...]*blocks.Matrix{s.Mapping.Matrix, s.Gradient.Matrix, s.Rows, s.Pieces} {
+	work := perVariable * (s.N + len(s.RowLower) + len(s.Shared.Lower))
+	for i := range s.Pieces {
+		work += perVariable*len(s.Pieces[i].Offset) + len(s.Pieces[i].Matrix.Values())
+	}
+	for _, m := range [...]*blocks.Matrix{s.Mapping.Matrix, s.Gradient.Matrix, s.Rows, s.Shared.Matrix} {
 		if m != nil {
 			work += len(m.Values())
 		}

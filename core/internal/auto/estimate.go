@@ -39,6 +39,7 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 	if s.RestoreX(x); !linalg.AllFinite(x) {
 		return noEstimate, form.ErrNotFinite
 	}
+	p.trajectory.prices(p.prices, p.stage.Hard < p.stage.Size, count)
 	e, err := p.asEquilibrium(x)
 	switch {
 	case err != nil || !s.Selecting:
@@ -56,7 +57,7 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 
 // asEquilibrium judges x as an equilibrium.
 func (p *path) asEquilibrium(x []float64) (estimate, error) {
-	imbalance, violation, err := p.stage.Imbalance(x, p.Imbalance)
+	imbalance, violation, err := p.stage.Imbalance(x, p.prices[:p.stage.Size-p.stage.Hard], p.Imbalance)
 	e := estimate{excess: imbalance / p.Imbalance}
 	if violation.Relative > p.Imbalance {
 		// Rows that do not conflict are in equilibrium when they are met.
@@ -88,7 +89,7 @@ func (p *path) asBest(e estimate, x, earlier []float64, last outcome) (estimate,
 	e.excess = max(e.excess,
 		valueChange/allowed,
 		valueReach/max(allowed, p.Tolerance*s.Unit)/valueDrift,
-		s.PieceGap(x, p.point, e.value)/allowed,
+		s.PieceGap(x, p.point)/allowed,
 		(p.lowerBound-e.value)/allowed)
 	if s.Modulus() > 0 { // the best equilibrium is unique, so x must settle too
 		e.excess = max(e.excess, change, reach/pointDrift)
@@ -126,6 +127,7 @@ func (p *path) bestEstimate(last outcome) (estimate, error) {
 			if e.excess <= max(p.answerExcess, 1) && (!p.unselective || !p.bounded) {
 				p.answerExcess = e.excess
 				copy(p.answer, p.candidate)
+				copy(p.answerPrices, p.prices)
 			}
 		}
 	}

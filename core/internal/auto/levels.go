@@ -1,11 +1,14 @@
 package auto
 
 import (
+	"cmp"
+
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/certify"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/interior"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // attempts are tried in turn on a level, from the fastest to the most careful.
@@ -18,7 +21,7 @@ var attempts = [...]struct {
 	{interior.Settings{Primal: 1e-14, Dual: 1e-14, Bias: 1, Reach: 1e3, Local: 1e-12, Horizon: 1e30, Pivoted: true, Centered: true}, 1e-5},
 }
 
-// maxPasses limits how often the levels are gone through again from their own result.
+// maxPasses limits how often the levels are gone through again from their own result, to get past one of them.
 const maxPasses = 3
 
 // A goal is what an attempt is after.
@@ -36,8 +39,8 @@ type levels struct {
 	form    *form.Form
 	judge   *certify.Judge
 	engines []*interior.Engine // by level
-	lengths []float64
-	digits  []float64 // see [interior.Task]
+	lengths []float64          // of x; empty if the form is affine
+	digits  []float64          // see [interior.Task]
 
 	// accepted solves the levels before the present one. trial is what the engine last proposed.
 	accepted, trial *certify.Certificate
@@ -47,24 +50,26 @@ type levels struct {
 
 	level, attempt, pass int
 	goal                 goal
-	started              bool
+	started, unscaled    bool
 	warm                 bool // accepted shows the face to try first
 	// Rows can usually be met, and then need no level of their own. So that is presumed until the next level fails.
 	presumed, presumable bool
-	conflict             bool
-	effort               int // how many of the attempts are made
+	conflict, missed     bool // the mapping's rows conflict; some level's are missed
+	setback              bool // an attempt on the first level has failed
+	deepest              int  // the last level reached
+	effort               int  // how many of the attempts are made
 }
 
 func newLevels(m *Method, store *arena.Arena) *levels {
 	f := m.form
 	l := &levels{form: f, judge: m.judge, engines: []*interior.Engine{m.base}, accepted: m.certificate, trial: certify.NewCertificate(f, store)}
 	l.digits = store.Floats(len(f.Lower))
-	if l.best = store.Floats(f.N); m.path != nil {
-		l.lengths = m.path.stage.Length
+	if l.best = store.Floats(f.N); !f.Affine {
+		l.lengths = store.Floats(f.N)
 	}
 	for k := 1; k < len(f.Levels); k++ {
 		engine := l.engines[k-1]
-		if f.Levels[k-1].Curved { // the system doubles in size
+		if interior.Doubles(&f.Levels[k-1]) {
 			if engine = interior.New(f, k, 8*mostWork, store); engine == nil {
 				return nil
 			}
@@ -74,12 +79,12 @@ func newLevels(m *Method, store *arena.Arena) *levels {
 	return l
 }
 
-// restart begins at the accepted certificate.
-func (l *levels) restart(warm bool, effort int) {
-	first := &l.form.Levels[0]
+// restart begins at the accepted certificate. If unscaled, no path has found the lengths.
+func (l *levels) restart(warm bool, effort int, unscaled bool) {
 	copy(l.best, l.accepted.Z)
-	l.warm, l.effort, l.pass, l.conflict = warm, effort, 0, false
-	l.presumable = len(l.form.Levels) > 1 && l.form.Rows != nil && !first.Curved
+	l.warm, l.effort, l.pass, l.deepest, l.unscaled = warm, effort, 0, 0, unscaled
+	l.conflict, l.missed, l.setback = false, false, false
+	l.presumable = len(l.form.Levels) > 1 && l.form.Rows != nil && l.form.Levels[0].RowsAlone
 	l.presumed = l.presumable && (!warm || asm.MaxAbs(l.accepted.Multipliers[0]) == 0)
 	if l.begin(0); l.presumed {
 		clear(l.accepted.Multipliers[0])
@@ -88,7 +93,11 @@ func (l *levels) restart(warm bool, effort int) {
 	}
 }
 
-func (l *levels) begin(level int) { l.level, l.attempt, l.goal, l.started = level, 0, solution, false }
+func (l *levels) begin(level int) {
+	if l.level, l.attempt, l.goal, l.started = level, 0, solution, false; level > l.deepest {
+		l.deepest, l.pass = level, 0
+	}
+}
 
 // advance does one unit of work. The status is Unsolved while there is more to try.
 func (l *levels) advance() (Status, error) {
@@ -134,36 +143,40 @@ func (l *levels) start() error {
 		task.Horizon /= task.Tikhonov
 	}
 	if l.level > 0 && !l.presumed {
-		task.Judge, task.Digits = l.judge, l.digits
+		if task.Judge = l.judge; l.level == 1 {
+			task.Digits = l.digits
+		}
 		if _, err := l.judge.Solves(l.accepted, l.level); err != nil {
 			return err
 		}
 	}
-	l.started = true
+	if l.started = true; l.unscaled {
+		linalg.Fill(l.lengths, cmp.Or(asm.MaxAbs(l.accepted.Z[:l.form.N]), 1))
+	}
 	return l.engines[l.level].Start(task)
 }
 
 // review has a proposal judged, and moves on if it passes.
 func (l *levels) review() (Status, error) {
-	if l.level == 0 && l.form.Rows != nil {
-		l.conflict = l.conflict || l.judge.Conflict(l.trial)
+	if l.level == 0 && !l.conflict && l.judge.Conflict(l.trial) {
+		l.conflict = true
+		copy(l.best, l.trial.Z)
 	}
-	if l.level+1 < len(l.engines) {
-		solves, err := l.judge.Solves(l.trial, l.level+1)
-		if solves {
-			l.accepted.Copy(l.trial)
-			copy(l.best, l.trial.Z)
-			l.engines[l.level].Digits(l.digits)
-			l.begin(l.level + 1)
-		}
-		return Unsolved, err
-	}
-	verdict, err := l.judge.Point(l.trial, l.conflict)
-	if verdict == certify.Solved {
+	last := l.level+1 == len(l.engines)
+	solves, err := l.isAccepted(last)
+	if solves {
 		l.accepted.Copy(l.trial)
+		copy(l.best, l.trial.Z)
+		if l.missed, l.presumed = l.missed || l.judge.Misses(l.trial, l.level), false; last {
+			return Solved, nil
+		}
+		if l.level == 0 {
+			l.engines[0].Digits(l.digits)
+		}
+		l.begin(l.level + 1)
 	}
-	if verdict == certify.Solved || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses {
-		return statuses[verdict], err
+	if solves || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses {
+		return Unsolved, err
 	}
 	// A long move within the upper levels' solutions can leave them by more than rounding,
 	// and spoil a direction that was found for another origin.
@@ -176,9 +189,19 @@ func (l *levels) review() (Status, error) {
 	return Unsolved, nil
 }
 
+func (l *levels) isAccepted(last bool) (bool, error) {
+	if !last {
+		return l.judge.Solves(l.trial, l.level+1)
+	}
+	verdict, err := l.judge.Point(l.trial, l.conflict)
+	return verdict == certify.Solved, err
+}
+
 // retreat follows an attempt that has failed.
 func (l *levels) retreat() Status {
-	mayLackSolution := l.form.Affine && !l.presumed && (l.level > 0 || l.form.Rows == nil)
+	level := &l.form.Levels[l.level]
+	mayLackSolution := level.Affine && !l.presumed && !level.RowsAlone
+	l.setback = l.setback || l.level == 0
 	switch l.started = false; {
 	case l.presumed && l.presumable:
 		l.presumed, l.presumable = false, false

@@ -1,13 +1,13 @@
 package auto
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/equisel/equisel/core/internal/firstorder"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/internal/linalg"
 )
 
 // path follows the solutions x(η) of VI(X, F + η∇f) as η falls, and extrapolates
@@ -23,6 +23,8 @@ type path struct {
 	start, point     []float64 // the first x, and the lifted point at which a stage starts or ended
 	answer           []float64 // the best estimate of the limit so far
 	candidate, other []float64
+	// The rows' multipliers at the answer and at the candidate: the hard ones', or else the soft ones'.
+	answerPrices, prices []float64
 }
 
 // course is what one solve remembers of how it is going.
@@ -47,7 +49,7 @@ type outcome struct {
 
 // newPath returns a path with only its first-order engine.
 func newPath(model form.Model, options Options, store *arena.Arena) (*path, error) {
-	s, err := stage.New(model, store)
+	s, err := stage.New(model.Head(), store)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +58,7 @@ func newPath(model form.Model, options Options, store *arena.Arena) (*path, erro
 		trajectory: newTrajectory(s.Size, s.Primal, store), point: store.Floats(s.Size),
 	}
 	store.Vectors(s.N, &p.start, &p.answer, &p.candidate, &p.other)
+	store.Vectors(cmp.Or(s.Size-s.Hard, s.Hard-s.Primal), &p.answerPrices, &p.prices)
 	p.firstOrder = firstorder.New(s, store)
 	return p, nil
 }
@@ -138,15 +141,5 @@ func (p *path) keepScore(last outcome, limit estimate) {
 		p.failures = 0
 	} else {
 		p.failures++
-	}
-}
-
-func (p *path) report(r *Report) {
-	copy(r.X, p.answer)
-	if p.started && math.IsInf(p.answerExcess, 1) {
-		copy(p.other, p.engine.Point())
-		if p.stage.RestoreX(p.other); linalg.AllFinite(p.other) {
-			copy(r.X, p.other)
-		}
 	}
 }

@@ -59,17 +59,17 @@ func (e *secondOrder) Forget() {
 func (e *secondOrder) Start(w []float64, goal float64) error {
 	f, s := e.form, e.stage
 	e.weights, e.level = [2]float64{}, 0
-	if f.Field != nil {
+	if f.HasMapping() {
 		e.weights[0] = 1 / s.Eta
 	}
 	if s.Selecting {
-		e.level = len(f.Levels) - 1
+		e.level = len(f.Levels) - 1 - len(f.Earlier)
 		e.weights[e.level] = 1
 	}
 	if e.faceEta == 0 {
 		clear(e.face.Z)
 		copy(e.face.Z, w[:f.N])
-	} else if f.Field != nil { // the sets' multipliers balance F/η
+	} else if f.HasMapping() { // the sets' multipliers balance F/η
 		linalg.Scale(e.face.Multipliers[e.level][:f.Levels[0].Soft.Start], e.faceEta/s.Eta)
 	}
 	if e.residual > e.goal && s.Inflation > firstRadius*e.radius { // the proximal term held the last stage back
@@ -135,7 +135,7 @@ func (e *secondOrder) Iterate() (stage.State, error) {
 // certify has the end of the path on the stage's face judged.
 func (e *secondOrder) certify() error {
 	if e.level+1 < len(e.form.Levels) || e.weights[0] == 0 && e.form.Objective != nil {
-		return nil // f is being ignored
+		return nil // an objective is being ignored
 	}
 	if !e.Limit(e.limit) {
 		return nil
@@ -154,8 +154,9 @@ func (e *secondOrder) takeOver(w []float64, goal float64) error {
 	e.face.Clear()
 	copy(e.face.Z, w[:f.N])
 	y := e.face.Multipliers[len(f.Levels)-1]
-	copy(y[f.PieceRows().Start:], w[f.N:e.stage.Primal])
-	copy(y[f.Levels[0].Soft.Start:], w[e.stage.Primal:])
+	copy(f.Last().PieceRows.Of(y), w[f.N:])
+	copy(f.MappingRows.Of(y), w[e.stage.Primal:])
+	copy(f.SharedRows.Of(y), w[e.stage.Hard:])
 	e.faceEta = e.stage.Eta
 	return e.Start(w, goal)
 }
@@ -164,8 +165,10 @@ func (e *secondOrder) takeOver(w []float64, goal float64) error {
 func (e *secondOrder) lift(z, y []float64) bool {
 	f, s := e.form, e.stage
 	copy(e.trial, z[:f.N])
-	copy(e.trial[f.N:s.Primal], y[f.PieceRows().Start:])
-	copy(e.trial[s.Primal:], y[f.Levels[0].Soft.Start:])
+	clear(e.trial[f.N:s.Primal])
+	copy(e.trial[f.N:s.Primal], f.Levels[e.level].PieceRows.Of(y))
+	copy(e.trial[s.Primal:], f.MappingRows.Of(y))
+	copy(e.trial[s.Hard:], f.SharedRows.Of(y))
 	if !linalg.AllFinite(e.trial) {
 		return false
 	}
@@ -194,12 +197,12 @@ func (e *secondOrder) Sensitivity() float64 {
 func (p *path) handOver(f *form.Form, c *certify.Certificate) {
 	e := p.secondOrder
 	c.Clear()
-	y := c.Multipliers[len(c.Multipliers)-1]
+	y := c.Multipliers[len(f.Levels)-1-len(f.Earlier)]
 	if e.faceEta > 0 {
 		copy(c.Z, e.face.Z)
 		copy(y, e.face.Multipliers[e.level])
 	}
-	if copy(c.Z, p.answer); f.Field != nil {
+	if copy(c.Z, p.answer); f.HasMapping() {
 		for i, multiplier := range y[:f.Levels[0].Rows] {
 			c.Multipliers[0][i] = p.stage.Eta * multiplier
 		}

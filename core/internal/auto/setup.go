@@ -29,17 +29,26 @@ const pathSize = 160
 
 // New sets the method up.
 func New(model form.Model, options Options, store *arena.Arena) (*Method, error) {
+	softened := model.Shared.Matrix != nil && !model.HasMapping()
+	if softened {
+		model = model.WithSoftRows()
+	}
+	return newFitting(model, softened, options, store)
+}
+
+// newFitting returns the method with the most engines that the storage holds.
+func newFitting(model form.Model, softened bool, options Options, store *arena.Arena) (*Method, error) {
 	for engines, before := withAll, *store; ; engines-- {
 		*store = before
-		m, err := newMethod(model, options, engines, store)
+		m, err := newMethod(model, softened, options, engines, store)
 		if err != nil || !options.Confined || !store.Overflowed() || engines == firstOrderOnly {
 			return m, err
 		}
 	}
 }
 
-func newMethod(model form.Model, options Options, engines int, store *arena.Arena) (m *Method, err error) {
-	m = &Method{options: options, pending: store, start: store.Floats(model.N)}
+func newMethod(model form.Model, softened bool, options Options, engines int, store *arena.Arena) (m *Method, err error) {
+	m = &Method{options: options, engines: engines, softened: softened, pending: store, start: store.Floats(model.N)}
 	if engines == firstOrderOnly {
 		m.form = &form.Form{Model: model}
 	} else if m.form, err = form.New(model, store); err != nil {
@@ -47,7 +56,7 @@ func newMethod(model form.Model, options Options, engines int, store *arena.Aren
 	}
 	if f := m.form; f.Explicit {
 		m.judge, m.certificate = certify.New(f, max(options.Tolerance, stage.FinestTolerance), store), certify.NewCertificate(f, store)
-		if activeset.Suits(f) {
+		if m.ray = store.Floats(len(f.RowLower)); activeset.Suits(f) {
 			m.exact = activeset.New(f, store)
 		} else if pivot.Suits(f) {
 			m.exact = pivot.New(f, store)
@@ -56,7 +65,10 @@ func newMethod(model form.Model, options Options, engines int, store *arena.Aren
 	switch {
 	case engines < withAll:
 		m.made = madeLevels
-		return m, m.makePath(store)
+		if err := m.makePath(store); err != nil {
+			return nil, err
+		}
+		return m, m.makeFeasibility(store)
 	case store.Lazy: // what backs an exact engine up is only made when needed
 		return m, nil
 	}
@@ -71,18 +83,34 @@ func (m *Method) make(step int) error {
 			_, most := affordable(f)
 			m.base = interior.New(f, 0, most, store)
 		}
-		if m.base == nil || !f.Affine || len(f.Levels) > 1 && f.Levels[0].Curved && f.N > pathSize {
+		wanted := !f.Affine || len(f.Levels) > 1 && f.Levels[0].Curved && f.N > pathSize
+		if len(f.Earlier) > 0 && m.base != nil {
+			m.made, m.levels = madeLevels, newLevels(m, store)
+			wanted = m.levels == nil || !f.Levels[0].Affine
+		}
+		if m.base == nil || wanted {
 			if err := m.makePath(store); err != nil {
 				return err
 			}
 		}
+		if err := m.makeFeasibility(store); err != nil {
+			return err
+		}
 	}
 	if m.made < step {
-		if m.made = madeLevels; m.base != nil && (f.Affine || len(f.Lower) <= reserveSize) {
+		if m.made = madeLevels; m.base != nil && needsLevels(f) {
 			m.levels = newLevels(m, store)
 		}
 	}
 	return nil
+}
+
+// makeFeasibility sets up the test of the shared rows, unless that is the first level's work.
+func (m *Method) makeFeasibility(store *arena.Arena) (err error) {
+	if f := m.form; f.Shared.Matrix != nil || m.softened && m.path != nil && f.Objective != nil {
+		m.feasibility, err = newMethod(f.Feasibility(), true, Options{Tolerance: m.options.Tolerance}, m.engines, store)
+	}
+	return err
 }
 
 func (m *Method) makePath(store *arena.Arena) (err error) {

@@ -63,7 +63,8 @@ func (p *path) beginStage(eta, aim float64) error {
 	const mostSurplus = 1e3 // by which an aim may beat the goal
 	// Extrapolation errs by about η², so earlier stages need be no better than that.
 	relative := min(eta/p.stage.Balance, p.pace.cold)
-	p.stage.Eta, p.goal = eta, max(p.finalGoal(), p.pace.accuracy*relative*relative)
+	p.stage.SetEta(eta)
+	p.goal = max(p.finalGoal(), p.pace.accuracy*relative*relative)
 	p.aim = min(max(aim, p.goal/mostSurplus), p.goal)
 	return p.engine.Start(p.point, p.aim)
 }

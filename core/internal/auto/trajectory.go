@@ -46,12 +46,7 @@ func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
 	copy(dst[:split], base)
 	clear(dst[split:])
 	for i := skip; i < skip+count; i++ {
-		weight := 1.0
-		for j := skip; j < skip+count; j++ {
-			if j != i {
-				weight *= (eta - t.etas[j]) / (t.etas[i] - t.etas[j])
-			}
-		}
+		weight := t.weight(i, eta, skip, count)
 		point := t.points[i]
 		if i > skip {
 			for k := range dst[:split] {
@@ -60,6 +55,36 @@ func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
 		}
 		if len(dst) > split {
 			asm.AddScaled(dst[split:], weight*t.etas[i]/eta, point[split:])
+		}
+	}
+}
+
+// weight returns the value at eta of Lagrange's polynomial for point i.
+func (t *trajectory) weight(i int, eta float64, skip, count int) float64 {
+	weight := 1.0
+	for j := skip; j < skip+count; j++ {
+		if j != i {
+			weight *= (eta - t.etas[j]) / (t.etas[i] - t.etas[j])
+		}
+	}
+	return weight
+}
+
+// prices sets dst to the limit of the last rows' multipliers: that of ηy if they are hard, and
+// otherwise that of y. One that is under half of what the last stage had is on its way to zero.
+func (t *trajectory) prices(dst []float64, hard bool, count int) {
+	units := [remembered]float64{1, 1, 1, 1}
+	if hard {
+		units = t.etas
+	}
+	first := len(t.points[0]) - len(dst)
+	clear(dst)
+	for i := range count {
+		asm.AddScaled(dst, t.weight(i, 0, 0, count)*units[i], t.points[i][first:])
+	}
+	for k, y := range t.points[0][first:] {
+		if !(dst[k]/(units[0]*y) >= 0.5) || y == 0 {
+			dst[k] = 0
 		}
 	}
 }

@@ -39,7 +39,7 @@ func (j *Judge) isFelt(k int) bool {
 // hidesRay reports whether level k's errors could hide a cost that drives a variable without a bound for ever.
 func (j *Judge) hidesRay(k int) bool {
 	f, l := j.form, &j.form.Levels[k]
-	if !f.Affine || j.isRowsAlone(k) || l == f.Last() && f.Modulus() > 0 {
+	if !l.Affine || l.RowsAlone || l == f.Last() && f.Modulus() > 0 {
 		return false
 	}
 	var cost, largest float64
@@ -135,27 +135,21 @@ func (j *Judge) isAnchored(c *Certificate, count int) bool {
 	return true
 }
 
-// tangentHolds reports whether a nonlinear mapping keeps its slope for a short way along d.
+// tangentHolds reports whether level u, if nonlinear, keeps its slope for a short way along d.
 // At the edge of a flat stretch it does not, and a huge d would make a force of what is none.
-func (j *Judge) tangentHolds(c *Certificate) (bool, error) {
+func (j *Judge) tangentHolds(c *Certificate, u int, d []float64) (bool, error) {
 	const short = 1e-7
-	f, l, d, z := j.form, &j.form.Levels[0], c.Directions[1][0], j.scratch[0]
-	if f.Mapping.General == nil || asm.MaxAbs(d) == 0 {
+	f, l, z, way := j.form, &j.form.Levels[u], j.scratch[0], j.scratch[1]
+	if !l.Nonlinear || asm.MaxAbs(d) == 0 {
 		return true, nil
 	}
-	way := j.scratch[1] // d, with its aggregates' part passed on to x
-	copy(way, d)
-	for i := 0; l.Symmetric && i < l.Rows; i++ {
-		if columns, values := f.A.Row(i); int(columns[len(columns)-1]) >= f.N {
-			for e, v := range columns[:len(columns)-1] {
-				way[v] += values[e] * d[columns[len(columns)-1]]
-			}
-		}
+	if copy(way, d); l.Symmetric {
+		l.Disaggregate(way)
 	}
 	var curvature, terms [2]float64
 	for side := range curvature {
 		asm.Combine(z, c.Z, float64(side)*short*asm.MaxAbs(c.Z[:f.N])/asm.MaxAbs(way), way)
-		if _, err := f.Linearize(0, z, c.Multipliers[0], 1); err != nil {
+		if _, err := f.Linearize(u, z, c.Multipliers[u], 1); err != nil {
 			return false, err
 		}
 		for v, change := range d[:l.Variables] {

@@ -213,6 +213,15 @@ func (j *Judge) rowGaps(c *Certificate, eta float64) (sum float64) {
 	return sum
 }
 
+// Prices sets dst to the second level's multipliers of the mapping's rows, which a certificate that was just judged
+// Solved meets. If they are missed by a negligible amount, a multiple of the misses restores the signs.
+func (j *Judge) Prices(dst []float64, c *Certificate) {
+	rows := j.form.MappingRows
+	if copy(dst, rows.Of(c.Multipliers[1])); !linalg.AllZero(c.Multipliers[0]) && !j.form.Levels[0].Curved {
+		asm.AddScaled(dst, 1/j.largestEta(c), rows.Of(c.Multipliers[0]))
+	}
+}
+
 // largestEta returns an η so small that the first level's multipliers outweigh the second's, and x + ηd is in X.
 func (j *Judge) largestEta(c *Certificate) float64 {
 	f, first, d, largest := j.form, &j.form.Levels[0], c.Directions[1][0], math.Inf(1)

@@ -46,11 +46,16 @@ func NewCertificate(f *form.Form, store *arena.Arena) *Certificate {
 func (c *Certificate) Clear() {
 	clear(c.Z)
 	clear(c.Remainder)
-	for k, y := range c.Multipliers {
-		clear(y)
-		for _, d := range c.Directions[k] {
-			clear(d)
-		}
+	for k := range c.Multipliers {
+		c.ClearLevel(k)
+	}
+}
+
+// ClearLevel makes level k's multipliers and directions zero.
+func (c *Certificate) ClearLevel(k int) {
+	clear(c.Multipliers[k])
+	for _, d := range c.Directions[k] {
+		clear(d)
 	}
 }
 

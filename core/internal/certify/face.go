@@ -5,7 +5,6 @@ import (
 
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/internal/linalg"
 )
 
 // The bits of a constraint's state.
@@ -69,41 +68,4 @@ func wrongPart(state, pinnedBy int32, push float64) float64 {
 func (j *Judge) Gradient(k, v int) float64 {
 	g := &j.levels[k].gradient
 	return g.High[v] + g.Low[v]
-}
-
-// isCritical reports whether d keeps the constraints that the levels up to u pin,
-// and leads inward from the other active ones.
-func (j *Judge) isCritical(d []float64, u int) bool {
-	return j.allChanges(d, &j.form.Levels[u], func(k int, change float64) bool {
-		return !j.Pinned(k, u) && (change < 0 && j.state[k]&nearLower == 0 || change > 0 && j.state[k]&nearUpper == 0)
-	})
-}
-
-// allChanges reports whether each change that a direction makes to a level's
-// variables and, beyond rounding, to its rows is allowed.
-func (j *Judge) allChanges(d []float64, l *form.Level, allowed func(k int, change float64) bool) bool {
-	for v, change := range d[:l.Variables] {
-		if change != 0 && !allowed(v, change) {
-			return false
-		}
-	}
-	for i := range l.Rows {
-		if change := j.rowChange(i, d); change != 0 && !allowed(j.form.Variables+i, change) {
-			return false
-		}
-	}
-	return true
-}
-
-func (j *Judge) rowChange(i int, d []float64) float64 {
-	columns, values := j.form.A.Row(i)
-	return aboveRounding(linalg.Sum{}.PlusRow(columns, values, d))
-}
-
-// aboveRounding returns a sum, or zero if it cancels.
-func aboveRounding(s linalg.Sum) float64 {
-	if value := s.Value(); !(math.Abs(value) <= rounding*s.Terms && linalg.Finite(s.Terms)) {
-		return value
-	}
-	return 0
 }

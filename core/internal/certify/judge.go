@@ -51,7 +51,7 @@ const (
 // Judge holds what the last check found. Constraints are numbered as the form's bounds are.
 type Judge struct {
 	Face
-	// Value is f at the point of the last Solved verdict.
+	// Value is the last objective at the point of the last Solved verdict.
 	Value float64
 
 	form      *form.Form
@@ -62,7 +62,8 @@ type Judge struct {
 	length    float64     // ‖z‖∞
 	scratch   [4][]float64
 	sieve     sieve
-	worst     float64 // the largest error so far, relative to its terms
+	release   []float64 // see critical.go; empty with fewer than three levels
+	worst     float64   // the largest error so far, relative to its terms
 }
 
 // New returns the judge of an explicit form.
@@ -73,6 +74,9 @@ func New(f *form.Form, tolerance float64, store *arena.Arena) *Judge {
 	}
 	store.Vectors(f.RowCount(), &j.activity.High, &j.activity.Low, &j.activity.Terms, &j.distance)
 	store.Vectors(f.Variables, &j.scratch[0], &j.scratch[1], &j.scratch[2], &j.scratch[3])
+	if len(f.Levels) > 2 {
+		j.release = store.Floats(len(f.Lower))
+	}
 	for k := range j.levels {
 		found := &j.levels[k]
 		store.Vectors(f.Variables, &found.gradient.High, &found.gradient.Low, &found.gradient.Terms, &found.own, &found.slope, &found.residual)
@@ -98,22 +102,24 @@ func (j *Judge) Answer(c *Certificate) (verdict Verdict, conflict bool, err erro
 }
 
 func (j *Judge) verdict(c *Certificate, solves, conflict bool) Verdict {
-	if solves && (conflict || !j.misses(c, linalg.Min(negligible, j.tolerance/10))) {
+	if solves && (conflict || !j.misses(c, 0, j.form.MappingRows, linalg.Min(negligible, j.tolerance/10))) {
 		return Solved
 	}
 	return Unproved
 }
 
 // Solves reports whether a certificate proves its point to solve the first count levels.
-// The Face is then the one that they leave. Unless the form is affine, x is first moved into X.
+// The Face is then the one that they leave. Unless they are affine, x is first moved into X.
 func (j *Judge) Solves(c *Certificate, count int) (bool, error) {
 	f := j.form
-	if count > 1 && !f.Affine {
-		if holds, err := j.tangentHolds(c); !holds {
-			return false, err
+	for k := range count {
+		for u, d := range c.Directions[k] {
+			if holds, err := j.tangentHolds(c, u, d); !holds {
+				return false, err
+			}
 		}
 	}
-	for k := 0; k < count && !f.Affine; k++ {
+	for k := 0; k < count && !f.Levels[count-1].Affine; k++ {
 		x, err := f.Linearize(k, c.Z, c.Multipliers[k], 1)
 		if copy(c.Z, x); err != nil || !f.Smooth(x) {
 			return false, err
@@ -128,29 +134,23 @@ func (j *Judge) Solves(c *Certificate, count int) (bool, error) {
 // isOptimal checks the first count levels in turn, at a point that was just found feasible.
 func (j *Judge) isOptimal(c *Certificate, count int) (bool, error) {
 	f := j.form
+	flat := true // no level above the present one has curvature
+	clear(j.release)
 	for k := range count {
-		if j.isRowsAlone(k) && linalg.AllZero(c.Multipliers[0]) && linalg.AllZero(c.Remainder) {
-			j.levels[0].clear() // the rows are met, so g = 0 and nothing is pinned
+		l, last := &f.Levels[k], k+1 == len(f.Levels)
+		if flat = flat && (last || !l.Curved); l.RowsAlone && linalg.AllZero(c.Multipliers[k]) && (k > 0 || linalg.AllZero(c.Remainder)) {
+			j.levels[k].clear() // the rows are met, so g = 0 and nothing is pinned
+			j.Value = 0
 			continue
 		}
-		for u, d := range c.Directions[k] {
-			if upper := &f.Levels[u]; upper.Curved && !upper.Symmetric && !j.isCritical(d, u) {
-				return false, nil
-			}
-		}
-		if stationary, err := j.isStationary(c, k); !stationary {
+		if stationary, err := j.isStationary(c, k); !stationary || !j.areCritical(c, k) {
 			return false, err
 		}
-		if (k+1 < len(f.Levels) || f.Rows != nil && k == 0) && !j.pin(c, k) {
+		if (!last || l.IsMapping && f.Rows != nil) && !j.pin(c, k) {
 			return false, nil
 		}
 	}
-	return count == len(f.Levels) && f.Modulus() > 0 && (count == 1 || !f.Levels[0].Curved) || j.isAnchored(c, count), nil
-}
-
-// isRowsAlone reports whether level k has no field but that of its soft rows.
-func (j *Judge) isRowsAlone(k int) bool {
-	return k == 0 && j.form.Rows != nil && !j.form.Levels[0].Curved
+	return count == len(f.Levels) && f.Modulus() > 0 && flat || j.isAnchored(c, count), nil
 }
 
 // isFeasible checks the bounds exactly and the rows to rounding, and notes which are active.
@@ -182,7 +182,7 @@ func (j *Judge) sumRows(c *Certificate, count int, norm float64) {
 			copy(misses[soft.Start:soft.End], c.Multipliers[k][soft.Start:])
 		}
 	}
-	if m < manyRows || !f.Affine {
+	if m < manyRows || !f.Levels[count-1].Affine {
 		for i, miss := range misses {
 			high[i], low[i], terms[i] = -miss, 0, math.Abs(miss)
 		}
@@ -225,11 +225,15 @@ func (j *Judge) noteError(size, terms float64) {
 	}
 }
 
-// misses reports whether some row of the mapping is missed by more than a share of its terms.
-func (j *Judge) misses(c *Certificate, share float64) bool {
-	soft := j.form.Levels[0].Soft
-	terms := j.activity.Terms[soft.Start:soft.End]
-	for i, miss := range c.Multipliers[0][soft.Start:soft.End] {
+// Misses reports whether level k, which was just found solved, leaves one of its soft rows missed.
+func (j *Judge) Misses(c *Certificate, k int) bool {
+	return j.misses(c, k, j.form.Levels[k].Soft, negligible)
+}
+
+// misses reports whether one of some soft rows of level k is missed by more than a share of its terms.
+func (j *Judge) misses(c *Certificate, k int, soft form.Span, share float64) bool {
+	terms := soft.Of(j.activity.Terms)
+	for i, miss := range soft.Of(c.Multipliers[k]) {
 		if miss != 0 && math.Abs(miss) > share*terms[i] {
 			return true
 		}

@@ -14,17 +14,16 @@ const (
 	leastDescent = 1e-12
 )
 
-// Conflict reports whether the misses of the first level's rows, at a certificate's point, are a Farkas ray:
+// Conflict reports whether the misses of the mapping's rows, at a certificate's point, are a Farkas ray:
 // a combination of the rows that no point within the bounds meets. Rows that conflict by a negligible share
 // of their terms, and by less than the tolerance, are taken to be met, as rounded data means them to be.
 func (j *Judge) Conflict(c *Certificate) bool {
-	soft := j.form.Levels[0].Soft
-	return !linalg.AllZero(c.Multipliers[0][soft.Start:soft.End]) && j.isFeasible(c, 1) && j.isFarkasRay(c)
+	return !linalg.AllZero(j.form.MappingRows.Of(c.Multipliers[0])) && j.isFeasible(c, 1) && j.isFarkasRay(c)
 }
 
 // isFarkasRay is Conflict at a point that was just found feasible.
 func (j *Judge) isFarkasRay(c *Certificate) bool {
-	if !j.misses(c, leastMargin) {
+	if !j.misses(c, 0, j.form.MappingRows, leastMargin) {
 		return false
 	}
 	l, y := &j.form.Levels[0], c.Multipliers[0]
@@ -70,9 +69,10 @@ func (j *Judge) addSupport(s linalg.Sum, w *linalg.Sums, y []float64) linalg.Sum
 // For a mapping, d must stay within the constraints for ever and have F(z)ᵀd < 0 at all their
 // points; ray's multipliers show the latter. For an objective, c must solve the upper levels,
 // c + t·ray must go on doing so for every t > 0, and f must fall along d at a constant rate.
+// Soft rows count among the constraints: their misses must not grow.
 func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 	f, l, d := j.form, &j.form.Levels[k], ray.Z
-	if !f.Affine || f.Denoised || l.Soft.End > l.Soft.Start {
+	if !l.Affine || f.Denoised || l.RowsAlone {
 		return Unproved
 	}
 	if k > 0 {
@@ -115,7 +115,7 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 		noise += math.Abs(l.Linear[v]) * linalg.Min(math.Abs(change), 2*uncertain[v])
 	}
 	verdict := Unbounded
-	if k == 0 && f.Field != nil {
+	if l.IsMapping {
 		w := j.scratchSums()
 		w.Clear()
 		for v, change := range d[:l.Variables] {
@@ -140,6 +140,13 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 func (j *Judge) keepsSolving(ray *Certificate, u int) bool {
 	f, l, d := j.form, &j.form.Levels[u], ray.Z
 	holds := j.allChanges(d, l, func(k int, _ float64) bool { return !j.Pinned(k, u) })
+	if !l.IsMapping { // an objective must keep its value
+		var slope linalg.Sum
+		for v, change := range d[:l.Variables] {
+			slope, holds = slope.Plus(l.Linear[v], change), holds && aboveRounding(l.AddProduct(linalg.Sum{}, v, d)) == 0
+		}
+		return holds && aboveRounding(slope) == 0
+	}
 	// A multiplier may grow only on a constraint that stays active.
 	mayGrow := func(k int, push, change float64) bool {
 		lower, upper := j.Active(k)

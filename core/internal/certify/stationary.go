@@ -32,7 +32,7 @@ func (found *findings) clear() {
 	if !found.cleared {
 		found.gradient.Clear()
 		clear(found.residual)
-		found.work, found.cleared = 0, true
+		found.work, found.terms, found.drift, found.curvature, found.cleared = 0, 0, 0, 0, true
 	}
 }
 
@@ -47,7 +47,7 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	j.sumGradient(c, k)
 	selects := l == f.Last() && f.Objective != nil
 	// Huge multipliers mean nearly dependent rows, whose errors move a unique x far more than they move f.
-	if selects && f.Modulus() > 0 && loss > negligible*found.terms && found.terms > 0 && f.Affine {
+	if selects && f.Modulus() > 0 && loss > negligible*found.terms && found.terms > 0 && l.Affine {
 		return false, nil
 	}
 	allowed := rounding
@@ -108,7 +108,7 @@ func (j *Judge) checkSigns(c *Certificate, k int) (loss float64, ok bool) {
 func (j *Judge) sumGradient(c *Certificate, k int) {
 	f, found, l, y := j.form, &j.levels[k], &j.form.Levels[k], c.Multipliers[k]
 	g := &found.gradient
-	if j.isRowsAlone(k) {
+	if l.RowsAlone {
 		g.Clear()
 	} else {
 		l.Apply(g, l.Linear, c.Z)

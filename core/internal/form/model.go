@@ -1,10 +1,17 @@
 package form
 
 import (
-	"github.com/equisel/equisel/asm"
+	"errors"
+	"fmt"
+	"slices"
+
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/proj"
 )
+
+// ErrCallbackFirst refuses a callback that a later link would have to choose among the minimizers of.
+var ErrCallbackFirst = errors.New("a callback's values and gradients do not show which other points minimize it, " +
+	"so it must be the last link of the chain, unless it is declared strongly convex and so has only one minimizer")
 
 // Model is a user's problem with its structure laid bare.
 // Its slices and matrices are views, whose values may change between solves.
@@ -12,30 +19,24 @@ type Model struct {
 	// N is the length of x, which the Blocks cover.
 	N      int
 	Blocks []Block
+	// Shared are the hard rows.
+	Shared Rows
 
 	// F is Mapping, or else the gradient of half the squared violation of
 	// RowLower ≤ Rows·x ≤ RowUpper and of h(x) ≤ 0 for each of the Inequalities.
-	// Field evaluates it in any case, and is nil if F = 0.
+	// Field is the user's own F, or nil.
 	Field              Field
 	Mapping            Term
 	Rows               *blocks.Matrix
 	RowLower, RowUpper []float64
 	Inequalities       []Function
+	mappingUpdates     updates
 
-	// Objective is f, or nil. Its gradient is Gradient unless Pieces is not nil;
-	// then f is the maximum of uᵀ(Pieces·x + PieceOffset) over u in PieceWeights.
-	Objective    Function
-	Gradient     Term
-	Pieces       *blocks.Matrix
-	PieceOffset  []float64
-	PieceWeights Block
-
-	mappingUpdates, objectiveUpdates updates
-
-	// Separable is f if it is a sum over the variables, and otherwise nil.
-	Separable  separable
-	convexity  interface{ StrongConvexity() float64 }
-	indefinite interface{ Indefiniteness() float64 }
+	// Earlier are the objectives before the last, which is the Link. Its Objective is nil if there is none.
+	Earlier []Link
+	Link
+	// Cut says that the chain went on, but that the Link leaves only one point.
+	Cut bool
 }
 
 // The interfaces of package core, which documents them.
@@ -56,30 +57,19 @@ type (
 	affine interface {
 		Affine() (m *blocks.Matrix, q []float64)
 	}
-	quadratic interface {
-		Quadratic() (p *blocks.Matrix, diagonal, c []float64)
-	}
-	maximum interface {
-		Pieces() (c *blocks.Matrix, d []float64, weights proj.Set)
-	}
-	separable interface {
-		Prox(i int, z, step float64) (x, slope float64)
-	}
-	differentiable interface {
-		DerivativeShape() (m, a *blocks.Matrix)
-		Derivative(d, s, x []float64) error
-	}
 )
 
 // Disclose looks up the optional interfaces of a problem's parts. That is done here, and
 // once, because asserting one may allocate. R and F are core's names for a row mapping and a function.
-func Disclose[R RowMapping, F Function](sets []proj.Set, mapping Field, objective Function) Model {
-	m := Model{Blocks: make([]Block, len(sets)), Field: mapping, Objective: objective}
+func Disclose[R RowMapping, F Function](sets []proj.Set, shared RowMapping, mapping Field, priorities []F, objective Function) (Model, error) {
+	m := Model{Blocks: make([]Block, len(sets)), Field: mapping, mappingUpdates: watch(mapping)}
 	for i, set := range sets {
 		m.Blocks[i] = newBlock(set, m.N)
 		m.N = m.Blocks[i].End
 	}
-	m.mappingUpdates, m.objectiveUpdates = watch(mapping), watch(objective)
+	if shared != nil {
+		m.Shared.Matrix, m.Shared.Lower, m.Shared.Upper = shared.Rows()
+	}
 	switch mapping := mapping.(type) {
 	case nil:
 	case interface{ Program() (R, []F) }:
@@ -97,84 +87,58 @@ func Disclose[R RowMapping, F Function](sets []proj.Set, mapping Field, objectiv
 	default:
 		m.Mapping = generalTerm(mapping, mapping)
 	}
-	switch objective := objective.(type) {
-	case nil:
-	case maximum:
-		if pieces, offset, weights := objective.Pieces(); len(offset) > 0 {
-			m.Pieces, m.PieceOffset, m.PieceWeights = pieces, offset, newBlock(weights, m.N)
+	for k := range len(priorities) + 1 {
+		next := objective
+		if k < len(priorities) {
+			next = priorities[k]
 		}
-	case quadratic:
-		m.Gradient.Matrix, m.Gradient.Diagonal, m.Gradient.Offset = objective.Quadratic()
-	default:
-		m.Gradient = generalTerm(gradientOf{objective}, objective)
-		m.Separable, _ = objective.(separable)
+		if next == nil {
+			break
+		}
+		if m.Cut = m.hasCallback(); m.Cut && m.Modulus() > 0 {
+			break
+		} else if m.Cut {
+			return m, fmt.Errorf("priorities[%d]: %w", k-1, ErrCallbackFirst)
+		}
+		if k > 0 {
+			m.Earlier = append(m.Earlier, m.Link)
+		}
+		m.Link = newLink[F](next, m.N)
 	}
-	m.convexity, _ = objective.(interface{ StrongConvexity() float64 })
-	m.indefinite, _ = objective.(interface{ Indefiniteness() float64 })
+	return m, nil
+}
+
+// HasMapping reports whether a level comes before the objectives.
+func (m *Model) HasMapping() bool { return m.Field != nil || m.Rows != nil }
+
+// Head returns the model up to its first objective.
+func (m Model) Head() Model {
+	if len(m.Earlier) > 0 {
+		m.Link, m.Earlier = m.Earlier[0], nil
+	}
+	return m
+}
+
+// Feasibility returns the problem of violating the shared rows least or, without those, the mapping's.
+func (m *Model) Feasibility() Model {
+	least := Model{N: m.N, Blocks: slices.Clone(m.Blocks), Shared: m.Shared}
+	if m.Shared.Matrix == nil {
+		least.Shared = Rows{m.Rows, m.RowLower, m.RowUpper}
+	}
+	return least.WithSoftRows()
+}
+
+// WithSoftRows returns a model that has no mapping, with its shared rows as one.
+// That has the same answers, unless the rows conflict.
+func (m Model) WithSoftRows() Model {
+	m.Rows, m.RowLower, m.RowUpper, m.Shared = m.Shared.Matrix, m.Shared.Lower, m.Shared.Upper, Rows{}
 	return m
 }
 
 // WithoutPieces returns the model with f known only by its subgradients.
 func (m Model) WithoutPieces() Model {
 	if m.Pieces != nil {
-		m.Pieces, m.PieceOffset, m.Gradient = nil, nil, Term{General: gradientOf{m.Objective}}
+		m.Pieces, m.Gradient = nil, Term{General: gradientOf{m.Objective}}
 	}
 	return m
 }
-
-// Modulus returns a μ for which f − ½μ‖x‖² is convex. It is negative
-// only for a matrix that rounding has left slightly indefinite.
-func (m *Model) Modulus() (modulus float64) {
-	if m.convexity != nil {
-		modulus = m.convexity.StrongConvexity()
-	}
-	if m.indefinite != nil {
-		modulus -= m.indefinite.Indefiniteness()
-	}
-	return modulus
-}
-
-// Term is F or ∇f. It is (Matrix + diag(Diagonal))·x + Offset, each part
-// optional, unless General is set.
-type Term struct {
-	Matrix           *blocks.Matrix
-	Diagonal, Offset []float64
-
-	General    Field
-	derivative differentiable // of General, or nil
-	constant   bool           // that derivative is the same everywhere
-}
-
-func generalTerm(field Field, model any) Term {
-	t := Term{General: field}
-	t.derivative, _ = model.(differentiable)
-	if c, ok := model.(interface{ ConstantDerivative() bool }); ok {
-		t.constant = c.ConstantDerivative()
-	}
-	return t
-}
-
-// Opaque reports whether the term is known by its values alone.
-func (t *Term) Opaque() bool { return t.General != nil && t.derivative == nil }
-
-// Evaluate sets dst to the term at x.
-func (t *Term) Evaluate(dst, x []float64) error {
-	switch {
-	case t.General != nil:
-		return t.General.Evaluate(dst, x)
-	case t.Matrix != nil:
-		t.Matrix.MultiplyRows(dst, x, t.Offset, 0)
-	case t.Offset != nil:
-		copy(dst, t.Offset)
-	default:
-		clear(dst)
-	}
-	if t.Diagonal != nil {
-		asm.MultiplyAdd(dst, t.Diagonal, x, dst)
-	}
-	return nil
-}
-
-type gradientOf struct{ Function }
-
-func (g gradientOf) Evaluate(dst, x []float64) error { return g.Gradient(dst, x) }

@@ -51,3 +51,13 @@ func (p *pattern) matrix(columns int) (*blocks.Matrix, error) {
 	}
 	return blocks.NewSparse(p.count, columns, p.row, p.column, make([]float64, len(p.row)))
 }
+
+// Stack returns a zero matrix with the patterns of some others, one below another.
+func Stack(parts []*blocks.Matrix) (*blocks.Matrix, error) {
+	var rows pattern
+	for _, m := range parts {
+		rows.addMatrix(m, nil)
+	}
+	_, columns := parts[0].Shape()
+	return rows.matrix(columns)
+}

@@ -10,31 +10,35 @@ import "math"
 // and u is the multiplier of those rows. A variable whose cost is infinite is fixed at zero.
 // If low = high, s is free and t is fixed. They come in the order p₀, q₀, p₁, q₁, …, s, t.
 
-func (f *Form) addPieces(rows *pattern) {
-	first, end := f.Variables, f.Variables+2*len(f.PieceOffset)
-	if f.Variables = end; f.PieceWeights.Normal != nil {
-		f.Variables += 2
-	}
-	f.pieces = rows.addMatrix(f.Pieces, func(i int) {
-		rows.addRange(first+2*i, first+2*i+2)
-		rows.addRange(end, f.Variables)
-	})
+// maximumPlace is where some pieces lie in the form.
+type maximumPlace struct {
+	*Pieces
+	rows  Span
+	first int // variable
 }
 
-// PieceRows returns the rows whose multipliers are the weights u.
-func (f *Form) PieceRows() Span { return f.pieces }
+func (f *Form) addPieces(p *Pieces, rows *pattern) maximumPlace {
+	first, end := f.Variables, f.Variables+2*len(p.Offset)
+	if f.Variables = end; p.Weights.Normal != nil {
+		f.Variables += 2
+	}
+	return maximumPlace{Pieces: p, first: first, rows: rows.addMatrix(p.Matrix, func(i int) {
+		rows.addRange(first+2*i, first+2*i+2)
+		rows.addRange(end, f.Variables)
+	})}
+}
 
-func (f *Form) finishPiece(i int, rest []float64) {
+func (p *Pieces) finishRow(i int, rest []float64) {
 	rest[0], rest[1] = -1, 1
-	if normal := f.PieceWeights.Normal; normal != nil {
+	if normal := p.Weights.Normal; normal != nil {
 		rest[2], rest[3] = -normal[i], normal[i]
 	}
 }
 
 // boundPieces sets the bounds of the pieces' rows, and the bounds and costs of their variables.
-func (f *Form) boundPieces() {
-	weights, l := &f.PieceWeights, f.Last()
-	j := l.firstAggregate
+func (f *Form) boundPieces(l *Level, p *maximumPlace) {
+	weights, j := &p.Weights, p.first
+	weights.Describe()
 	price := func(cost float64) {
 		f.Lower[j], l.Linear[j] = 0, cost
 		if math.IsInf(cost, 0) {
@@ -42,8 +46,8 @@ func (f *Form) boundPieces() {
 		}
 		j++
 	}
-	for i, d := range f.PieceOffset {
-		row := f.Variables + f.pieces.Start + i
+	for i, d := range p.Offset {
+		row := f.Variables + p.rows.Start + i
 		f.Lower[row], f.Upper[row] = -d, -d
 		price(weights.Upper[i])
 		price(-weights.Lower[i])

@@ -80,7 +80,7 @@ func (b *barrier) start(estimated bool) {
 	}
 	length *= b.Reach
 	product := length * push * b.Reach
-	b.node, b.linear = b.node[:0], b.form.Affine && b.tikhonov == 0
+	b.node, b.linear = b.node[:0], b.affine && b.tikhonov == 0
 	for k, unit := range b.unit {
 		columns, values := b.matrix.Row(k)
 		for e := 0; b.linear && unit > 0 && e < len(columns); e++ {

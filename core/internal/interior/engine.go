@@ -108,7 +108,7 @@ type Task struct {
 	// Tikhonov, if positive, gives every variable so much curvature, in its units.
 	// A level that has no solution then has one far out along a ray.
 	Tikhonov float64
-	// Lengths are the typical magnitudes of x. Only a form that is not affine needs them.
+	// Lengths are the typical magnitudes of x. Only a level that is not affine needs them.
 	Lengths []float64
 	// Radius, if positive, is by how many lengths the barrier lets x drift.
 	Radius float64
@@ -117,10 +117,10 @@ type Task struct {
 // Start begins a task.
 func (e *Engine) Start(t Task) error {
 	clear(e.weights)
-	e.weights[t.Level], e.top = 1, t.Level
+	e.weights[t.Level], e.top, e.affine = 1, t.Level, e.form.Levels[t.Level].Affine
 	copy(e.weights, t.Weights)
 	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
-	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.form.Affine && e.form.Levels[0].SeemsExact()
+	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
 	e.fineness = positiveOr(t.Fineness, 1)
 	e.resolution = min(spare*e.fineness, 1)
@@ -183,11 +183,11 @@ func (e *Engine) StartRay() {
 func (e *Engine) Iterate() (certify.State, error) {
 	var state certify.State
 	var err error
-	if e.proposed && e.retries < 2 && e.form.Affine && !e.homogeneous {
+	if e.proposed && e.retries < 2 && e.affine && !e.homogeneous {
 		e.retries++
 		e.polish.shrink(e.retries == 2)
 		e.polishes, e.lastChanges = 0, math.MaxInt
-	} else if e.proposed && e.retries == 0 && !e.form.Affine && e.polish.worst > exact { // fresh factors may finish it
+	} else if e.proposed && e.retries == 0 && !e.affine && e.polish.worst > exact { // fresh factors may finish it
 		e.retries, e.polishes, e.lastChanges = 1, 0, math.MaxInt
 	}
 	switch e.proposed = false; {
@@ -216,7 +216,7 @@ func (e *Engine) iteratePolish() (certify.State, error) {
 	case ok && changes == 0 && e.polish.isSolved():
 		e.polishes, e.proposed = -1, true
 		return certify.Proposed, nil
-	case !ok || changes == 0 && e.form.Affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
+	case !ok || changes == 0 && e.affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
 		e.polishes = -1
 	}
 	e.lastChanges = changes
@@ -226,7 +226,7 @@ func (e *Engine) iteratePolish() (certify.State, error) {
 func (e *Engine) startBarrier() error {
 	b, f := &e.barrier, e.form
 	clear(b.w)
-	if !f.Affine {
+	if !e.affine {
 		copy(b.w, e.origin[:f.Variables])
 		f.Center(b.w, e.lengths)
 	}
@@ -243,10 +243,10 @@ func (e *Engine) startBarrier() error {
 			e.dropped[k] = 1
 		}
 	}
-	if f.Affine && !b.estimate() {
+	if e.affine && !b.estimate() {
 		return e.stiffen()
 	}
-	b.start(f.Affine)
+	b.start(e.affine)
 	e.steps, e.idle, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1
 	e.firstSize = max(e.size(b.w), e.primal, e.dual)
 	clear(b.slackStep)
@@ -332,16 +332,22 @@ func (e *Engine) Proposal(c *certify.Certificate) {
 		e.polish.refineMultipliers(c.Remainder)
 	}
 	e.scatter(c, e.polish.w)
+	if e.homogeneous {
+		return
+	}
+	e.polish.completeDirections(c)
+	if e.top > 0 && e.polish.meetsSoftRows() { // what multipliers it has are noise
+		c.ClearLevel(e.top)
+	}
 	for _, u := range e.uppers {
-		switch {
-		case e.homogeneous:
-		case e.form.Levels[u.index].Symmetric:
-			e.polish.completeDirection(c, u)
-		default:
-			e.polish.leanToOrigin(c, u)
+		for k := u.index + 1; k <= e.top && !e.form.Levels[u.index].Symmetric; k++ {
+			e.polish.leanToOrigin(c, u, k)
 		}
 	}
 }
+
+// Doubles reports whether the levels after this one need a larger system, and so an engine of their own.
+func Doubles(l *form.Level) bool { return len(l.Matrices) > 0 }
 
 // Iterand returns views of the barrier's point, or of the first point until there is one.
 func (e *Engine) Iterand() (z, y []float64) {

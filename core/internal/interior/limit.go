@@ -10,7 +10,8 @@ import (
 
 // Limit follows a proposal for the sum F/η + ∇f of two levels, and sets c to the end of
 // the path on that face. There w(η) = w₀ + ηw₁ + …, where w₀ = (z, y) solves the first level
-// and w₁ = (d, y) the second. It reports whether they were found to rounding.
+// and w₁ = (d, y) the second. It reports whether they were found to rounding,
+// which is not tried if the second level has soft rows.
 //
 // It needs no new factors. A monotone J₀ has the same null space as its transpose, so
 // (J₀ + ηJ₁)⁻¹ inverts J₀ on its range, and η(J₀ + ηJ₁)⁻¹J₁ projects on its null space,
@@ -24,7 +25,7 @@ func (e *Engine) Limit(c *certify.Certificate) bool {
 	if e.top == 0 {
 		return true
 	}
-	if !p.factored && !p.factor(p.w) {
+	if soft := f.Levels[1].Soft; soft.End > soft.Start || !p.factored && !p.factor(p.w) {
 		return false
 	}
 	step, null := p.step, p.residual

@@ -82,7 +82,7 @@ func (p *polish) hold() {
 			p.kept++
 		}
 	}
-	for row := 0; !p.form.Affine && row < p.form.RowCount(); row++ {
+	for row := 0; !p.affine && row < p.form.RowCount(); row++ {
 		if b := p.form.Cone(row); b != nil && p.sides[b.Start] != 0 { // at its apex a cone is held whole
 			for k := b.Start; k < b.End; k++ {
 				p.w[k], p.dropped[k] = 0, 1
@@ -142,7 +142,7 @@ func (p *polish) refine() (ok bool, err error) {
 		if err := p.measure(); err != nil {
 			return false, err
 		}
-		if round >= 2 && !flushed && p.worst > before/2 && (p.Bias == 1 || round > 4) || !p.form.Affine && p.isOutside() {
+		if round >= 2 && !flushed && p.worst > before/2 && (p.Bias == 1 || round > 4) || !p.affine && p.isOutside() {
 			break
 		}
 	}
@@ -163,7 +163,7 @@ func (p *polish) conclude() (changes int, err error) {
 func (p *polish) move() (flushed bool) {
 	for k, step := range p.step {
 		moved := p.w[k] + step
-		if moved != collapsed(p.w[k], moved) && (p.form.Affine || k >= p.form.N) {
+		if moved != collapsed(p.w[k], moved) && (p.affine || k >= p.form.N) {
 			moved, flushed = 0, true
 		}
 		p.w[k] = moved
@@ -290,7 +290,7 @@ func (p *polish) amend() (changes int) {
 				p.sides[k] = p.sideOf(k, w, 0)
 			}
 			for _, bound := range [...]float64{p.lower[k], p.upper[k]} {
-				if gap := p.w[k] - bound; gap != 0 && math.Abs(gap) < exact*p.primal*p.unit[k] && p.form.Affine && !p.shows(k, gap) {
+				if gap := p.w[k] - bound; gap != 0 && math.Abs(gap) < exact*p.primal*p.unit[k] && p.affine && !p.shows(k, gap) {
 					p.w[k] = bound
 				}
 			}
@@ -343,5 +343,16 @@ func (p *polish) shrink(variables bool) {
 // isSolved reports whether the residual is small enough to propose the point. What is left
 // of it may lie along a weak direction, so it must be rounding wherever that can be had.
 func (p *polish) isSolved() bool {
-	return !p.unresolved && p.worst <= 2*exact || p.worst <= plausible && (!p.form.Affine || p.kept > carefulSize && len(p.uppers) == 0)
+	return !p.unresolved && p.worst <= 2*exact || p.worst <= plausible && (!p.affine || p.kept > carefulSize && len(p.uppers) == 0)
+}
+
+// meetsSoftRows reports whether the level is nothing but soft rows, and misses none beyond rounding.
+func (p *polish) meetsSoftRows() bool {
+	l, first := &p.form.Levels[p.top], p.form.Variables
+	for k := first + l.Soft.Start; k < first+l.Soft.End; k++ {
+		if math.Abs(p.w[k]) > 2*exact*p.terms[k] {
+			return false
+		}
+	}
+	return l.RowsAlone
 }

@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/certify"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/linalg"
@@ -25,9 +26,11 @@ type restriction struct {
 	// would miss the rows by an ulp, which no move can mend.
 	digits []float64
 	held   []int32 // what the origin does to each node's bounds
+	// fixedBy is, for a variable that only its own curvature in some level holds, that level plus one.
+	fixedBy []int32
 }
 
-// upperLevel says where the nodes Y and d of a curved level start.
+// upperLevel says where the nodes Y and d of a level start. It has no Y if it is always symmetric.
 type upperLevel struct{ index, multipliers, directions int }
 
 // What may become of a node's bounds.
@@ -53,7 +56,7 @@ func (s *system) listUpper(u upperLevel) {
 	for j := range l.Variables {
 		m.AddSkew(j, u.directions+j, firstColumn, l.Diagonal[j:j+1], 1)
 	}
-	for i := range l.Rows {
+	for i := range u.directions - u.multipliers {
 		columns, values := f.A.Row(i)
 		m.AddSkew(u.multipliers+i, u.directions, columns, values, -1)
 	}
@@ -66,6 +69,7 @@ var firstColumn = []int32{0}
 func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits []float64) {
 	f := s.form
 	clear(s.held)
+	clear(s.fixedBy)
 	clear(s.digits)
 	clear(s.origin)
 	copy(s.origin, c.Z)
@@ -89,12 +93,20 @@ func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits [
 				s.origin[k] = c.Multipliers[level][i]
 			}
 		case soft && c.Multipliers[level][i] == 0 && f.Lower[k] == f.Upper[k]: // it is met, and stays at its bound
-		case f.Affine || soft:
+		case above.Affine || soft:
 			s.held[k] = toOrigin
 		case lower:
 			s.held[k] = toLower
 		default:
 			s.held[k] = toUpper
+		}
+	}
+	for u := range s.top {
+		l := &f.Levels[u]
+		for j := 0; l.Curved && l.Symmetric && j < l.Variables; j++ {
+			if s.held[j] == unchanged && soleCurvature(l, j) > 0 {
+				s.held[j], s.fixedBy[j] = toOrigin, int32(u+1)
+			}
 		}
 	}
 	for _, u := range s.uppers {
@@ -116,12 +128,16 @@ func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits [
 
 func (s *system) restrictMultipliers(u upperLevel, c *certify.Certificate, judge *certify.Judge) {
 	f, l := s.form, &s.form.Levels[u.index]
+	stiffness := 0.0
+	for _, h := range l.Matrices {
+		stiffness = max(stiffness, asm.MaxAbs(h.Values()))
+	}
 	// signs returns those of the pushes that constraint k resists.
 	signs := func(k int, atLower, atUpper int32) int32 {
 		switch lower, upper := judge.Near(k); {
 		case judge.Pinned(k, u.index-1) || lower && upper && !l.Symmetric:
 			return anySign
-		case l.Symmetric:
+		case l.Symmetric || u.index == 0 && judge.Released(k, stiffness):
 		case lower:
 			return atLower
 		case upper:
@@ -129,7 +145,7 @@ func (s *system) restrictMultipliers(u upperLevel, c *certify.Certificate, judge
 		}
 		return toOrigin
 	}
-	for i, y := range c.Multipliers[u.index][:l.Rows] {
+	for i, y := range c.Multipliers[u.index][:u.directions-u.multipliers] {
 		k := u.multipliers + i
 		if s.origin[k], s.held[k] = y, signs(f.Variables+i, nonpositive, nonnegative); l.Symmetric {
 			s.held[k] = toOrigin
@@ -139,12 +155,9 @@ func (s *system) restrictMultipliers(u upperLevel, c *certify.Certificate, judge
 		k := u.directions + j
 		if s.held[k] = signs(j, nonnegative, nonpositive); judge.Pinned(j, u.index) {
 			s.origin[k] = judge.Gradient(u.index, j)
-			if l.Symmetric { // Δz is zero here, so the other rows imply this one
-				s.held[k] = anySign
-			}
 		}
-		if l.Symmetric && !judge.Pinned(j, u.index) && soleCurvature(l, j) > 0 {
-			s.held[j], s.held[k] = toOrigin, anySign
+		if l.Symmetric && s.held[j] == toOrigin { // Δz is zero here, so the other rows imply this one
+			s.held[k] = anySign
 		}
 	}
 }
@@ -164,14 +177,11 @@ func soleCurvature(l *form.Level, j int) (diagonal float64) {
 	return max(diagonal, 0)
 }
 
-// completeDirection sets the entries of d whose rows were replaced by fixing a variable.
-func (p *polish) completeDirection(c *certify.Certificate, u upperLevel) {
-	l := &p.form.Levels[u.index]
-	for j := range l.Variables {
-		if p.held[j] == toOrigin && p.origin[u.directions+j] == 0 {
-			if curvature := soleCurvature(l, j); curvature > 0 {
-				c.Directions[p.top][u.index][j] = -p.force[j] / curvature
-			}
+// completeDirections sets the entries of d whose rows were replaced by fixing a variable.
+func (p *polish) completeDirections(c *certify.Certificate) {
+	for j, level := range p.fixedBy {
+		if level > 0 {
+			c.Directions[p.top][level-1][j] = -p.force[j] / soleCurvature(&p.form.Levels[level-1], j)
 		}
 	}
 }
@@ -238,6 +248,7 @@ func (s *system) gather(w []float64, c *certify.Certificate) {
 // scatter is the inverse of gather.
 func (s *system) scatter(c *certify.Certificate, w []float64) {
 	copy(c.Z, w[:s.form.Levels[s.top].Variables])
+	c.ClearLevel(s.top)
 	copy(c.Multipliers[s.top], w[s.form.Variables:])
 	for _, u := range s.uppers {
 		copy(c.Multipliers[u.index], w[u.multipliers:u.directions])
@@ -246,33 +257,39 @@ func (s *system) scatter(c *certify.Certificate, w []float64) {
 	}
 }
 
-// leanToOrigin makes a certificate of the face's solution stand alone. Its signs hold for the
-// origin's active constraints, and the judge will want them for those of z. Where the two
-// differ, a step from z towards the origin has the right sign, so enough of it is added to d and y.
-func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel) {
+// leanToOrigin makes level k's part of a certificate stand alone. Its signs hold for the origin's
+// active constraints and for what u pins there, and the judge will want them for those of z. Where the
+// two differ, a step from z towards the origin has the right sign, so enough of it is added to d and y.
+func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel, k int) {
 	f, l := p.form, &p.form.Levels[u.index]
-	d, y, share := c.Directions[p.top][u.index], c.Multipliers[p.top], 0.0
+	d, y, share := c.Directions[k][u.index], c.Multipliers[k], 0.0
 	outweigh := func(applies bool, value, rate float64) {
 		if applies && value*rate < 0 {
 			share = max(share, -2*value/rate)
 		}
 	}
-	back := p.step[:f.Variables]
+	back, pull := p.step[:f.Variables], p.residual[:f.Variables]
 	for j, z := range c.Z {
-		back[j] = p.origin[j] - z
+		back[j], pull[j] = p.origin[j]-z, f.Levels[k].Linear[j]
 	}
+	f.A.AddTransposed(pull, y)
 	for j, z := range c.Z[:l.Variables] {
-		k := u.directions + j
 		outweigh(z == f.Lower[j] || z == f.Upper[j], d[j], back[j])
-		outweigh(p.held[k] != anySign && p.isActive(k), p.force[j], p.origin[k])
+		if node := u.directions + j; p.held[node] != anySign && p.origin[node] != 0 && p.isActive(node) {
+			g := f.Levels[k].AddProduct(linalg.SumOf(pull[j]), j, c.Z)
+			for above, direction := range c.Directions[k] {
+				g = f.Levels[above].AddProduct(g, j, direction)
+			}
+			outweigh(true, g.Value(), p.origin[node])
+		}
 	}
 	for i := range l.Rows {
-		k := u.multipliers + i
-		if p.held[k] == toOrigin && p.isActive(f.Variables+i) {
+		node := u.multipliers + i
+		if p.held[node] == toOrigin && p.isActive(f.Variables+i) {
 			columns, values := f.A.Row(i)
 			outweigh(true, linalg.Sum{}.PlusRow(columns, values, d).Value(), linalg.Sum{}.PlusRow(columns, values, back).Value())
 		}
-		outweigh(p.held[k] != anySign && p.w[k] == 0, y[i], p.origin[k])
+		outweigh(p.held[node] != anySign && p.w[node] == 0, y[i], p.origin[node])
 	}
 	for j := range l.Variables {
 		d[j] += share * back[j]

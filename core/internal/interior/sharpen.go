@@ -74,7 +74,7 @@ func (p *polish) trulyLeft(residual []float64) (left float64) {
 // of sides that this shows, or else by what share it moved w. Along a direction of slope 1e-12 they are in the fourth digit,
 // and even in the twelfth they can make a zero force look like one that pins a variable.
 func (p *polish) sharpen() (changes int, moved float64) {
-	if !p.form.Affine || p.measure() != nil || p.worst == 0 && !p.literal {
+	if !p.affine || p.measure() != nil || p.worst == 0 && !p.literal {
 		return 0, 0
 	}
 	left := p.correct()
@@ -138,7 +138,7 @@ func (p *polish) amendLiterally() (changes int) {
 func (p *polish) refineMultipliers(dst []float64) {
 	f, soft := p.form, p.form.Levels[p.top].Soft
 	clear(dst)
-	if asm.MaxAbs(p.w[f.Variables:][soft.Start:soft.End]) == 0 || !f.Affine || p.measure() != nil {
+	if asm.MaxAbs(p.w[f.Variables:][soft.Start:soft.End]) == 0 || !p.affine || p.measure() != nil {
 		return
 	}
 	if clear(p.residual[f.Variables:]); !(p.correct() < collapse) {

@@ -11,7 +11,7 @@ import (
 
 // system is a weighted sum of levels, as a monotone complementarity problem in the nodes
 //
-//	w = (z, y, and for each curved upper level its Y and d; see restrict.go).
+//	w = (z, y, and for each upper level with a matrix its Y and d; see restrict.go).
 //
 // With the force Kw + c, each node has a value, which lies between its bounds, and a push,
 // which is zero unless the value is at a bound that resists it. A positive push is downwards.
@@ -29,6 +29,7 @@ type system struct {
 	lower, upper []float64
 	weights      []float64 // by level; those before the first are zero
 	first, top   int       // the first level that may have weight, and the last that has
+	affine       bool      // the levels up to that one are
 	restriction
 
 	// tikhonov·z/unit² is added to the force. If homogeneous, c and the finite bounds are zero.
@@ -43,9 +44,12 @@ func newSystem(f *form.Form, first int) system {
 	s := system{form: f, first: first, weights: make([]float64, len(f.Levels))}
 	s.isRow = append(make([]bool, f.Variables), slices.Repeat([]bool{true}, f.RowCount())...)
 	for u := range first {
-		if l := &f.Levels[u]; l.Curved {
-			s.uppers = append(s.uppers, upperLevel{index: u, multipliers: len(s.isRow), directions: len(s.isRow) + l.Rows})
-			s.isRow = slices.Concat(s.isRow, make([]bool, l.Rows), slices.Repeat([]bool{true}, l.Variables))
+		if l, multipliers := &f.Levels[u], 0; Doubles(l) {
+			if !l.AlwaysSymmetric {
+				multipliers = l.Rows
+			}
+			s.uppers = append(s.uppers, upperLevel{index: u, multipliers: len(s.isRow), directions: len(s.isRow) + multipliers})
+			s.isRow = slices.Concat(s.isRow, make([]bool, multipliers), slices.Repeat([]bool{true}, l.Variables))
 		}
 	}
 	s.nodes = len(s.isRow)
@@ -67,7 +71,7 @@ func (s *system) weakNodes() []bool {
 
 func (s *system) allocate(store *arena.Arena) {
 	store.Vectors(s.nodes, &s.lower, &s.upper, &s.unit, &s.origin, &s.digits)
-	s.offset, s.held = linalg.NewSums(s.nodes, store), store.Ints(s.nodes)
+	s.offset, s.held, s.fixedBy = linalg.NewSums(s.nodes, store), store.Ints(s.nodes), store.Ints(s.form.Variables)
 }
 
 // list adds K's entries off the diagonal, always in the same order.
@@ -119,7 +123,7 @@ func (s *system) load() {
 	linalg.Fill(s.upper[f.Variables+top.Rows:len(f.Upper)], math.Inf(1))
 	s.loadRestriction()
 	// Whether an objective has a ray does not depend on the constraints' constants. For a mapping it does.
-	if s.homogeneous || s.tikhonov > 0 && (s.top > 0 || f.Field == nil) {
+	if s.homogeneous || s.tikhonov > 0 && !top.IsMapping {
 		for k := range s.nodes {
 			if s.homogeneous || s.isRow[k] {
 				s.offset.Set(k, linalg.Sum{})
@@ -136,10 +140,10 @@ func recession(bound float64) float64 {
 	return bound
 }
 
-// linearize moves the tangents of a form that is not affine to w.
+// linearize moves the tangents of levels that are not affine to w.
 func (s *system) linearize(w []float64) error {
 	f := s.form
-	if f.Affine {
+	if s.affine {
 		return nil
 	}
 	for k, weight := range s.weights {

@@ -69,6 +69,10 @@ func newData(p *form.Form, store *arena.Arena) data {
 		d.p = store.Floats(d.n * d.n)
 	}
 	d.planeOf = store.Ints(d.size)
+	return d
+}
+
+func (d *data) assignPlanes() {
 	for j := range d.planeOf {
 		d.planeOf[j] = none
 	}
@@ -79,13 +83,12 @@ func newData(p *form.Form, store *arena.Arena) data {
 			}
 		}
 	}
-	return d
 }
 
-// matricesChanged reports whether M or P has been updated since it was last asked.
+// matricesChanged reports whether M, P or a plane has been updated since it was last asked.
 func (d *data) matricesChanged() bool {
 	p := d.form
-	revision := p.Mapping.Matrix.Revision()
+	revision := p.Revision + p.Mapping.Matrix.Revision()
 	if p.Gradient.Matrix != nil {
 		revision += p.Gradient.Matrix.Revision()
 	}
@@ -98,6 +101,7 @@ func (d *data) matricesChanged() bool {
 // scaleMatrices chooses the units. It reports false if P's diagonal is not positive, or a scale is extreme.
 func (d *data) scaleMatrices() bool {
 	p, n, size := d.form, d.n, d.size
+	d.assignPlanes()
 	copy(d.diagonal, p.Gradient.Diagonal)
 	if p.Gradient.Matrix != nil {
 		expand(d.p, n, p.Gradient.Matrix)

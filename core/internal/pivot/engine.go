@@ -68,11 +68,12 @@ type Engine struct {
 // Suits reports whether a form is of this kind, with no plane that has two sides, and small enough.
 func Suits(f *form.Form) bool {
 	for i := range f.Blocks {
-		if b := &f.Blocks[i]; b.Normal != nil && b.Low != b.High && !math.IsInf(b.Low, -1) {
+		if b := &f.Blocks[i]; b.L1 || b.Normal != nil && b.Low != b.High && !math.IsInf(b.Low, -1) {
 			return false
 		}
 	}
-	return f.Affine && f.Mapping.Matrix != nil && (f.Gradient.Matrix != nil || f.Gradient.Diagonal != nil) && len(f.Lower) <= maxSize
+	return f.Affine && f.Mapping.Matrix != nil && f.Shared.Matrix == nil && len(f.Levels) == 2 && f.Variables == f.N &&
+		(f.Gradient.Matrix != nil || f.Gradient.Diagonal != nil) && len(f.Lower) <= maxSize
 }
 
 // New takes an engine's storage from the arena. Restart must come before Advance.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/core/internal/certify"
+	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/pivot"
 	"github.com/equisel/equisel/internal/arena"
@@ -37,7 +38,7 @@ type rig struct {
 // newRig returns nil unless the engine takes the problem.
 func newRig(p core.Problem) *rig {
 	store := new(arena.Arena)
-	f := must(form.New(form.Disclose[core.RowMapping, core.Objective](p.Blocks, p.Mapping, p.Objective), store))
+	f := must(form.New(fixture.Disclose(fixture.Problem(p.Blocks, p.Mapping, p.Objective)), store))
 	if !pivot.Suits(f) {
 		return nil
 	}

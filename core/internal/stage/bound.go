@@ -29,9 +29,7 @@ func (p *Problem) LowerBound(w []float64) (float64, error) {
 		return 0, err
 	}
 	value, err := p.Value(tangent)
-	if p.Pieces != nil {
-		value = -asm.Dot(w[p.N:p.Primal], force[p.N:p.Primal])
-	}
+	value -= p.PieceGap(x, w)
 	m := certify.Minorant{
 		Value: value - margin*(math.Abs(value)+p.Total), X: x, Slope: force, Noise: p.Noise,
 		Scratch: [2][]float64(p.scratch[1:]),
@@ -42,7 +40,7 @@ func (p *Problem) LowerBound(w []float64) (float64, error) {
 	}
 	for k, lower := range p.RowLower {
 		i := p.Primal + k
-		m.Value -= certify.RowGap(-force[i], p.Noise[i], lower, p.RowUpper[k], w[i], p.Eta)
+		m.Value -= certify.RowGap(-force[i], p.Noise[i], lower, p.RowUpper[k], w[i], p.softness(i))
 	}
 	return m.LowerBound(&p.Model), err
 }
@@ -66,13 +64,20 @@ func (p *Problem) sharpen(w, force []float64) []float64 {
 	return moved[:p.N]
 }
 
-// PieceGap returns by how much the value f(x) exceeds what the weights u of w make
-// of the pieces at x. It is zero unless a piece without weight has come out on top.
-func (p *Problem) PieceGap(x, w []float64, value float64) float64 {
+// PieceGap returns by how much f's maxima at x exceed what the weights u of w make
+// of their pieces. It is zero unless a piece without weight has come out on top.
+func (p *Problem) PieceGap(x, w []float64) float64 {
 	if p.Pieces == nil || !p.Selecting {
 		return 0
 	}
-	pieces := p.scratch[0][p.N:p.Primal]
-	p.Pieces.MultiplyRows(pieces, x, p.PieceOffset, 0)
-	return value - asm.Dot(w[p.N:p.Primal], pieces)
+	pieces := p.scratch[3][p.N:p.Primal]
+	p.pieces.MultiplyRows(pieces, x, p.pieceOffset, 0)
+	gap := -asm.Dot(w[p.N:p.Primal], pieces)
+	for i := range p.Pieces {
+		value, err := p.Pieces[i].Value(x)
+		if gap += value; err != nil {
+			return math.Inf(1)
+		}
+	}
+	return gap
 }

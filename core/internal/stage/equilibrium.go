@@ -1,6 +1,7 @@
 package stage
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/equisel/equisel/asm"
@@ -23,18 +24,19 @@ type Violation struct {
 // exact equilibrium, up to a move of that size, of a problem whose F differs by that share.
 //
 // Rows violated by more than threshold, relative to their terms, must balance each
-// other; the others count as rounding. The worst row is returned too.
-func (p *Problem) Imbalance(x []float64, threshold float64) (imbalance float64, worst Violation, err error) {
-	return p.imbalance(x, threshold, true)
+// other; the others count as rounding. The worst soft row is returned too. The hard rows act
+// through their prices, and their misses, and the slacks of those with a price, count as imbalance.
+func (p *Problem) Imbalance(x, prices []float64, threshold float64) (imbalance float64, worst Violation, err error) {
+	return p.imbalance(x, prices, threshold, true)
 }
 
 // CoarseImbalance is [Problem.Imbalance] in the stage's lengths, for a point that ran off
 // before its short variables could settle.
-func (p *Problem) CoarseImbalance(x []float64, threshold float64) (imbalance float64, worst Violation, err error) {
-	return p.imbalance(x, threshold, false)
+func (p *Problem) CoarseImbalance(x, prices []float64, threshold float64) (imbalance float64, worst Violation, err error) {
+	return p.imbalance(x, prices, threshold, false)
 }
 
-func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalance float64, worst Violation, err error) {
+func (p *Problem) imbalance(x, prices []float64, threshold float64, fine bool) (imbalance float64, worst Violation, err error) {
 	// Beyond this many times the data's scale, the size of x stops excusing errors:
 	// otherwise a problem with no equilibrium would have one far enough out.
 	const excused = 1e3
@@ -44,7 +46,7 @@ func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalanc
 	lengths := p.ownLength
 	copy(lengths, p.Length)
 	shrink := min(1, excused*p.reach/asm.MaxAbs(p.Length[:p.N]))
-	if p.Rows != nil {
+	if p.HasSoftRows() {
 		if err := p.violations(p.misses, x); err != nil {
 			return 0, worst, err
 		}
@@ -68,6 +70,7 @@ func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalanc
 			step[i] = min(change[i], p.mappingChange[i]) + math.Abs(f)
 		}
 	}
+	imbalance = p.addPrices(force, step, x, prices, fine)
 	if !linalg.AllFinite(force) {
 		return 0, worst, form.ErrNotFinite
 	}
@@ -94,7 +97,29 @@ func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalanc
 		}
 		worst.Distinct = p.separates(force, threshold*shrink)
 	}
-	return distance(x, moved, lengths) / shrink, worst, nil
+	return max(imbalance, distance(x, moved, lengths)) / shrink, worst, nil
+}
+
+// addPrices adds the hard rows' part to a force and its size. It returns the most, relative
+// to its terms, by which one of them is missed or is off the bound that its price pushes against.
+func (p *Problem) addPrices(force, size, x, prices []float64, fine bool) (worst float64) {
+	for i, price := range prices {
+		k := p.Hard - p.Primal + i
+		columns, values := p.Rows.Row(k)
+		activity := linalg.Sum{}.PlusRow(columns, values, x)
+		bound := linalg.Clamp(activity.Value(), p.RowLower[k], p.RowUpper[k])
+		if price > 0 {
+			bound = p.RowUpper[k]
+		} else if price < 0 {
+			bound = p.RowLower[k]
+		}
+		miss := activity.Value() - bound
+		worst = max(worst, math.Abs(miss)/(activity.Terms+p.rowFloor(k, cmp.Or(price, miss), fine)))
+		for e, j := range columns {
+			force[j], size[j] = force[j]+price*values[e], size[j]+math.Abs(price*values[e])
+		}
+	}
+	return worst
 }
 
 // separates reports whether the violations v are a Farkas ray within the lengths of x.
@@ -104,7 +129,7 @@ func (p *Problem) imbalance(x []float64, threshold float64, fine bool) (imbalanc
 func (p *Problem) separates(force []float64, threshold float64) bool {
 	terms := p.scratch[3][p.Primal:]
 	var squares, work float64
-	for k, v := range p.misses {
+	for k, v := range p.misses[:p.Hard-p.Primal] {
 		if math.Abs(v) <= threshold*terms[k] {
 			continue
 		}
@@ -124,7 +149,9 @@ func (p *Problem) separates(force []float64, threshold float64) bool {
 func (p *Problem) rowForces(force, size, x []float64, threshold float64, fine bool) (worst Violation) {
 	violation, terms := p.misses, p.scratch[3][p.Primal:]
 	p.rowTerms(terms, x)
-	for k, v := range violation {
+	clear(violation[p.Hard-p.Primal:])
+	clear(terms[p.Hard-p.Primal:])
+	for k, v := range violation[:p.Hard-p.Primal] {
 		terms[k] += p.rowFloor(k, v, fine)
 		if relative := math.Abs(v) / terms[k]; relative > worst.Relative {
 			worst = Violation{Multiplier: p.Primal + k, Amount: v, Relative: relative}
@@ -144,7 +171,7 @@ func (p *Problem) rowForces(force, size, x []float64, threshold float64, fine bo
 func (p *Problem) isDistinct(v Violation, size []float64, threshold float64) bool {
 	const margin = 10
 	amount := math.Abs(v.Amount)
-	if amount > threshold*p.Typical/p.Length[v.Multiplier] {
+	if amount > threshold*p.rowChange[v.Multiplier-p.Primal] {
 		return true
 	}
 	columns, values := p.Rows.Row(v.Multiplier - p.Primal)
@@ -176,7 +203,7 @@ func (p *Problem) rowFloor(k int, violation float64, fine bool) float64 {
 		data += math.Abs(values[e] * p.nearest[j])
 		change += math.Abs(values[e]) * p.ownLength[j]
 	}
-	floor := idle * firstPositive(change, p.Typical/p.Length[p.Primal+k])
+	floor := idle * firstPositive(change, p.rowChange[k])
 	if fine && data > linalg.Rounding*floor { // anything less is a zero that was computed
 		return min(floor, data)
 	}

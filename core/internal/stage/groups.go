@@ -63,7 +63,7 @@ func (p *Problem) groupVariables(x []float64) groups {
 	activities := p.scratch[0][p.Primal:]
 	p.Rows.MultiplyRows(activities, x, p.rowOffset, 0)
 	for k, activity := range activities {
-		if min(activity-p.RowLower[k], p.RowUpper[k]-activity) > active*p.Typical/p.Length[p.Primal+k] {
+		if min(activity-p.RowLower[k], p.RowUpper[k]-activity) > active*p.rowChange[k] {
 			continue
 		}
 		columns, values := p.Rows.Row(k)

@@ -30,7 +30,7 @@ func newRig(p core.Problem, eta float64, w vector) rig {
 	if err := s.Prepare(r.w[:s.N], true); err != nil {
 		panic(err)
 	}
-	s.Eta = eta
+	s.SetEta(eta)
 	if err := s.Rescale(r.w); err != nil {
 		panic(err)
 	}
@@ -43,7 +43,7 @@ func (r rig) residual() float64 {
 }
 
 func (r rig) imbalance() (imbalance, violation float64) {
-	imbalance, worst, err := r.stage.Imbalance(r.w[:r.stage.N], 1e-9)
+	imbalance, worst, err := r.stage.Imbalance(r.w[:r.stage.N], nil, 1e-9)
 	return fixture.Must(imbalance, err), worst.Amount
 }
 
@@ -56,5 +56,5 @@ func (r rig) resolve(dst, z, step vector) vector {
 
 func (r rig) proves() bool {
 	bound := -inf
-	return fixture.Must(stage.NewStandard(1e-6).Proves(r.stage, r.w, r.stage.Eta, &bound))
+	return fixture.Must(stage.NewStandard(1e-6).Proves(r.stage, r.w, nil, r.stage.Eta, &bound))
 }

@@ -11,11 +11,11 @@
 // Here u weighs the pieces of an objective max uᵀ(Cx + d), y holds the multipliers
 // of the rows, and σ is the support function of their bounds. The last line says
 // that ηy is the rows' violation; unlike a penalty it stays well conditioned as η → 0.
+// A shared row is hard: it lacks that term, and ηy is its price.
 package stage
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
@@ -39,33 +39,30 @@ const (
 // Problem is the stage at Eta.
 type Problem struct {
 	form.Model
-	Eta float64
+	Eta float64 // set by SetEta
 	// Selecting is false while f is ignored and any equilibrium will do.
 	Selecting bool
 
-	// x is w[:N], u is w[N:Primal] and y is w[Primal:Size].
-	Primal, Size int
+	// x is w[:N], u is w[N:Primal] and y is w[Primal:Size], where the hard rows' start at Hard.
+	Primal, Hard, Size int
 	// Blocks cover x and then u.
 	Blocks []form.Block
 
 	Scale
-	tangents
-	scratch [4][]float64 // each of length Size; no call keeps one across another's
+	// pieces·x + pieceOffset are those of all the objective's maxima. Rows holds the hard ones too.
+	pieces, rows stack
+	pieceOffset  []float64
+	rowOffset    []float64    // nil without inequalities
+	soft         form.Rows    // the model's own
+	scratch      [4][]float64 // each of length Size; no call keeps one across another's
 }
 
 // New lifts a model.
 func New(model form.Model, store *arena.Arena) (*Problem, error) {
 	p := &Problem{Model: model, Blocks: model.Blocks, Primal: model.N}
-	if model.Pieces != nil {
-		p.Blocks, p.Primal = append(slices.Clip(p.Blocks), model.PieceWeights), model.PieceWeights.End
-		p.Model.Blocks = p.Blocks[:len(model.Blocks)]
+	if err := errors.Join(p.stackPieces(store), p.stackRows(store)); err != nil {
+		return nil, err
 	}
-	if len(model.Inequalities) > 0 {
-		if err := p.appendTangents(store); err != nil {
-			return nil, err
-		}
-	}
-	p.Size = p.Primal + len(p.RowLower)
 	p.Scale = newScale(p, store)
 	store.Vectors(p.Size, &p.scratch[0], &p.scratch[1], &p.scratch[2], &p.scratch[3])
 	return p, nil
@@ -74,8 +71,8 @@ func New(model form.Model, store *arena.Arena) (*Problem, error) {
 // Lift completes w, whose x is given, with a neutral u and y.
 func (p *Problem) Lift(w []float64) {
 	clear(w[p.N:])
-	if p.Pieces != nil {
-		p.PieceWeights.Project(w[p.N:p.Primal], w[p.N:p.Primal])
+	for _, b := range p.Blocks[len(p.Model.Blocks):] {
+		b.Project(w[b.Start:b.End], w[b.Start:b.End])
 	}
 }
 
@@ -89,8 +86,8 @@ func (p *Problem) Coupling(dst, w []float64) error {
 	linalg.Scale(force, 1/p.Eta)
 	pieces, rows := dst[p.N:p.Primal], dst[p.Primal:p.Size]
 	if p.Pieces != nil && p.Selecting {
-		p.Pieces.AddTransposed(force, w[p.N:p.Primal])
-		p.Pieces.MultiplyRows(pieces, x, p.PieceOffset, 0)
+		p.pieces.AddTransposed(force, w[p.N:p.Primal])
+		p.pieces.MultiplyRows(pieces, x, p.pieceOffset, 0)
 	} else {
 		clear(pieces)
 	}

@@ -41,12 +41,31 @@ func (p *Problem) Residual(w []float64) (residual, noise float64, err error) {
 		r, n := p.blockResidual(&p.Blocks[i], w, moved, force)
 		residual, noise = max(residual, r), max(noise, n)
 	}
-	for i := p.Primal; i < p.Size; i++ {
+	for i := p.Primal; i < p.Hard; i++ {
 		// Dividing the move by the step gives the row's miss, in the row's own units.
 		miss := math.Abs(w[i]-moved[i])*(1/step[i]+p.Eta) - p.Noise[i] - linalg.Rounding*math.Abs(w[i])/step[i]
 		residual = max(residual, miss*max(p.Length[i]/p.Typical, math.Abs(w[i])/p.Total))
 	}
+	for i := p.Hard; i < p.Size; i++ {
+		residual = max(residual, p.hardResidual(i, -force[i], w[i]))
+		if w[i] != 0 {
+			noise = max(noise, p.Noise[i]*p.Length[i]/p.Typical)
+		}
+	}
 	return max(residual-(NoiseExcused-1)*noise, 0), noise, nil
+}
+
+// hardResidual returns the work that the miss of a hard row could do or, if less
+// than its multiplier y could, the work of the slack on the side that y pushes against.
+func (p *Problem) hardResidual(i int, activity, y float64) float64 {
+	k := i - p.Primal
+	work := func(miss float64) float64 { return (miss - p.Noise[i]) * p.Length[i] / p.Typical }
+	above, below := activity-p.RowLower[k], p.RowUpper[k]-activity
+	slack := below
+	if y < 0 {
+		slack = above
+	}
+	return max(work(-min(above, below)), min(work(slack), math.Abs(y)*p.rowChange[k]/p.Unit))
 }
 
 func (p *Problem) blockResidual(b *form.Block, w, moved, force []float64) (residual, noise float64) {
@@ -106,14 +125,14 @@ func (p *Problem) MeasureNoise(w []float64) {
 	for i := range p.N {
 		p.Noise[i] = (p.mappingChange[i]+p.mappingSize[i])/p.Eta + p.gradientChange[i] + p.gradientSize[i]
 	}
-	linalg.AddAbsTransposed(p.Noise[:p.N], p.Pieces, w[p.N:p.Primal])
+	linalg.AddAbsTransposed(p.Noise[:p.N], p.pieces.Matrix, w[p.N:p.Primal])
 	linalg.AddAbsTransposed(p.Noise[:p.N], p.Rows, w[p.Primal:p.Size])
-	linalg.AddAbs(p.Noise[p.N:p.Primal], p.Pieces, p.Length[:p.N])
-	for k, d := range p.PieceOffset {
+	linalg.AddAbs(p.Noise[p.N:p.Primal], p.pieces.Matrix, p.Length[:p.N])
+	for k, d := range p.pieceOffset {
 		p.Noise[p.N+k] += math.Abs(d)
 	}
 	for i := p.Primal; i < p.Size; i++ {
-		p.Noise[i] = p.Typical/p.Length[i] + p.Eta*math.Abs(w[i])
+		p.Noise[i] = p.rowChange[i-p.Primal] + p.softness(i)*math.Abs(w[i])
 	}
 	linalg.Scale(p.Noise, linalg.Rounding)
 }

@@ -28,7 +28,7 @@ func (p *Problem) Resolve(dst, z, step, shifts []float64) {
 	for k := range p.RowLower {
 		i := p.Primal + k
 		activity := z[i] / step[i]
-		dst[i] = (activity - linalg.Clamp(activity, p.RowLower[k], p.RowUpper[k])) / (1/step[i] + p.Eta)
+		dst[i] = (activity - linalg.Clamp(activity, p.RowLower[k], p.RowUpper[k])) / (1/step[i] + p.softness(i))
 	}
 }
 

@@ -6,50 +6,91 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
-// tangents lets inequalities h(x) ≤ 0 pass for rows. They follow the linear rows in
-// a matrix of the solver's own, as their tangents ∇hᵀx + offset ≤ 0 at the last point
-// evaluated. By convexity a tangent is also a valid part of the lower bound.
-type tangents struct {
-	linear       *blocks.Matrix // the model's rows, or nil
-	lower, upper []float64
-	rowOffset    []float64 // nil without inequalities
+// stack is some matrices, one below another. One alone is not copied.
+type stack struct {
+	*blocks.Matrix
+	parts []*blocks.Matrix
 }
 
-// appendTangents replaces the model's rows by the longer list.
-func (p *Problem) appendTangents(store *arena.Arena) error {
-	p.tangents = tangents{linear: p.Rows, lower: p.RowLower, upper: p.RowUpper}
-	count := len(p.lower) + len(p.Inequalities)
-	var row, column []int
-	for k := range p.lower {
-		columns, _ := p.linear.Row(k)
-		for _, j := range columns {
-			row, column = append(row, k), append(column, int(j))
-		}
+func newStack(parts ...*blocks.Matrix) (s stack, err error) {
+	if s.parts = slices.DeleteFunc(parts, func(m *blocks.Matrix) bool { return m == nil }); len(s.parts) == 1 {
+		s.Matrix = s.parts[0]
+	} else if len(s.parts) > 1 {
+		s.Matrix, err = form.Stack(s.parts)
 	}
-	for k := len(p.lower); k < count; k++ {
-		row = append(row, slices.Repeat([]int{k}, p.N)...)
-		for j := range p.N {
-			column = append(column, j)
-		}
+	return s, err
+}
+
+func (s *stack) reread() {
+	for k, at := 0, 0; k < len(s.parts) && len(s.parts) > 1; k++ {
+		at += copy(s.Values()[at:], s.parts[k].Values())
 	}
-	p.RowLower, p.RowUpper, p.rowOffset = store.Floats(count), store.Floats(count), store.Floats(count)
-	linalg.Fill(p.RowLower, math.Inf(-1))
-	var err error
-	p.Rows, err = blocks.NewSparse(count, p.N, row, column, make([]float64, len(row)))
+}
+
+// stackPieces gives each maximum in f a block of weights.
+func (p *Problem) stackPieces(store *arena.Arena) (err error) {
+	var matrices []*blocks.Matrix
+	for _, pieces := range p.Pieces {
+		weights := pieces.Weights
+		weights.Start, weights.End = p.Primal, p.Primal+len(pieces.Offset)
+		p.Blocks, p.Primal, matrices = append(slices.Clip(p.Blocks), weights), weights.End, append(matrices, pieces.Matrix)
+	}
+	p.Model.Blocks, p.pieceOffset = p.Blocks[:len(p.Model.Blocks)], store.Floats(p.Primal-p.N)
+	p.pieces, err = newStack(matrices...)
 	return err
 }
 
-// rereadRows copies the model's linear rows, which an update may have changed.
-func (p *Problem) rereadRows() {
-	if p.linear != nil {
-		copy(p.Rows.Values(), p.linear.Values())
-		copy(p.RowLower, p.lower)
-		copy(p.RowUpper, p.upper)
+// stackRows replaces the model's rows by a longer list. Inequalities h(x) ≤ 0 follow the soft rows, as
+// their tangents ∇hᵀx + offset ≤ 0 at the last point evaluated. By convexity a tangent is also a valid
+// part of the lower bound. The shared rows come last.
+func (p *Problem) stackRows(store *arena.Arena) (err error) {
+	p.soft = form.Rows{Matrix: p.Rows, Lower: p.RowLower, Upper: p.RowUpper}
+	p.Hard = p.Primal + len(p.soft.Lower) + len(p.Inequalities)
+	p.Size = p.Hard + len(p.Shared.Lower)
+	var tangents *blocks.Matrix
+	if count := len(p.Inequalities); count > 0 {
+		if tangents, err = blocks.NewDense(count, p.N, make([]float64, count*p.N)); err != nil {
+			return err
+		}
+		p.rowOffset = store.Floats(p.Size - p.Primal)
 	}
+	store.Vectors(p.Size-p.Primal, &p.RowLower, &p.RowUpper)
+	linalg.Fill(p.RowLower, math.Inf(-1))
+	p.rows, err = newStack(p.soft.Matrix, tangents, p.Shared.Matrix)
+	p.Rows = p.rows.Matrix
+	return err
+}
+
+// HasSoftRows reports whether the mapping is the violation of some rows.
+func (p *Problem) HasSoftRows() bool { return p.soft.Matrix != nil || len(p.Inequalities) > 0 }
+
+// reread takes in the updates.
+func (p *Problem) reread() {
+	for i := range p.Blocks {
+		p.Blocks[i].Describe()
+	}
+	p.pieces.reread()
+	p.rows.reread()
+	for k, at := 0, 0; k < len(p.Pieces); k++ {
+		at += copy(p.pieceOffset[at:], p.Pieces[k].Offset)
+	}
+	copy(p.RowLower, p.soft.Lower)
+	copy(p.RowUpper, p.soft.Upper)
+	copy(p.RowLower[p.Hard-p.Primal:], p.Shared.Lower)
+	copy(p.RowUpper[p.Hard-p.Primal:], p.Shared.Upper)
+}
+
+// softness returns the factor on y in the equation of the row at place i of w.
+func (p *Problem) softness(i int) float64 {
+	if i < p.Hard {
+		return p.Eta
+	}
+	return 0
 }
 
 // activities sets dst to the rows' values at x, and moves the tangents there.
@@ -58,7 +99,7 @@ func (p *Problem) activities(dst, x []float64) error {
 		return nil
 	}
 	for j, h := range p.Inequalities {
-		k := len(p.lower) + j
+		k := len(p.soft.Lower) + j
 		value, err := h.Value(x)
 		if err != nil {
 			return err

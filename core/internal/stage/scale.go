@@ -49,6 +49,8 @@ type Scale struct {
 	mappingChange, mappingSize   []float64
 	gradientChange, gradientSize []float64
 	misses                       []float64 // the rows' violations at the last point measured or judged
+	rowChange                    []float64 // how much each row changes as x moves by its lengths
+	mappingWork                  float64   // the most work that F does over one length
 
 	// The lengths by which the last point was judged as an equilibrium, and the change of F over them.
 	ownLength, ownChange []float64
@@ -61,17 +63,15 @@ func newScale(p *Problem, store *arena.Arena) Scale {
 		mappingChange: store.Floats(p.N), mappingSize: store.Floats(p.N),
 		gradientChange: store.Floats(p.N), gradientSize: store.Floats(p.N),
 		ownLength: store.Floats(p.N), ownChange: store.Floats(p.N),
-		misses: store.Floats(len(p.RowLower)),
+		misses: store.Floats(len(p.RowLower)), rowChange: store.Floats(len(p.RowLower)),
 	}
 }
 
 // Prepare rereads the model and derives the scale of its data. The point x of X is
 // only consulted for a nonlinear model, so that a wild start cannot distort the others.
 func (p *Problem) Prepare(x []float64, selecting bool) error {
-	for i := range p.Blocks {
-		p.Blocks[i].Describe()
-	}
-	p.rereadRows()
+	p.reread()
+	p.Eta = 0
 	p.Selecting = selecting && p.Objective != nil
 	reference := p.Noise // free until the first point is judged
 	clear(reference)
@@ -220,9 +220,11 @@ func (p *Problem) measure(w []float64) error {
 	}
 	p.raiseToPieces(steepest)
 	if p.Pieces != nil {
-		linalg.Fill(p.Length[p.N:p.Primal], firstPositive(asm.MaxAbs(w[p.N:p.Primal]), 1))
+		for _, b := range p.Blocks[len(p.Model.Blocks):] {
+			linalg.Fill(p.Length[b.Start:b.End], firstPositive(asm.MaxAbs(w[b.Start:b.End]), 1))
+		}
 		if p.Selecting {
-			linalg.AddAbsTransposed(slope, p.Pieces, w[p.N:p.Primal])
+			linalg.AddAbsTransposed(slope, p.pieces.Matrix, w[p.N:p.Primal])
 		}
 	}
 	p.Typical = maxProduct(steepest, lengths)
@@ -242,7 +244,9 @@ func (p *Problem) measure(w []float64) error {
 	p.Total = max(p.Total, p.Unit)
 
 	asm.Combine(slope, p.mappingSize, 1, p.mappingChange)
-	p.Balance = firstPositive(maxProduct(slope, lengths), p.measureRows(), 1) / p.Unit
+	p.mappingWork = maxProduct(slope, lengths)
+	p.Balance = firstPositive(p.mappingWork, p.measureRows(), 1) / p.Unit
+	p.SetEta(p.Eta)
 	if !linalg.Finite(p.Balance) || p.Balance == 0 {
 		return form.ErrNotFinite
 	}
@@ -250,24 +254,33 @@ func (p *Problem) measure(w []float64) error {
 }
 
 // measureRows gives each multiplier the length at which it balances f, and returns
-// the geometric mean of the rows' squared changes.
+// the geometric mean of the soft rows' squared changes.
 func (p *Problem) measureRows() float64 {
-	change := p.Length[p.Primal:]
+	change := p.rowChange
 	p.rowTerms(change, p.Length[:p.N])
 	var logarithms, count float64
-	for _, c := range change {
+	for _, c := range change[:p.Hard-p.Primal] {
 		if c > 0 {
 			logarithms, count = logarithms+math.Log(c), count+1
 		}
 	}
 	mean := math.Exp(quotient(logarithms, count))
 	for k, c := range change {
-		change[k] = p.Typical / firstPositive(c, mean)
+		change[k] = firstPositive(c, mean)
+		p.Length[p.Primal+k] = p.Typical / change[k]
 	}
 	if count == 0 {
 		return 0
 	}
 	return mean * mean
+}
+
+// SetEta moves to another stage, where the hard rows' multipliers must balance F/η.
+func (p *Problem) SetEta(eta float64) {
+	p.Eta = eta
+	for i := p.Hard; i < p.Size; i++ {
+		p.Length[i] = max(p.Typical, quotient(p.mappingWork, eta)) / p.rowChange[i-p.Primal]
+	}
 }
 
 func maxProduct(a, b []float64) (largest float64) {

@@ -138,8 +138,8 @@ func (p *Problem) raiseToPieces(slope []float64) {
 	if p.Pieces == nil || !p.Selecting {
 		return
 	}
-	for k := range p.PieceOffset {
-		columns, values := p.Pieces.Row(k)
+	for k := range p.pieceOffset {
+		columns, values := p.pieces.Row(k)
 		for e, j := range columns {
 			slope[j] = max(slope[j], math.Abs(values[e]))
 		}

@@ -40,19 +40,25 @@ func (s Standard) ValueError(p *Problem, value float64) float64 {
 }
 
 // Proves reports whether the x of w is an equilibrium whose value meets a lower bound, which it first raises.
-// It needs no multipliers: those of the rows are their violations over η.
-func (s Standard) Proves(p *Problem, w []float64, eta float64, lowerBound *float64) (bool, error) {
+// The soft rows' multipliers are their violations over η, and the hard rows' their prices over η.
+func (s Standard) Proves(p *Problem, w, prices []float64, eta float64, lowerBound *float64) (bool, error) {
 	x := w[:p.N]
+	if len(prices) != p.Size-p.Hard {
+		return false, nil
+	}
 	if err := p.Prepare(x, true); err != nil {
 		return false, err
 	}
 	p.RestoreX(x)
-	p.Eta = eta
+	p.SetEta(eta)
 	if err := p.Rescale(w); err != nil {
 		return false, err
 	}
 	for k, miss := range p.misses {
 		w[p.Primal+k] = miss / eta
+	}
+	for k, price := range prices {
+		w[p.Hard+k] = price / eta
 	}
 	bound, err := p.LowerBound(w)
 	if err != nil {
@@ -63,7 +69,7 @@ func (s Standard) Proves(p *Problem, w []float64, eta float64, lowerBound *float
 	if err != nil {
 		return false, err
 	}
-	imbalance, violation, err := p.Imbalance(x, s.Imbalance)
+	imbalance, violation, err := p.Imbalance(x, prices, s.Imbalance)
 	gap := math.Abs(value - *lowerBound)
 	proved := max(imbalance, violation.Relative) <= s.Imbalance && gap <= s.ValueError(p, value)
 	if modulus := p.Modulus(); modulus > 0 { // the best equilibrium is unique, so x must be proven too

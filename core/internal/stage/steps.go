@@ -15,12 +15,13 @@ func (p *Problem) Steps(dst []float64, dual float64) {
 	const restraint = 1e-3
 	lengths := p.Length[:p.N]
 	clear(dst)
-	linalg.AddAbsTransposed(dst[:p.N], p.Pieces, p.Length[p.N:p.Primal])
+	linalg.AddAbsTransposed(dst[:p.N], p.pieces.Matrix, p.Length[p.N:p.Primal])
 	linalg.AddAbsTransposed(dst[:p.N], p.Rows, p.Length[p.Primal:])
 	for i, length := range lengths {
 		dst[i] = max(dual*dst[i]+(p.mappingChange[i]+restraint*p.mappingSize[i])/p.Eta+p.gradientChange[i], min(dual, 1)*p.Typical/length)
 	}
-	linalg.AddAbs(dst[p.N:p.Primal], p.Pieces, lengths)
+	linalg.AddAbs(dst[p.N:p.Primal], p.pieces.Matrix, lengths)
+	copy(dst[p.Primal:], p.rowChange)
 	for i, length := range p.Length {
 		dst[i] = length / firstPositive(dst[i], p.Typical/length)
 	}
