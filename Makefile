@@ -21,6 +21,7 @@ test-go: ## Test the Go packages
 
 test-long: ## Solve thousands of planted problems
 	$(GO) test ./core -run TestPlantedProblems -v -planted 10000 -timeout 1h
+	$(GO) test ./core -run TestPlantedChains -v -chains 10000 -timeout 1h
 	$(GO) test ./core -run TestDifferential -v -differential 100000 -timeout 1h
 	$(GO) test ./core -run TestWeakDirections -v -weak 10000 -timeout 1h
 	$(GO) test ./core/internal/activeset -trials 300000 -timeout 1h

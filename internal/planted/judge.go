@@ -22,7 +22,7 @@ const (
 func (c Case) Judge(result *core.Result) error {
 	scale := max(math.Abs(c.Objective), c.ObjectiveUnit)
 	switch result.Status {
-	case core.NoEquilibrium, core.Unbounded, core.NotMonotone, core.Failed:
+	case core.NoEquilibrium, core.Unbounded, core.Infeasible, core.NotMonotone, core.Failed:
 		return fmt.Errorf("status %v (%v) for a problem with an answer", result.Status, result.Err)
 	}
 	if excess := (result.LowerBound - c.Objective) / scale; !(excess <= boundError) {

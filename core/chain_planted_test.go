@@ -1,0 +1,80 @@
+package core_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/planted"
+)
+
+var (
+	chainCount  = flag.Int("chains", 300, "how many planted chains to solve")
+	chainFirst  = flag.Uint64("chains.first", 0, "the seed of the first")
+	chainFolder = flag.String("chains.write", "", "a folder for the file of each false or unsolved chain")
+)
+
+func TestPlantedChains(t *testing.T) {
+	var promised, bestEffort struct{ cases, solved, wrong int }
+	for i := range *chainCount {
+		seed := *chainFirst + uint64(i)
+		c := planted.GenerateChain(seed)
+		count, want, outcome := &promised, core.Solved, "unsolved"
+		if c.BestEffort {
+			count, outcome = &bestEffort, "best-effort"
+		}
+		if c.Infeasible {
+			want = core.Infeasible
+		}
+		count.cases++
+
+		result, err := core.Solve(c.Problem, core.Options{})
+		if err != nil {
+			t.Errorf("refused: %s: %v", c.Name, err)
+			saveChain(t, c, "refused", seed)
+			continue
+		}
+		switch fault := c.Judge(result); {
+		case fault != nil:
+			count.wrong++
+			t.Errorf("false: %s: %v, certified %v: %v", c.Name, result.Status, result.Certified, fault)
+			saveChain(t, c, "false", seed)
+		case result.Status != want:
+			t.Logf("%s: %s: %v after %d iterations: %s", outcome, c.Name, result.Status, result.Iterations, shortfall(c, result))
+			saveChain(t, c, outcome, seed)
+		default:
+			count.solved++
+		}
+	}
+	t.Logf("%d of %d solved and %d false; of those that need only end honestly, %d of %d solved and %d false",
+		promised.solved, promised.cases, promised.wrong, bestEffort.solved, bestEffort.cases, bestEffort.wrong)
+	assert.GreaterOrEqual(t, 1000*promised.solved, 999*promised.cases, "fewer than 99.9% solved")
+}
+
+// shortfall says what a result without a verdict lacks.
+func shortfall(c planted.Chain, result *core.Result) string {
+	if c.Infeasible {
+		return "no Farkas ray"
+	}
+	if err := c.JudgePoint(result.X, false); err != nil {
+		return err.Error()
+	}
+	return "x is right"
+}
+
+func saveChain(t *testing.T, c planted.Chain, outcome string, seed uint64) {
+	file, err := c.File()
+	if *chainFolder == "" || errors.Is(err, planted.ErrCallback) {
+		return
+	}
+	require.NoError(t, err)
+	require.NoError(t, os.MkdirAll(*chainFolder, 0o755))
+	require.NoError(t, os.WriteFile(filepath.Join(*chainFolder, fmt.Sprintf("%s-%d.json", outcome, seed)), file, 0o644))
+}

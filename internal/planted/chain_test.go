@@ -1,0 +1,114 @@
+package planted
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/files"
+)
+
+func TestAChainsDataAreExact(t *testing.T) {
+	for seed := range uint64(3000) {
+		c := GenerateChain(seed)
+		p := c.Problem
+		require.Less(t, c.distance(c.X, c.project(c.X)), 1e-12, c.Name)
+		missed := slices.ContainsFunc(c.rowsAt(p.Shared, c.X), func(row rowAt) bool { return row.miss() > 0 })
+		require.Equal(t, c.Infeasible, missed, c.Name)
+		for k, priority := range p.Priorities {
+			require.InDelta(t, c.Priorities[k], valueAt(priority, c.X), 0, c.Name)
+		}
+		rounding := 0.0
+		if strings.Contains(c.Name, "entropy") {
+			rounding = 1e-12 * c.ObjectiveUnit
+		}
+		require.InDelta(t, c.Objective, valueAt(p.Objective, c.X), rounding, c.Name)
+	}
+}
+
+func TestEveryKindOfChainOccurs(t *testing.T) {
+	counts, separator := map[string]int{}, regexp.MustCompile(`[ \[\]]+`)
+	for seed := range uint64(3000) {
+		c := GenerateChain(seed)
+		for _, word := range separator.Split(c.Name, -1) {
+			counts[word]++
+		}
+		counts[strings.Repeat("p", len(c.Problem.Priorities))+"."]++
+		if c.Unique {
+			counts["unique"]++
+		}
+		if c.Problem.Objective == nil {
+			counts["no-objective"]++
+		}
+	}
+	t.Log(counts["unique"], counts["no-freedom"], counts["holds-implicit"], counts["pulls-from-implicit"])
+	for _, word := range strings.Fields(`free nonnegative box simplex box-hyperplane l1-ball ball
+		shared dependent-rows scaled-rows infeasible F=symmetric F=skew F=mixed F=consistent-rows F=conflicting-rows
+		callback-mapping nonlinear-mapping nonlinear-callback-mapping holds-implicit pulls-from-implicit
+		met clashing outranked linear singular l1 max-affine strict entropy callback l1+strict met+strict l1+outranked
+		. p. pppppp. no-objective least-norm no-freedom degenerate sparse scaled-levels mixed-units started unique`) {
+		assert.GreaterOrEqual(t, counts[word], 30, word)
+	}
+}
+
+func TestAChainsFileHoldsTheSameProblem(t *testing.T) {
+	written := 0
+	for seed := range uint64(300) {
+		c := GenerateChain(seed)
+		text, err := c.File()
+		if strings.Contains(c.Name, "callback") || strings.Contains(c.Name, "nonlinear") {
+			require.ErrorIs(t, err, ErrCallback, c.Name)
+			continue
+		}
+		require.NoError(t, err, c.Name)
+		file, err := files.Read(bytes.NewReader(text), "chain.json")
+		require.NoError(t, err, c.Name)
+		read, p := c, c.Problem
+		read.Problem = file.Problem
+		z := vector(c.X).plus(1, newGenerator(seed).integers(len(c.X), 2).times(c.Units))
+		x := c.project(z)
+		require.Equal(t, x, read.project(z), c.Name)
+		require.Equal(t, force(c.Case, x), force(read.Case, x), c.Name)
+		require.Equal(t, c.rowsAt(p.Shared, x), c.rowsAt(read.Problem.Shared, x), c.Name)
+		again := append(read.Problem.Priorities, read.Problem.Objective)
+		for k, f := range append(slices.Clone(p.Priorities), p.Objective) {
+			require.InDelta(t, 0, offBy(valueAt(again[k], x), valueAt(f, x), 1e-300), 1e-14, c.Name)
+		}
+		written++
+	}
+	assert.Greater(t, written, 200)
+}
+
+func TestTheJudgeAcceptsTheAnswerAndNoPointNearIt(t *testing.T) {
+	for seed := range uint64(1000) {
+		c := GenerateChain(seed)
+		if c.Infeasible {
+			require.Error(t, c.Judge(claim(c, core.Solved)), c.Name)
+			continue
+		}
+		require.NoError(t, c.JudgePoint(c.X, true), c.Name)
+		require.NoError(t, c.Judge(claim(c, core.NoProgress)), c.Name)
+		require.Error(t, c.Judge(claim(c, core.Infeasible)), c.Name)
+		require.Error(t, c.Judge(claim(c, core.Unbounded)), c.Name)
+		x := c.project(vector(c.X).plus(1./32, newGenerator(seed).integers(len(c.X), 2).times(c.Units)))
+		if c.Unique && c.distance(x, c.X) > 2*flatPointError {
+			require.Error(t, c.JudgePoint(x, false), c.Name)
+		}
+	}
+}
+
+// claim returns a result at x* that is true in all but its status.
+func claim(c Chain, status core.Status) *core.Result {
+	result := &core.Result{Status: status, X: c.X, Objective: c.Objective, LowerBound: c.Objective, Priorities: c.Priorities}
+	soft, _ := c.Problem.Mapping.(core.RowMapping)
+	for _, row := range append(c.rowsAt(c.Problem.Shared, c.X), c.rowsAt(soft, c.X)...) {
+		result.Violation = max(result.Violation, row.miss())
+	}
+	return result
+}
