@@ -122,8 +122,12 @@ func (j *Judge) isAnchored(c *Certificate, count int) bool {
 		for k := range count {
 			l, found := &f.Levels[k], &j.levels[k]
 			for v := 0; l.Curved && v < l.Variables && loose > 0; v++ {
+				lost := 0.0 // a tangent's constant comes from a plain evaluation, whose rounding may be all that is left of it
+				if l.Nonlinear {
+					lost = linalg.Rounding * found.own[v]
+				}
 				if math.Abs(j.Gradient(k, v)) <= negligible*found.gradient.Terms[v] &&
-					anchors(math.Abs(l.Linear[v]), l.AddProduct(linalg.Sum{}, v, anchored).Terms, found.own[v], found.residual[v]) {
+					anchors(math.Abs(l.Linear[v])+lost, l.AddProduct(linalg.Sum{}, v, anchored).Terms, found.own[v], found.residual[v]+lost) {
 					l.EachRow(v, anchor)
 				}
 			}
