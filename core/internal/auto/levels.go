@@ -173,6 +173,12 @@ func (l *levels) review() (Status, error) {
 		if l.level == 0 {
 			l.engines[0].Digits(l.digits)
 		}
+		if len(l.engines) > 2 && l.judge.DropNoise(l.trial, l.level) {
+			if solves, err = l.judge.Solves(l.trial, l.level+1); solves {
+				l.accepted.Copy(l.trial)
+			}
+			solves = true
+		}
 		l.begin(l.level + 1)
 	}
 	if solves || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses {

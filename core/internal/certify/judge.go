@@ -75,7 +75,10 @@ func New(f *form.Form, tolerance float64, store *arena.Arena) *Judge {
 	store.Vectors(f.RowCount(), &j.activity.High, &j.activity.Low, &j.activity.Terms, &j.distance)
 	store.Vectors(f.Variables, &j.scratch[0], &j.scratch[1], &j.scratch[2], &j.scratch[3])
 	if len(f.Levels) > 2 {
-		j.release = store.Floats(len(f.Lower))
+		j.release, j.sieve.directions = store.Floats(len(f.Lower)), make([][]float64, len(f.Levels)-2)
+		for u := range j.sieve.directions {
+			j.sieve.directions[u] = store.Floats(f.Variables)
+		}
 	}
 	for k := range j.levels {
 		found := &j.levels[k]

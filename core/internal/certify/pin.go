@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
@@ -31,6 +30,8 @@ type sieve struct {
 	// What is still in question: the magnitudes of variables, and the rows that have a multiplier.
 	variables []float64
 	rows      []int32
+	// The same for the entries of the direction of each upper level. Only the middle of a chain needs them.
+	directions [][]float64
 }
 
 // pin derives from level k's multipliers the face that it leaves. To pin too few constraints
@@ -38,7 +39,7 @@ type sieve struct {
 // if a soft row is so weak beside the others that nothing shows its miss to be the least.
 func (j *Judge) pin(c *Certificate, k int) bool {
 	f, l, g, s := j.form, &j.form.Levels[k], &j.levels[k].gradient, &j.sieve
-	if !l.Curved && j.levels[k].largestOwn == 0 && linalg.AllZero(c.Multipliers[k]) {
+	if !l.Curved && k == 0 && j.levels[k].largestOwn == 0 && linalg.AllZero(c.Multipliers[k]) {
 		return true
 	}
 	s.share, s.threshold, s.unsure, s.variables = linalg.Max(clearly*j.worst, leastShare), j.scratch[0], j.scratch[1], j.scratch[2]
@@ -52,15 +53,21 @@ func (j *Judge) pin(c *Certificate, k int) bool {
 			variables[v], open = math.Abs(value), true
 		}
 	}
+	for u, d := range c.Directions[k] {
+		if clear(s.directions[u]); f.Levels[u].Curved && !linalg.AllZero(d) {
+			copy(s.directions[u], d)
+			open = true
+		}
+	}
 	if !j.pinMisses(c, k) {
 		return false
 	}
 	for confirmed := true; confirmed; {
-		j.weighVariables(l, open)
+		j.weighVariables(k, open)
 		j.pinRows(y, k)
 		confirmed = open && j.confirmVariables(k)
 		if confirmed {
-			open = !linalg.AllZero(variables)
+			open = k > 0 || !linalg.AllZero(variables)
 			j.weighRows(c, k)
 		}
 	}
@@ -190,11 +197,22 @@ func addMagnitudes(dst []float64, weight float64, columns []int32, values []floa
 	}
 }
 
-// weighVariables adds the terms of the variables in question.
-func (j *Judge) weighVariables(l *form.Level, open bool) {
-	for v := 0; open && v < l.Variables; v++ {
-		j.sieve.unsure[v] += l.AddProduct(linalg.Sum{}, v, j.sieve.variables).Terms
+// weighVariables adds the terms of the variables and directions in question.
+func (j *Judge) weighVariables(k int, open bool) {
+	for u := 0; open && u <= k; u++ {
+		l, sizes := &j.form.Levels[u], j.sieve.inQuestion(u, k)
+		for v := 0; l.Curved && v < l.Variables; v++ {
+			j.sieve.unsure[v] += l.AddProduct(linalg.Sum{}, v, sizes).Terms
+		}
 	}
+}
+
+// inQuestion returns what is in question of the vector that level u's H multiplies in level k's g.
+func (s *sieve) inQuestion(u, k int) []float64 {
+	if u < k {
+		return s.directions[u]
+	}
+	return s.variables
 }
 
 // pinRows pins the rows whose multipliers are real.
@@ -229,19 +247,23 @@ func (j *Judge) pinRows(y []float64, k int) {
 	}
 }
 
-// confirmVariables takes the real variables out of question, and reports whether there were any.
+// confirmVariables takes the real variables and directions out of question, and reports whether there were any.
 func (j *Judge) confirmVariables(k int) (confirmed bool) {
 	f, l, s, threshold := j.form, &j.form.Levels[k], &j.sieve, 0.0
+	var sizes []float64
 	confirm := func(columns []int32, values []float64) {
 		for e, v := range columns {
-			if math.Abs(values[e])*s.variables[v] > threshold {
-				s.variables[v], confirmed = 0, true
+			if math.Abs(values[e]*sizes[v]) > threshold {
+				sizes[v], confirmed = 0, true
 			}
 		}
 	}
-	for v, terms := range j.levels[k].gradient.Terms[:l.Variables] {
-		if threshold = s.threshold[v]; j.isEquation(k, v) && terms-s.unsure[v] > threshold {
-			l.EachRow(v, confirm)
+	for u := range k + 1 {
+		sizes = s.inQuestion(u, k)
+		for v, terms := range j.levels[k].gradient.Terms[:f.Levels[u].Variables] {
+			if threshold = s.threshold[v]; f.Levels[u].Curved && j.isEquation(k, v) && terms-s.unsure[v] > threshold {
+				f.Levels[u].EachRow(v, confirm)
+			}
 		}
 	}
 	for i, terms := range j.activity.Terms[:l.Rows] {
@@ -262,4 +284,26 @@ func (j *Judge) markNear(k int, value, noise float64) {
 	if j.form.Upper[k]-value <= noise {
 		j.state[k] |= nearUpper
 	}
+}
+
+// DropNoise sets to zero the multipliers and directions of level k that may be noise, and reports whether there were
+// any. It follows a check that ended with that level. They would otherwise go wrong when a later level moves z.
+func (j *Judge) DropNoise(c *Certificate, k int) (dropped bool) {
+	if j.levels[k].cleared || linalg.AllZero(j.levels[k].gradient.Terms) {
+		return false
+	}
+	for _, i := range j.sieve.rows {
+		c.Multipliers[k][i], dropped = 0, true
+		if k == 0 {
+			c.Remainder[i] = 0
+		}
+	}
+	for u, d := range c.Directions[k] {
+		for v, size := range j.sieve.directions[u] {
+			if size != 0 {
+				d[v], dropped = 0, true
+			}
+		}
+	}
+	return dropped
 }

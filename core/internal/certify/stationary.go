@@ -134,6 +134,9 @@ func (j *Judge) measureOwn(c *Certificate, k int) {
 	var terms, largest, steepest, held float64
 	for v, size := range g.Terms[:n] {
 		own[v], slope[v] = size, linalg.Max(math.Abs(high[v]+low[v]), math.Abs(linear[v]))
+		if k > 0 && l.Soft.End > l.Soft.Start { // the pulls of rows that conflict may cancel
+			slope[v] = linalg.Max(slope[v], size-l.AddProduct(linalg.Sum{}, v, c.Z).Terms)
+		}
 		terms, largest = terms+size*math.Abs(z[v]), linalg.Max(largest, size)
 		if l == j.form.Last() && j.state[v] != 0 && wrongPart(j.state[v], j.pinnedBy[v], high[v]+low[v]) == 0 {
 			held, slope[v] = linalg.Max(held, slope[v]), -slope[v]

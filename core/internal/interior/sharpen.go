@@ -103,7 +103,7 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		}
 		p.unresolved = !(left <= resolved && primal <= resolved*p.primal) // until a correction is small, the next may not be
 	}
-	if !linalg.AllFinite(p.step) || !p.literal && primal <= sharp*p.primal && dual > collapse*max(multipliers, p.dual) {
+	if !linalg.AllFinite(p.step) || !p.literal && (primal <= sharp*p.primal || len(p.form.Levels) > 2 && p.top > 0) && dual > collapse*max(multipliers, p.dual) {
 		return 0, 0
 	}
 	p.move()
