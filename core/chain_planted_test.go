@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -77,4 +78,31 @@ func saveChain(t *testing.T, c planted.Chain, outcome string, seed uint64) {
 	require.NoError(t, err)
 	require.NoError(t, os.MkdirAll(*chainFolder, 0o755))
 	require.NoError(t, os.WriteFile(filepath.Join(*chainFolder, fmt.Sprintf("%s-%d.json", outcome, seed)), file, 0o644))
+}
+
+// The answers of a chain with a level left out, or with two swapped, are the wrong points that a faulty solver would give.
+func TestTheLevelsOfPlantedChainsMatter(t *testing.T) {
+	var dropped, swapped struct{ cases, refused int }
+	for _, c := range promisedChains(60, hasPriorities) {
+		refused := func(priorities []core.Objective) int {
+			problem := c.Problem
+			problem.Priorities = priorities
+			if c.JudgePoint(built(core.Solve(problem, core.Options{MaxIterations: contractLimit})).X, false) != nil {
+				return 1
+			}
+			return 0
+		}
+		for k := range c.Problem.Priorities {
+			dropped.cases++
+			dropped.refused += refused(slices.Delete(slices.Clone(c.Problem.Priorities), k, k+1))
+			if order := slices.Clone(c.Problem.Priorities); k > 0 {
+				order[k-1], order[k] = order[k], order[k-1]
+				swapped.cases++
+				swapped.refused += refused(order)
+			}
+		}
+	}
+	t.Logf("dropped: %+v, swapped: %+v", dropped, swapped)
+	assert.Greater(t, 3*dropped.refused, 2*dropped.cases)
+	assert.Greater(t, 2*swapped.refused, swapped.cases)
 }
