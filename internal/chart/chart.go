@@ -40,6 +40,8 @@ type Line struct {
 	Name   string // for the legend; empty for no entry
 	X, Y   []float64
 	Dashed bool
+	// Barrier draws the line thick and black, as a limit and not as data.
+	Barrier bool
 }
 
 // Sizes, in points.

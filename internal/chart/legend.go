@@ -50,6 +50,9 @@ func (l *legend) index(line Line) int {
 }
 
 func (l *legend) style(line Line) draw.LineStyle {
+	if line.Barrier {
+		return draw.LineStyle{Color: color.Black, Width: 2.5}
+	}
 	i := max(0, l.index(line))
 	style := draw.LineStyle{Color: palette[i%len(palette)], Width: 1.5}
 	if line.Name == "" && len(l.entries) > 0 {

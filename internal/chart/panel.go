@@ -39,7 +39,7 @@ func (p Panel) plot(key *legend) *plot.Plot {
 		}
 		style := key.style(line)
 		drawing.Add(&plotter.Line{XYs: points, LineStyle: style})
-		if len(points) <= markedPoints && !line.Dashed {
+		if len(points) <= markedPoints && !line.Dashed && !line.Barrier {
 			drawing.Add(&plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: style.Color, Radius: 2, Shape: draw.CircleGlyph{}}})
 		}
 	}
