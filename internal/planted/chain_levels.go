@@ -65,6 +65,9 @@ type level struct {
 func (g *chainGenerator) plantLevel(kinds []termKind) level {
 	n := len(g.answer)
 	l := link{unit: g.levelUnit(), slope: make(vector, n)}
+	if kinds[0] == entropyTerm {
+		g.holdZeros()
+	}
 	if last := kinds[len(kinds)-1]; last != metTerm && last != clashingTerm {
 		l.slope = g.slope()
 	}
@@ -245,15 +248,17 @@ func (g *chainGenerator) plantMaxTerm(slope vector, count int, l *link) level {
 	return level{value * l.unit, func() core.Objective { return f }}
 }
 
-// plantEntropyTerm has the links before it hold each zero of x*, where it has no subgradient.
-func (g *chainGenerator) plantEntropyTerm(slope vector, l *link) level {
+// holdZeros has the links so far hold each zero of x*. An entropy, whose slope there is −∞, cannot.
+func (g *chainGenerator) holdZeros() {
 	for i, x := range g.answer {
-		along := axis(len(slope), i)
-		if x == 0 && g.face.beyond(along) != nil {
+		if along := axis(len(g.answer), i); x == 0 && g.face.beyond(along) != nil {
 			g.holdEarlier(along)
 		}
-		l.steep = l.steep || x == 0
 	}
+}
+
+func (g *chainGenerator) plantEntropyTerm(slope vector, l *link) level {
+	l.steep = slices.Contains(g.answer, 0)
 	f, value := g.plantEntropy(slope)
 	l.unit = g.objectiveUnit
 	g.face.proveAll(len(slope))
