@@ -31,15 +31,15 @@ type estimate struct {
 
 var noEstimate = estimate{excess: math.Inf(1), slack: math.Inf(1)}
 
-// estimateLimit sets p.candidate to the extrapolation through the last count stages.
-func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
+// estimateLimit sets p.candidate to a fit's extrapolation of the last stages.
+func (p *path) estimateLimit(f fit, last outcome) (estimate, error) {
 	s, x := p.stage, p.candidate
-	p.trajectory.at(p.other, 0, 0, count)
+	p.trajectory.at(p.other, 0, 0, f)
 	copy(x, p.other)
 	if s.RestoreX(x); !linalg.AllFinite(x) {
 		return noEstimate, form.ErrNotFinite
 	}
-	p.trajectory.prices(p.prices, p.stage.Hard < p.stage.Size, count)
+	p.trajectory.prices(p.prices, p.stage.Hard < p.stage.Size, f)
 	e, err := p.asEquilibrium(x)
 	switch {
 	case err != nil || !s.Selecting:
@@ -50,7 +50,7 @@ func (p *path) estimateLimit(count int, last outcome) (estimate, error) {
 	e.excess = max(e.excess, s.Distance(x, p.other)/p.Tolerance) // the path must end in X
 
 	earlier := p.other
-	p.trajectory.at(earlier, 0, 1, min(count, p.trajectory.count-1))
+	p.trajectory.at(earlier, 0, 1, f.upTo(p.trajectory.count-1))
 	s.RestoreX(earlier)
 	return p.asBest(e, x, earlier, last)
 }
@@ -108,16 +108,16 @@ func (p *path) asBest(e estimate, x, earlier []float64, last outcome) (estimate,
 	return e, nil
 }
 
-// bestEstimate tries the linear extrapolation, which is usually best, then the quadratic
-// one for a curved path and the last stage itself for a noisy one. It keeps the
-// winner as the answer if it passes, or is comes closest so far.
+// bestEstimate tries the linear extrapolation, which is usually best, then those
+// for a curved path, and the last stage itself for a noisy one. It keeps the
+// winner as the answer if it passes, or comes closest so far.
 func (p *path) bestEstimate(last outcome) (estimate, error) {
 	best := noEstimate
-	for _, count := range [...]int{2, 3, 1} {
-		if count > p.trajectory.count || best.excess <= 1 {
+	for _, f := range [...]fit{{count: 2}, {count: 3}, {count: 3, logarithmic: true}, {count: 1}} {
+		if f.count > p.trajectory.count || best.excess <= 1 || f.logarithmic && p.stage.Separable == nil {
 			continue
 		}
-		e, err := p.estimateLimit(count, last)
+		e, err := p.estimateLimit(f, last)
 		if err != nil {
 			return noEstimate, err
 		}

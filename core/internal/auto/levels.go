@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/certify"
@@ -20,6 +21,10 @@ var attempts = [...]struct {
 	{interior.Careful, 1e-13},
 	{interior.Settings{Primal: 1e-14, Dual: 1e-14, Bias: 1, Reach: 1e3, Local: 1e-12, Horizon: 1e30, Pivoted: true, Centered: true}, 1e-5},
 }
+
+// tethers are tried in turn on a whole chain. Its early levels leave much free, and where
+// one of them happens to end decides how well the later ones can be solved from there.
+var tethers = [...]interior.Tether{{Variables: 1e2, Multipliers: 1e5}, {Variables: 3, Multipliers: 1e2}, {}}
 
 // maxPasses limits how often the levels are gone through again from their own result, to get past one of them.
 const maxPasses = 3
@@ -48,10 +53,10 @@ type levels struct {
 	// best is x as far as the solve has got: the last level's solution, or the first attempt on the next.
 	best []float64
 
-	level, attempt, pass int
-	goal                 goal
-	started, unscaled    bool
-	warm                 bool // accepted shows the face to try first
+	level, attempt, pass, round int
+	goal                        goal
+	started, unscaled           bool
+	warm                        bool // accepted shows the face to try first
 	// Rows can usually be met, and then need no level of their own. So that is presumed until the next level fails.
 	presumed, presumable bool
 	conflict, missed     bool // the mapping's rows conflict; some level's are missed
@@ -83,7 +88,7 @@ func newLevels(m *Method, store *arena.Arena) *levels {
 func (l *levels) restart(warm bool, effort int, unscaled bool) {
 	copy(l.best, l.accepted.Z)
 	l.warm, l.effort, l.pass, l.deepest, l.unscaled = warm, effort, 0, 0, unscaled
-	l.conflict, l.missed, l.setback = false, false, false
+	l.conflict, l.missed, l.setback, l.round = false, false, false, 0
 	l.presumable = len(l.form.Levels) > 1 && l.form.Rows != nil && l.form.Levels[0].RowsAlone
 	l.presumed = l.presumable && (!warm || asm.MaxAbs(l.accepted.Multipliers[0]) == 0)
 	if l.begin(0); l.presumed {
@@ -130,7 +135,11 @@ func (l *levels) advance() (Status, error) {
 	}
 	l.trial.Copy(l.accepted)
 	engine.Proposal(l.trial)
-	return l.review()
+	status, err := l.review()
+	if err == form.ErrNotFinite { // a wild proposal may overflow
+		err = nil
+	}
+	return status, err
 }
 
 func (l *levels) start() error {
@@ -141,6 +150,10 @@ func (l *levels) start() error {
 	if l.goal == farPoint {
 		task.Tikhonov = attempts[l.attempt].tikhonov
 		task.Horizon /= task.Tikhonov
+	} else if len(l.engines) > 2 {
+		if task.Tether = tethers[l.round]; l.level == 0 || l.presumed { // the rows may conflict
+			task.Tether.Multipliers = 0
+		}
 	}
 	if l.level > 0 && !l.presumed {
 		if task.Judge = l.judge; l.level == 1 {
@@ -173,12 +186,7 @@ func (l *levels) review() (Status, error) {
 		if l.level == 0 {
 			l.engines[0].Digits(l.digits)
 		}
-		if len(l.engines) > 2 && l.judge.DropNoise(l.trial, l.level) {
-			if solves, err = l.judge.Solves(l.trial, l.level+1); solves {
-				l.accepted.Copy(l.trial)
-			}
-			solves = true
-		}
+		err = l.tidy()
 		l.begin(l.level + 1)
 	}
 	if solves || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses {
@@ -193,6 +201,39 @@ func (l *levels) review() (Status, error) {
 	l.pass, l.warm = l.pass+1, true
 	l.begin(0)
 	return Unsolved, nil
+}
+
+// tidy clears the noise from a level that was just accepted, as far as the judge agrees. The next levels
+// would hold a variable at 1e-17 from its bound, and move z away from a constraint with a multiplier of 1e-17.
+func (l *levels) tidy() error {
+	keep := func() error {
+		solves, err := l.judge.Solves(l.trial, l.level+1)
+		if solves {
+			l.accepted.Copy(l.trial)
+		} else {
+			l.trial.Copy(l.accepted)
+		}
+		return err
+	}
+	if l.judge.DropNoise(l.trial, l.level) {
+		if err := keep(); err != nil {
+			return err
+		}
+	}
+	f, snapped := l.form, false
+	z := l.trial.Z[:f.Levels[l.level].Variables]
+	noise := 4 * linalg.Rounding * asm.MaxAbs(z[:f.N])
+	for j, value := range z {
+		for _, target := range [...]float64{0, f.Lower[j], f.Upper[j]} {
+			if value != target && math.Abs(value-target) <= noise && f.Lower[j] <= target && target <= f.Upper[j] {
+				z[j], snapped = target, true
+			}
+		}
+	}
+	if !snapped {
+		return nil
+	}
+	return keep()
 }
 
 func (l *levels) isAccepted(last bool) (bool, error) {
@@ -216,6 +257,9 @@ func (l *levels) retreat() Status {
 		l.goal = farPoint
 	case l.attempt+1 < l.effort:
 		l.attempt, l.goal = l.attempt+1, solution
+	case len(l.engines) > 2 && l.deepest > 0 && l.round+1 < len(tethers):
+		l.round, l.warm, l.pass = l.round+1, false, 0
+		l.begin(0)
 	default:
 		return NoProgress
 	}

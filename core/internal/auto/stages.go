@@ -51,7 +51,7 @@ func (p *path) nextStage() error {
 	if p.failures > 0 {
 		return p.beginStage(eta, 1)
 	}
-	p.trajectory.at(p.point, eta, 0, min(p.trajectory.count, 2))
+	p.trajectory.at(p.point, eta, 0, fit{count: 2}.upTo(p.trajectory.count))
 	if p.stage.Restore(p.point); !linalg.AllFinite(p.point) {
 		return form.ErrNotFinite
 	}

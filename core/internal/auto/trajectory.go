@@ -37,16 +37,30 @@ func (t *trajectory) add(eta float64, w []float64) {
 	t.count = min(t.count+1, remembered)
 }
 
-// at sets dst, an x or a whole w, to the value at eta of the polynomial through
-// count points, after skipping the newest skip.
-func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
+// A fit is a curve through a count of points: a polynomial or, through three,
+// a + bη + cη·ln η, which is how an entropy's zeros are approached.
+type fit struct {
+	count       int
+	logarithmic bool
+}
+
+// upTo returns the fit, or a polynomial if there are too few points for it.
+func (f fit) upTo(count int) fit {
+	if count < f.count {
+		return fit{count: count}
+	}
+	return f
+}
+
+// at sets dst, an x or a whole w, to the value of a fit at eta, after skipping the newest skip points.
+func (t *trajectory) at(dst []float64, eta float64, skip int, f fit) {
 	split := min(len(dst), t.multipliers)
 	// Working from the differences leaves a variable that does not move exactly where it is.
 	base := t.points[skip]
 	copy(dst[:split], base)
 	clear(dst[split:])
-	for i := skip; i < skip+count; i++ {
-		weight := t.weight(i, eta, skip, count)
+	for i := skip; i < skip+f.count; i++ {
+		weight := t.weight(i, eta, skip, f)
 		point := t.points[i]
 		if i > skip {
 			for k := range dst[:split] {
@@ -59,10 +73,17 @@ func (t *trajectory) at(dst []float64, eta float64, skip, count int) {
 	}
 }
 
-// weight returns the value at eta of Lagrange's polynomial for point i.
-func (t *trajectory) weight(i int, eta float64, skip, count int) float64 {
+// weight returns the share of point i in the value of a fit at eta, which must be 0 for a logarithmic one.
+func (t *trajectory) weight(i int, eta float64, skip int, f fit) float64 {
+	if f.logarithmic {
+		minor := func(i int) float64 {
+			a, b := t.etas[skip+(i-skip+1)%3], t.etas[skip+(i-skip+2)%3]
+			return a * b * math.Log(b/a)
+		}
+		return minor(i) / (minor(skip) + minor(skip+1) + minor(skip+2))
+	}
 	weight := 1.0
-	for j := skip; j < skip+count; j++ {
+	for j := skip; j < skip+f.count; j++ {
 		if j != i {
 			weight *= (eta - t.etas[j]) / (t.etas[i] - t.etas[j])
 		}
@@ -72,15 +93,15 @@ func (t *trajectory) weight(i int, eta float64, skip, count int) float64 {
 
 // prices sets dst to the limit of the last rows' multipliers: that of ηy if they are hard, and
 // otherwise that of y. One that is under half of what the last stage had is on its way to zero.
-func (t *trajectory) prices(dst []float64, hard bool, count int) {
+func (t *trajectory) prices(dst []float64, hard bool, f fit) {
 	units := [remembered]float64{1, 1, 1, 1}
 	if hard {
 		units = t.etas
 	}
 	first := len(t.points[0]) - len(dst)
 	clear(dst)
-	for i := range count {
-		asm.AddScaled(dst, t.weight(i, 0, 0, count)*units[i], t.points[i][first:])
+	for i := range f.count {
+		asm.AddScaled(dst, t.weight(i, 0, 0, f)*units[i], t.points[i][first:])
 	}
 	for k, y := range t.points[0][first:] {
 		if !(dst[k]/(units[0]*y) >= 0.5) || y == 0 {

@@ -16,6 +16,8 @@ const (
 	leastShare = clearly * 2 * linalg.Roundoff
 	// suspect is the share of the largest variable below which one may be noise.
 	suspect = leastShare
+	// prominent is the share of a level's largest terms from which one is not noise, whatever stands beside it.
+	prominent = 1e-3
 )
 
 // sieve tells the real numbers of a level's solution from those that may be noise.
@@ -218,11 +220,13 @@ func (s *sieve) inQuestion(u, k int) []float64 {
 // pinRows pins the rows whose multipliers are real.
 func (j *Judge) pinRows(y []float64, k int) {
 	f, s, terms := j.form, &j.sieve, j.levels[k].gradient.Terms
+	evident := prominent * asm.MaxAbs(terms[:f.Levels[k].Variables])
 	isReal := func(i int) bool {
 		determined, shows := false, false
 		columns, values := f.A.Row(i)
 		for e, v := range columns {
-			visible := linalg.Min(math.Abs(values[e]*y[i]), terms[v]-s.unsure[v]) > s.threshold[v]
+			term := math.Abs(values[e] * y[i])
+			visible := term > s.threshold[v] && (terms[v]-s.unsure[v] > s.threshold[v] || term > evident)
 			if values[e] != 0 && j.isEquation(k, int(v)) {
 				if determined = true; visible {
 					return true

@@ -46,6 +46,9 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	}
 	j.sumGradient(c, k)
 	selects := l == f.Last() && f.Objective != nil
+	if selects && f.Separable != nil && l.Nonlinear {
+		loss += j.settleSteep(c, k)
+	}
 	// Huge multipliers mean nearly dependent rows, whose errors move a unique x far more than they move f.
 	if selects && f.Modulus() > 0 && loss > negligible*found.terms && found.terms > 0 && l.Affine {
 		return false, nil
@@ -124,6 +127,25 @@ func (j *Judge) sumGradient(c *Certificate, k int) {
 			j.addDirection(c, k, u, d)
 		}
 	}
+}
+
+// settleSteep cancels the entries of g that a separable f would balance within a negligible move off a bound, as an
+// entropy does at zero, where it has no gradient. It returns what those moves could gain, which convexity limits.
+func (j *Judge) settleSteep(c *Certificate, k int) (gain float64) {
+	f, l, g := j.form, &j.form.Levels[k], &j.levels[k].gradient
+	for v, z := range c.Z[:f.N] {
+		force := g.At(v).Value()
+		if j.state[v] == 0 || wrongPart(j.state[v], j.pinnedBy[v], force) == 0 {
+			continue
+		}
+		// The step is so long that only the curvature of f ends it.
+		others, step := force-l.AddProduct(linalg.SumOf(l.Linear[v]), v, c.Z).Value(), j.length/(j.tolerance*g.Terms[v])
+		if balanced, _ := f.Separable.Prox(v, z-step*others, step); math.Abs(balanced-z) <= negligible*j.length {
+			gain += math.Abs(force * (balanced - z))
+			g.High[v], g.Low[v] = 0, 0
+		}
+	}
+	return gain
 }
 
 // measureOwn notes the sizes of level k's own field, while that is all that g holds.

@@ -65,8 +65,19 @@ func Restore(blocks []Block, w, lengths []float64) {
 				continue
 			}
 		}
-		b.Project(part, part)
+		if !b.L1 || !b.holdsL1(part) {
+			b.Project(part, part)
+		}
 	}
+}
+
+// holdsL1 reports whether x is in a 1-norm ball to rounding, where a projection would only disturb its small entries.
+func (b *Block) holdsL1(x []float64) bool {
+	distance := 0.0
+	for j, center := range b.Center {
+		distance += math.Abs(x[j] - center)
+	}
+	return distance <= b.Radius*(1+8*linalg.Rounding)
 }
 
 // slide moves the block's variables, which are within their bounds, towards a level of

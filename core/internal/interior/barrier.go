@@ -28,13 +28,13 @@ type barrier struct {
 
 	// pull weighs, for each unit of complementarity, a proximal term about the origin; it may be empty.
 	// Barriers push for ever: on an unbounded face x would run off, and take the precision with it.
+	// So would the multipliers, where the constraints leave no interior.
 	pull []float64
 }
 
 func newBarrier(n *newton, store *arena.Arena) barrier {
 	b := barrier{newton: n, node: store.Ints(2 * n.nodes)}
-	b.pull = store.Floats(n.form.N)
-	store.Vectors(n.nodes, &b.w, &b.step, &b.weight, &b.excess)
+	store.Vectors(n.nodes, &b.pull, &b.w, &b.step, &b.weight, &b.excess)
 	store.Vectors(2*n.nodes, &b.sign, &b.slack, &b.multiplier, &b.slackStep, &b.multiplierStep, &b.aim, &b.shortfall)
 	return b
 }
@@ -99,6 +99,18 @@ func (b *barrier) start(estimated bool) {
 		}
 		b.addBound(k, 1, value-b.lower[k], product)
 		b.addBound(k, -1, b.upper[k]-value, product)
+	}
+}
+
+// tether sets the pull from the nodes' typical sizes.
+func (b *barrier) tether(t Tether) {
+	b.pull = b.pull[:b.nodes]
+	for k, isRow := range b.isRow {
+		reach := t.Variables * b.typical(k)
+		if isRow {
+			reach = t.Multipliers * b.typical(k)
+		}
+		b.pull[k] = positiveOr(1/(reach*reach), 0)
 	}
 }
 
@@ -193,9 +205,6 @@ func (b *barrier) iterate(sides []int32) float64 {
 func (b *barrier) direction(target float64) bool {
 	accurate := target > 0
 	clear(b.excess)
-	for k, stiffness := range b.pull {
-		b.excess[k] = -target * stiffness * b.w[k]
-	}
 	for i, k := range b.node {
 		b.excess[k] += b.sign[i] * (b.aim[i] - b.multiplier[i]*b.shortfall[i]) / b.slack[i]
 	}
@@ -211,6 +220,9 @@ func (b *barrier) direction(target float64) bool {
 			b.excess[k] += b.w[k]
 			b.step[k] = -b.excess[k] / b.weight[k]
 		}
+	}
+	for k, stiffness := range b.pull {
+		b.step[k] -= target * stiffness * b.w[k]
 	}
 	if accurate && !b.solve(b.step) || !accurate && !b.solveRoughly(b.step) {
 		return false

@@ -60,6 +60,7 @@ type Engine struct {
 	polish     polish
 	work       float64
 	lengths    []float64
+	tether     Tether
 	fineness   float64 // the task's
 	resolution float64 // the share of the terms that the complementarity is compared with
 
@@ -112,7 +113,11 @@ type Task struct {
 	Lengths []float64
 	// Radius, if positive, is by how many lengths the barrier lets x drift.
 	Radius float64
+	Tether Tether
 }
+
+// Tether is, like a task's Radius, by how many times their first size the barrier lets the nodes drift. Zero is no limit.
+type Tether struct{ Variables, Multipliers float64 }
 
 // Start begins a task.
 func (e *Engine) Start(t Task) error {
@@ -120,7 +125,8 @@ func (e *Engine) Start(t Task) error {
 	e.weights[t.Level], e.top, e.affine = 1, t.Level, e.form.Levels[t.Level].Affine
 	copy(e.weights, t.Weights)
 	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
-	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.form.Levels[0].SeemsExact()
+	e.tether = t.Tether
+	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.top <= 1 && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
 	e.fineness = positiveOr(t.Fineness, 1)
 	e.resolution = min(spare*e.fineness, 1)
@@ -245,6 +251,9 @@ func (e *Engine) startBarrier() error {
 	}
 	if e.affine && !b.estimate() {
 		return e.stiffen()
+	}
+	if e.tether != (Tether{}) {
+		b.tether(e.tether)
 	}
 	b.start(e.affine)
 	e.steps, e.idle, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1

@@ -68,6 +68,14 @@ func (n *newton) evaluate(w []float64) {
 	n.primal, n.dual = positiveOr(primal, n.primal), positiveOr(dual, n.dual)
 }
 
+// typical returns the size of w[k] that its kind has.
+func (n *newton) typical(k int) float64 {
+	if n.isRow[k] {
+		return n.dual * n.unit[k]
+	}
+	return n.primal * n.unit[k]
+}
+
 // factor adds a proximal term to D and reports whether K + D could be factored. That term makes
 // the matrix regular where the answer is not unique, and does not shift the answer.
 func (n *newton) factor(w []float64) bool {

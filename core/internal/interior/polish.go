@@ -210,12 +210,13 @@ func (p *polish) measure() error {
 		return err
 	}
 	p.evaluate(p.w)
-	for k, force := range p.force {
+	for k := range p.force {
 		p.residual[k], p.weight[k] = 0, 0
 		if p.dropped[k] != 0 {
 			continue
 		}
-		terms, size := p.terms[k], p.dual
+		p.forgetDrift(k)
+		force, terms, size := p.force[k], p.terms[k], p.dual
 		if p.isRow[k] {
 			target := p.bound(k, float64(p.sides[k]))
 			force, terms, size = force+target+p.remainder[k], linalg.Max(terms, math.Abs(target)), p.primal
@@ -273,7 +274,7 @@ func (p *polish) amend() (changes int) {
 		switch {
 		case p.lower[k] == p.upper[k]:
 		case !p.isRow[k] && side != 0:
-			if float64(side)*force < -allowed {
+			if float64(side)*force < -allowed && !p.isStuck(k) {
 				p.sides[k] = 0
 			}
 		case p.isRow[k] && side == 0:
@@ -300,6 +301,12 @@ func (p *polish) amend() (changes int) {
 		}
 	}
 	return changes
+}
+
+// isStuck reports whether a variable at its bound has so much curvature there, as an
+// entropy has at zero, that Newton's method cannot move it. The judge can tell if it need move.
+func (p *polish) isStuck(k int) bool {
+	return !p.affine && math.Abs(p.force[k]) < leastTerms*p.typical(k)*p.matrix.Values[p.matrix.Diagonal[k]]
 }
 
 func (p *polish) sideOf(k int, value, allowed float64) int32 {

@@ -25,7 +25,10 @@ type restriction struct {
 	// digits are what rounding took from z and Y. Without them a vertex that exact data determine
 	// would miss the rows by an ulp, which no move can mend.
 	digits []float64
+	// drift is by how much the origin is short of the bound of a row that keeps its value.
+	drift  []float64
 	held   []int32 // what the origin does to each node's bounds
+	missed []bool  // by node: it is a soft row that the origin misses
 	// fixedBy is, for a variable that only its own curvature in some level holds, that level plus one.
 	fixedBy []int32
 }
@@ -87,6 +90,7 @@ func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits [
 			level++
 		}
 		k, soft := f.Variables+i, f.Levels[level].Soft.Has(i)
+		s.missed[k] = soft && c.Multipliers[level][i] != 0
 		switch lower, _ := judge.Active(k); {
 		case !judge.Pinned(k, s.top-1):
 			if soft {
@@ -120,7 +124,7 @@ func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits [
 		copy(s.digits[u.multipliers:u.directions], digits[f.Variables:])
 	}
 	for k, held := range s.held {
-		if held == toOrigin {
+		if held == toOrigin || math.Abs(s.digits[k]) > exact*math.Abs(s.origin[k]) {
 			s.digits[k] = 0
 		}
 	}
@@ -189,6 +193,7 @@ func (p *polish) completeDirections(c *certify.Certificate) {
 // loadRestriction narrows the bounds. The rows that keep their values get an offset in twice
 // the working precision, so that the origin meets them exactly however dependent they are.
 func (s *system) loadRestriction() {
+	clear(s.drift)
 	for k, held := range s.held {
 		beyondForm, origin := k >= len(s.form.Lower), s.origin[k]
 		switch {
@@ -217,8 +222,26 @@ func (s *system) loadRestriction() {
 				}
 			}
 			sum.Terms = 0 // the row has the same terms itself
-			s.offset.Set(k, sum)
+			if s.offset.Set(k, sum); !beyondForm && !s.missed[k] && !s.homogeneous && s.tikhonov == 0 {
+				s.drift[k] = min(max(0, s.form.Lower[k]-sum.High-sum.Low), s.form.Upper[k]-sum.High-sum.Low)
+			}
 		}
+	}
+}
+
+// forgetDrift moves row k's target to its bound, if its terms have shrunk so far that the origin's rounding shows.
+func (p *polish) forgetDrift(k int) {
+	drift := p.drift[k]
+	if k >= len(p.form.Lower) && p.isRow[k] && p.terms[k] == 0 && math.Abs(p.force[k])*p.unit[k] < linalg.Roundoff*p.primal {
+		drift = -p.force[k] // only noise at the origin gave this row any terms
+	}
+	if math.Abs(drift) > 12*exact*p.terms[k] {
+		sum := p.offset.At(k).Plus(1, drift)
+		if sum.Terms = 0; math.Abs(sum.Value()) <= linalg.Rounding*math.Abs(drift) {
+			sum = linalg.Sum{}
+		}
+		p.offset.Set(k, sum)
+		p.force[k], p.drift[k] = p.force[k]+drift, 0
 	}
 }
 
@@ -261,6 +284,7 @@ func (s *system) scatter(c *certify.Certificate, w []float64) {
 // active constraints and for what u pins there, and the judge will want them for those of z. Where the
 // two differ, a step from z towards the origin has the right sign, so enough of it is added to d and y.
 func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel, k int) {
+	const apart = 1e-13 // the share of its terms by which the origin must be off a bound
 	f, l := p.form, &p.form.Levels[u.index]
 	d, y, share := c.Directions[k][u.index], c.Multipliers[k], 0.0
 	outweigh := func(applies bool, value, rate float64) {
@@ -274,7 +298,7 @@ func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel, k int) {
 	}
 	f.A.AddTransposed(pull, y)
 	for j, z := range c.Z[:l.Variables] {
-		outweigh(z == f.Lower[j] || z == f.Upper[j], d[j], back[j])
+		outweigh((z == f.Lower[j] || z == f.Upper[j]) && math.Abs(back[j]) > apart*math.Abs(z), d[j], back[j])
 		if node := u.directions + j; p.held[node] != anySign && p.origin[node] != 0 && p.isActive(node) {
 			g := f.Levels[k].AddProduct(linalg.SumOf(pull[j]), j, c.Z)
 			for above, direction := range c.Directions[k] {
@@ -287,9 +311,10 @@ func (p *polish) leanToOrigin(c *certify.Certificate, u upperLevel, k int) {
 		node := u.multipliers + i
 		if p.held[node] == toOrigin && p.isActive(f.Variables+i) {
 			columns, values := f.A.Row(i)
-			outweigh(true, linalg.Sum{}.PlusRow(columns, values, d).Value(), linalg.Sum{}.PlusRow(columns, values, back).Value())
+			slack := linalg.Sum{}.PlusRow(columns, values, back).Value()
+			outweigh(math.Abs(slack) > apart*p.terms[f.Variables+i], linalg.Sum{}.PlusRow(columns, values, d).Value(), slack)
 		}
-		outweigh(p.held[node] != anySign && p.w[node] == 0, y[i], p.origin[node])
+		outweigh(p.held[node] != anySign && math.Abs(p.w[node]) <= 1e-9*math.Abs(p.origin[node]), y[i], p.origin[node])
 	}
 	for j := range l.Variables {
 		d[j] += share * back[j]

@@ -42,6 +42,11 @@ func (p *polish) correct() float64 {
 		return 1
 	}
 	p.factored = true
+	for k, terms := range p.terms {
+		if terms == 0 && p.residual[k] == 0 { // the step's own rounding would swamp the others
+			p.weight[k] *= leastTerms
+		}
+	}
 	linalg.Scale(p.residual, 1/size)
 	copy(p.right, p.residual)
 	p.krylov.Reduce(p, p.step, p.residual, sharp)
@@ -49,7 +54,11 @@ func (p *polish) correct() float64 {
 	if p.literal {
 		left = max(left, p.trulyLeft(p.right))
 	}
-	linalg.Scale(p.step, size)
+	for k, step := range p.step {
+		if p.step[k] = size * step; p.w[k] == 0 && math.Abs(p.step[k]) < leastTerms*p.typical(k) {
+			p.step[k] = 0
+		}
+	}
 	return left * min(size/linalg.Roundoff, 1)
 }
 

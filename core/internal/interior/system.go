@@ -70,7 +70,8 @@ func (s *system) weakNodes() []bool {
 }
 
 func (s *system) allocate(store *arena.Arena) {
-	store.Vectors(s.nodes, &s.lower, &s.upper, &s.unit, &s.origin, &s.digits)
+	store.Vectors(s.nodes, &s.lower, &s.upper, &s.unit, &s.origin, &s.digits, &s.drift)
+	s.missed = make([]bool, len(s.form.Lower))
 	s.offset, s.held, s.fixedBy = linalg.NewSums(s.nodes, store), store.Ints(s.nodes), store.Ints(s.form.Variables)
 }
 
@@ -169,30 +170,90 @@ func (s *system) isFixed(k int) bool {
 	return s.lower[k] == s.upper[k]
 }
 
-// chooseUnits equilibrates K, starting with its curvature at the size of its rows.
+// chooseUnits equilibrates K. That keeps much of the units it starts from, so those owe nothing to the scale of
+// a level or a row: x starts at the size that its curvature gives it, the rows follow x, and the other variables the rows.
 func (s *system) chooseUnits(centered bool, scratch []float64) {
-	curvature := 0.0
-	for j := range s.form.Variables {
-		columns, values := s.matrix.Row(j)
-		for e := 0; e < len(columns) && int(columns[e]) < s.form.Variables && !s.isFixed(j); e++ {
+	f, m, curvature := s.form, &s.matrix, 0.0
+	for j := range f.Variables {
+		columns, values := m.Row(j)
+		for e := 0; e < len(columns) && int(columns[e]) < f.Variables && !s.isFixed(j); e++ {
 			curvature = linalg.Max(curvature, math.Abs(values[e]))
 		}
 	}
+	for i, largest := range f.Largest {
+		if softness := m.Values[m.Diagonal[f.Variables+i]]; softness > 0 {
+			curvature = linalg.Max(curvature, largest*largest/softness)
+		}
+	}
 	root := math.Sqrt(positiveOr(curvature, 1))
-	for k := range s.unit {
+	clear(s.unit)
+	linalg.Fill(s.unit[:f.N], 1/root)
+	for j := 0; j < f.N && !s.affine; j++ {
+		if s.isFixed(j) { // its curvature may have no limit
+			s.unit[j] = 0
+		}
+	}
+	s.follow(true, 2)
+	m.Equilibrate(s.unit, scratch)
+	s.follow(true, 1)
+	s.follow(false, 1)
+	s.follow(true, 1)
+	for _, u := range s.uppers {
+		s.mirrorUnits(u)
+	}
+	for k, unit := range s.unit {
 		switch {
 		case s.isFixed(k):
 			s.unit[k] = 0
 		case s.isRow[k]:
-			s.unit[k] = root
+			s.unit[k] = positiveOr(unit, root)
 		default:
-			s.unit[k] = 1 / root
+			s.unit[k] = positiveOr(unit, 1/root)
 		}
 	}
 	if centered {
-		s.matrix.Center(s.unit)
+		m.Center(s.unit)
 	}
-	s.matrix.Equilibrate(s.unit, scratch)
+	m.Equilibrate(s.unit, scratch)
+}
+
+// follow gives each row, or each variable, that has no unit yet the one in which its
+// entries peak at 1, if it is joined to at least so many nodes that have theirs.
+func (s *system) follow(rows bool, fewest int) {
+	for k := s.form.N; k < len(s.form.Lower); k++ {
+		if s.isRow[k] != rows || s.unit[k] != 0 {
+			continue
+		}
+		columns, values := s.matrix.Row(k)
+		peak, count := math.Sqrt(max(s.matrix.Values[s.matrix.Diagonal[k]], 0)), 0
+		for e, j := range columns {
+			if size := math.Abs(values[e]) * s.unit[j]; size > 0 {
+				peak, count = linalg.Max(peak, size), count+1
+			}
+		}
+		if count >= fewest {
+			s.unit[k] = positiveOr(1/peak, 0)
+		}
+	}
+}
+
+// mirrorUnits gives an upper level's d the units of z, and its Y those of y, in the scale of its H.
+func (s *system) mirrorUnits(u upperLevel) {
+	l, peak := &s.form.Levels[u.index], 0.0
+	for j := range l.Variables {
+		l.EachRow(j, func(columns []int32, values []float64) {
+			for e, v := range columns {
+				peak = linalg.Max(peak, s.unit[j]*math.Abs(values[e])*s.unit[v])
+			}
+		})
+	}
+	peak = positiveOr(peak, 1)
+	for i := range u.directions - u.multipliers {
+		s.unit[u.multipliers+i] = s.unit[s.form.Variables+i] * peak
+	}
+	for j := range l.Variables {
+		s.unit[u.directions+j] = s.unit[j] / peak
+	}
 }
 
 func positiveOr(value, fallback float64) float64 {

@@ -40,6 +40,10 @@ func (p *Problem) LowerBound(w []float64) (float64, error) {
 	}
 	for k, lower := range p.RowLower {
 		i := p.Primal + k
+		// The equilibria are only known to face a point that meets the hard rows.
+		if miss := max(lower+force[i], -force[i]-p.RowUpper[k]); i >= p.Hard && miss > p.Noise[i] {
+			return math.Inf(-1), err
+		}
 		m.Value -= certify.RowGap(-force[i], p.Noise[i], lower, p.RowUpper[k], w[i], p.softness(i))
 	}
 	return m.LowerBound(&p.Model), err
