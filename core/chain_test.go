@@ -283,7 +283,7 @@ func TestChainsDoNotAllocate(t *testing.T) {
 func updatableChain() (core.Problem, map[string]func() error) {
 	g := generic{rng.New(1), 24}
 	center := g.vector(6, -0.1, 0.1)
-	ball, box := built(proj.NewL1Ball(center, 2)), built(proj.NewBox(copiesOf(-1, 18), copiesOf(1, 18)))
+	ball, box := built(proj.NewL1Ball(center, 0.5)), built(proj.NewBox(copiesOf(-1, 18), copiesOf(1, 18)))
 	shared, first, fit := g.rows(), g.task(3, 1), g.task(30, 2)
 	row := g.vector(g.n, -1, 1)
 	clash := built(model.NewViolation(matrix(row, row), []float64{1, -inf}, []float64{inf, -0.5}))
@@ -320,7 +320,7 @@ func updatableChain() (core.Problem, map[string]func() error) {
 		"term's matrix":      values(fit.SetMatrixValues, c.Values()),
 		"term's weights":     values(norm.SetWeights, norm.Weights()),
 		"center":             values(ball.SetCenter, center),
-		"radius":             func() error { return ball.SetRadius(2.002) },
+		"radius":             func() error { return ball.SetRadius(0.5005) },
 	}
 }
 

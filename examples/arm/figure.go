@@ -20,7 +20,7 @@ func figure(history []sample) chart.Figure {
 		path("hand", func(s *sample) r3.Vec { return s.pose.at(hand) }),
 		path("target", func(s *sample) r3.Vec { return s.goal.position }),
 		path("tool tip", func(s *sample) r3.Vec { return s.pose.at(tip) }),
-		{Name: "wall", X: []float64{0, 1}, Y: []float64{wall, wall}, Barrier: true},
+		{Name: "wall", X: []float64{0.2, 1}, Y: []float64{wall, wall}, Barrier: true},
 	}}
 
 	time := series(history, func(s *sample) float64 { return s.time })

@@ -11,7 +11,7 @@ import (
 	"text/tabwriter"
 )
 
-const defaultCap = 700 // t/h
+const defaultCap = 800 // t/h
 
 func main() {
 	limit := flag.Float64("cap", defaultCap, "the cap on emissions, in t/h")
