@@ -23,6 +23,7 @@ test-long: ## Solve thousands of planted problems
 	$(GO) test ./core -run TestPlantedProblems -v -planted 10000 -timeout 1h
 	$(GO) test ./core -run TestPlantedChains -v -chains 10000 -timeout 1h
 	$(GO) test ./core -run TestDifferential -v -differential 100000 -timeout 1h
+	$(GO) test ./core -run TestRestatedChains -v -restated 100000 -timeout 1h
 	$(GO) test ./core -run TestWeakDirections -v -weak 10000 -timeout 1h
 	$(GO) test ./core/internal/activeset -trials 300000 -timeout 1h
 	$(GO) test ./core/internal/pivot -trials 20000 -timeout 1h

@@ -94,3 +94,15 @@ func TestFormatFollowsTheName(t *testing.T) {
 	assert.Greater(t, picture.Width, 2*picture.Height)
 	require.ErrorContains(t, figure.Save("f.jpg"), ".png or .svg")
 }
+
+func TestABarrierIsBlackAndUnmarked(t *testing.T) {
+	draw := func(barrier bool) string {
+		line := Line{Name: "wall", X: []float64{1, 2}, Y: []float64{3, 3}, Barrier: barrier}
+		svg, err := io.ReadAll(save(t, Figure{Panels: [][]Panel{{{Lines: []Line{line}}}}}, "f.svg"))
+		require.NoError(t, err)
+		return string(svg)
+	}
+	const firstColour = "#0072B2"
+	assert.Contains(t, draw(false), firstColour)
+	assert.NotContains(t, draw(true), firstColour)
+}

@@ -47,7 +47,6 @@ func TestEveryKindOfChainOccurs(t *testing.T) {
 			counts["no-objective"]++
 		}
 	}
-	t.Log(counts["unique"], counts["no-freedom"], counts["holds-implicit"], counts["pulls-from-implicit"])
 	for _, word := range strings.Fields(`free nonnegative box simplex box-hyperplane l1-ball ball
 		shared dependent-rows scaled-rows infeasible F=symmetric F=skew F=mixed F=consistent-rows F=conflicting-rows
 		callback-mapping nonlinear-mapping nonlinear-callback-mapping holds-implicit pulls-from-implicit
@@ -111,4 +110,60 @@ func claim(c Chain, status core.Status) *core.Result {
 		result.Violation = max(result.Violation, row.miss())
 	}
 	return result
+}
+
+// Right multipliers and rays are not planted, so these come from the solver. The forgeries are wrong whatever it gives.
+func TestTheJudgeRefusesForgedMultipliersAndRays(t *testing.T) {
+	var smooth, kinked, rays, shifted, refused int
+	for seed := range uint64(400) {
+		c := GenerateChain(seed)
+		if c.Problem.Shared == nil || len(c.X) > 20 || c.BestEffort {
+			continue
+		}
+		result := must(core.Solve(c.Problem, core.Options{MaxIterations: 300}))
+		if c.Judge(result) != nil {
+			continue // the solver's own tests report it
+		}
+		if result.Status == core.Infeasible {
+			rays++
+			require.Error(t, c.judgeRay(make(vector, len(result.FarkasRay))), c.Name)
+			require.Error(t, c.judgeRay(vector(result.FarkasRay).scaled(-1)), c.Name)
+			// x* meets all rows but the one that contradicts them.
+			for i, row := range c.rowsAt(c.Problem.Shared, c.X) {
+				if row.miss() > 0 {
+					result.FarkasRay[i] = 0
+				}
+			}
+			require.Error(t, c.Judge(result), c.Name)
+		}
+		if result.Status != core.Solved || len(c.links) == 0 || c.links[0].steep {
+			continue
+		}
+		for i, row := range c.rowsAt(c.Problem.Shared, c.X) {
+			if row.plain.largest() == 0 {
+				continue
+			}
+			forged := vector(result.Multipliers).plus(4*c.links[0].unit/row.plain.largest(), axis(len(result.Multipliers), i))
+			err := c.judgeMultipliers(result.X, forged)
+			if row.value < row.upper && forged[i] > 0 {
+				require.ErrorContains(t, err, "from that bound", c.Name)
+			} else if shifted++; err != nil { // or else the multipliers are not unique
+				refused++
+				if c.links[0].kinks != nil {
+					kinked++
+				} else {
+					smooth++
+				}
+			}
+		}
+	}
+	assert.Greater(t, min(smooth, kinked, rays), 5)
+	assert.Greater(t, 4*refused, 3*shifted)
+}
+
+func TestNonnegativeResidual(t *testing.T) {
+	columns := []vector{{1, 0, 0}, {1, 1, 0}, {2, 2, 0}, {3, 1, 0}}
+	for _, c := range [][2]vector{{{5, 1, 0}, {0, 0, 0}}, {{0, 2, 1}, {-1, 1, 1}}, {{1, -1, 0}, {0, -1, 0}}, {{-1, 0, 0}, {-1, 0, 0}}} {
+		assert.InDeltaSlice(t, c[1], nonnegativeResidual(columns, c[0]), 1e-14)
+	}
 }

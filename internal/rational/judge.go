@@ -27,7 +27,7 @@ var ErrUncertified = errors.New("the verdict is not certified")
 func (c Case) Judge(result *core.Result) error {
 	p, a := c.Problem, c.Answer
 	verdict := slices.Contains([]core.Status{
-		core.Solved, core.NoEquilibrium, core.Unbounded, core.NotMonotone, core.Failed,
+		core.Solved, core.NoEquilibrium, core.Unbounded, core.Infeasible, core.NotMonotone, core.Failed,
 	}, result.Status)
 	switch {
 	case verdict && result.Status != a.Status:
