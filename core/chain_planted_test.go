@@ -82,27 +82,31 @@ func saveChain(t *testing.T, c planted.Chain, outcome string, seed uint64) {
 
 // The answers of a chain with a level left out, or with two swapped, are the wrong points that a faulty solver would give.
 func TestTheLevelsOfPlantedChainsMatter(t *testing.T) {
-	var dropped, swapped struct{ cases, refused int }
-	for _, c := range promisedChains(60, hasPriorities) {
-		refused := func(priorities []core.Objective) int {
+	type count struct{ cases, changed int }
+	var dropped, swapped count
+	for _, c := range promisedChains(40, hasPriorities) {
+		try := func(priorities []core.Objective, count *count) {
 			problem := c.Problem
 			problem.Priorities = priorities
-			if c.JudgePoint(built(core.Solve(problem, core.Options{MaxIterations: contractLimit})).X, false) != nil {
-				return 1
+			result := built(core.Solve(problem, core.Options{MaxIterations: 200}))
+			if result.Status != core.Solved && result.Status != core.Unbounded {
+				return // a point that was not finished shows nothing
 			}
-			return 0
+			if count.cases++; result.Status == core.Unbounded || c.JudgePoint(result.X, false) != nil {
+				count.changed++
+			}
 		}
 		for k := range c.Problem.Priorities {
-			dropped.cases++
-			dropped.refused += refused(slices.Delete(slices.Clone(c.Problem.Priorities), k, k+1))
-			if order := slices.Clone(c.Problem.Priorities); k > 0 {
-				order[k-1], order[k] = order[k], order[k-1]
-				swapped.cases++
-				swapped.refused += refused(order)
+			try(slices.Delete(slices.Clone(c.Problem.Priorities), k, k+1), &dropped)
+			for j := range k {
+				order := slices.Clone(c.Problem.Priorities)
+				order[j], order[k] = order[k], order[j]
+				try(order, &swapped)
 			}
 		}
 	}
 	t.Logf("dropped: %+v, swapped: %+v", dropped, swapped)
-	assert.Greater(t, 3*dropped.refused, 2*dropped.cases)
-	assert.Greater(t, 2*swapped.refused, swapped.cases)
+	assert.Greater(t, min(dropped.cases, swapped.cases), 50)
+	assert.Greater(t, 3*dropped.changed, 2*dropped.cases)
+	assert.Greater(t, 2*swapped.changed, swapped.cases)
 }
