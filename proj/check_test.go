@@ -26,6 +26,8 @@ func TestConstructorsNameTheFault(t *testing.T) {
 		"total: must be":                    fault(proj.NewSimplex(2, -1)),
 		"center[1]: +Inf":                   fault(proj.NewBall(floats{0, inf}, 1)),
 		"radius: must be":                   fault(proj.NewBall(zeros, nan)),
+		"center[0]: NaN":                    fault(proj.NewL1Ball(floats{nan, 0}, 1)),
+		"1e300 (it is -2)":                  fault(proj.NewL1Ball(zeros, -2)),
 		"normal[0]: NaN":                    fault(proj.NewHalfspace(floats{nan}, 0)),
 		"the normal is zero":                fault(proj.NewHalfspace(zeros, -1)),
 		"too large for the normal":          fault(proj.NewHalfspace(floats{1e-300}, -1e20)),
@@ -54,6 +56,7 @@ func TestUpdates(t *testing.T) {
 	box := must(proj.NewBox(zeros, ones))
 	simplex := must(proj.NewSimplex(2, 1))
 	ball := must(proj.NewBall(zeros, 1))
+	diamond := must(proj.NewL1Ball(zeros, 1))
 	halfspace := must(proj.NewHalfspace(twos, 1))
 	plane := must(proj.NewBoxHyperplane(zeros, ones, twos, 1))
 	noHalfspace, noPlane := must(proj.NewHalfspace(zeros, 0)), must(proj.NewBoxHyperplane(zeros, ones, zeros, 0))
@@ -78,6 +81,11 @@ func TestUpdates(t *testing.T) {
 		{ball, func() error { return ball.SetRadius(-1) }, nil},
 		{ball, func() error { return ball.SetCenter(bad) }, nil},
 		{ball, func() error { return ball.SetCenter(short) }, nil},
+		{diamond, func() error { return diamond.SetRadius(2) }, ones},
+		{diamond, func() error { return diamond.SetCenter(first) }, floats{1.5, 1.5}},
+		{diamond, func() error { return diamond.SetRadius(nan) }, nil},
+		{diamond, func() error { return diamond.SetCenter(bad) }, nil},
+		{diamond, func() error { return diamond.SetCenter(short) }, nil},
 		{halfspace, func() error { return halfspace.SetOffset(4) }, ones},
 		{halfspace, func() error { return halfspace.SetOffset(-inf) }, nil},
 		{halfspace, func() error { return halfspace.SetNormal(first) }, floats{4, 9}},

@@ -86,3 +86,26 @@ kinks:
 	}
 	return best
 }
+
+// exactL1Projection sorts the distances from the center. The amount by which they all
+// shrink is the greatest (sum of the k largest − radius)/k, or zero inside the ball.
+func exactL1Projection(center []float64, radius float64, z []float64) []float64 {
+	distances := make([]*big.Rat, len(z))
+	for i := range z {
+		distances[i] = new(big.Rat).Abs(minus(rational(z[i]), rational(center[i])))
+	}
+	shrink, excess := rational(0), rational(-radius)
+	for k, distance := range slices.SortedFunc(slices.Values(distances), func(a, b *big.Rat) int { return b.Cmp(a) }) {
+		excess = plus(excess, distance)
+		if share := over(excess, rational(float64(k+1))); share.Cmp(shrink) > 0 {
+			shrink = share
+		}
+	}
+	x := slices.Clone(center)
+	for i, distance := range distances {
+		if left := minus(distance, shrink); left.Sign() > 0 {
+			x[i], _ = plus(rational(center[i]), times(left, rational(math.Copysign(1, z[i]-center[i])))).Float64()
+		}
+	}
+	return x
+}

@@ -40,7 +40,9 @@ func (b *L1Ball) Project(dst, z []float64) {
 		return
 	}
 	// Newton's method on a convex, piecewise linear sum: each step drops an entry or is the last.
-	kept := radius // of the largest distance
+	// What is kept of the largest distance is at most that distance and the radius, rounding or not.
+	most := min(largest, radius)
+	kept := most
 	for before := len(z) + 1; ; {
 		sum, count := 0.0, 0
 		for j, c := range center {
@@ -51,7 +53,7 @@ func (b *L1Ball) Project(dst, z []float64) {
 		if count == 0 {
 			break
 		}
-		if kept -= (sum - radius) / float64(count); count >= before {
+		if kept = min(kept-(sum-radius)/float64(count), most); count >= before {
 			break
 		}
 		before = count
