@@ -31,26 +31,26 @@ func CheckAllocations(problem core.Problem, options Options) error {
 	var faults []error
 	for i, set := range s.Blocks {
 		start, end := s.layout.Span(i)
-		faults = append(faults, allocations(fmt.Sprintf("blocks[%d]", i), outside, func(z []float64) error {
+		faults = append(faults, within(fmt.Sprintf("blocks[%d]", i), allocations(outside, func(z []float64) error {
 			useSet(set, dst[start:end], z[start:end])
 			return nil
-		}))
+		})))
 	}
 	if s.Mapping != nil {
-		faults = append(faults, allocations("mapping", inside, func(x []float64) error { return s.Mapping.Evaluate(dst, x) }))
+		faults = append(faults, within("mapping", allocations(inside, func(x []float64) error { return s.Mapping.Evaluate(dst, x) })))
 	}
-	if s.Objective != nil {
-		faults = append(faults, allocations("objective", inside, func(x []float64) error {
-			_, err := s.Objective.Value(x)
-			return errors.Join(err, s.Objective.Gradient(dst, x))
-		}))
-	}
-	faults = append(faults, allocations("evaluation by blocks", inside, func(x []float64) error { return w.visit(dst, x) }))
+	faults = append(faults, s.eachObjective(func(f core.Objective) error {
+		return allocations(inside, func(x []float64) error {
+			_, err := f.Value(x)
+			return errors.Join(err, f.Gradient(dst, x))
+		})
+	}))
+	faults = append(faults, within("evaluation by blocks", allocations(inside, func(x []float64) error { return w.visit(dst, x) })))
 	return errors.Join(faults...)
 }
 
 // allocations counts over all points together, so that a rare path shows too.
-func allocations(part string, points [][]float64, use func(x []float64) error) error {
+func allocations(points [][]float64, use func(x []float64) error) error {
 	// The count is a mean, rounded down, which forgives a stray allocation by the runtime.
 	const runs = 5
 	var failure error
@@ -62,7 +62,7 @@ func allocations(part string, points [][]float64, use func(x []float64) error) e
 	if failure == nil && count > 0 {
 		failure = fmt.Errorf("allocates: %g times at %d points", count, len(points))
 	}
-	return within(part, failure)
+	return failure
 }
 
 func useSet(set proj.Set, dst, z []float64) {

@@ -138,7 +138,7 @@ func (w *walk) compareGradient() error {
 	const directions = 10
 	for range directions {
 		for _, y := range w.approach(w.x) {
-			if w.supports(other, w.x, y) != nil {
+			if w.supports(w.Objective, other, w.x, y) != nil {
 				return mismatch
 			}
 		}

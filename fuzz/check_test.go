@@ -10,11 +10,13 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/fuzz"
 	"github.com/equisel/equisel/internal/planted"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
+	"github.com/equisel/equisel/rng"
 )
 
 // FuzzBuiltInParts holds every built-in set and model to the checks, and so also
@@ -29,6 +31,41 @@ func FuzzBuiltInParts(f *testing.F) {
 			t.Skip("the checks take one scale for all variables")
 		}
 		require.NoError(t, fuzz.Check(c.Problem, fuzz.Options{Seed: seed, Trials: 10}), c.Name)
+	})
+}
+
+// FuzzViolationsAndSums makes a sum of a planted objective, tracked or not, and of random soft rows.
+func FuzzViolationsAndSums(f *testing.F) {
+	for seed := range uint64(40) {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, seed uint64) {
+		c := planted.Generate(seed)
+		if strings.Contains(c.Name, "mixed-units") {
+			t.Skip("the checks take one scale for all variables")
+		}
+		problem, random := c.Problem, rng.New(seed)
+		n, count := problem.Size(), random.Index(9)
+		values, lower, upper := make([]float64, count*n), make([]float64, count), make([]float64, count)
+		for k := range values {
+			values[k] = float64(random.Index(5) - 2)
+		}
+		for i := range lower {
+			bound, room := 4*random.Float64()-2, []float64{0, 1, math.Inf(1)}
+			lower[i], upper[i] = bound-room[random.Index(3)], bound+room[random.Index(3)]
+		}
+		a, err := blocks.NewDense(count, n, values)
+		require.NoError(t, err)
+		violation, err := model.NewViolation(a, lower, upper)
+		require.NoError(t, err)
+		terms := []core.Objective{violation}
+		if problem.Objective != nil {
+			terms = append(terms, problem.Objective)
+		}
+		problem.Priorities = []core.Objective{violation}
+		problem.Objective, err = model.NewSum(n, terms...)
+		require.NoError(t, err)
+		require.NoError(t, fuzz.Check(problem, fuzz.Options{Seed: seed, Trials: 10}), c.Name)
 	})
 }
 
@@ -95,6 +132,7 @@ func TestFaultySetsAreCaught(t *testing.T) {
 		{"outside the described", misdescribed{description: proj.Description{Lower: zeros, Upper: ones, Normal: ones, High: 1}}},
 		{"outside the described", misdescribed{description: proj.Description{Lower: zeros, Upper: ones, Center: zeros, Radius: 1}}},
 		{"outside the described", misdescribed{description: proj.Description{Lower: zeros, Upper: ones, Cone: true}}},
+		{"outside the described", misdescribed{description: proj.Description{Lower: zeros, Upper: ones, Center: zeros, Radius: 1.5, L1: true}}},
 		{"ProjectFrom differs", staleWarmStart{}},
 		{"does not attain", fixedMinimizer{bias: -1}},
 		{"outside the set", fixedMinimizer{entry: 2}},
@@ -199,6 +237,14 @@ func TestFaultyModelsAreCaught(t *testing.T) {
 		problem.Mapping, problem.Objective = c.mapping, c.objective
 		assert.ErrorContains(t, c.check(problem, fuzz.Options{}), c.fault)
 		assert.ErrorContains(t, fuzz.Check(problem, fuzz.Options{}), c.fault)
+	}
+	for fault, priority := range map[string]core.Objective{
+		"priorities[1]: the gradient is wrong": separable(math.Sin, math.Cos),
+		"priorities[1]: allocates":             separable(halfSquare, leaky),
+		"priorities[1]: missing":               nil,
+	} {
+		problem := core.Problem{Blocks: []proj.Set{proj.Free(4)}, Priorities: []core.Objective{bowl, priority}}
+		assert.ErrorContains(t, fuzz.Check(problem, fuzz.Options{}), fault)
 	}
 	assert.ErrorContains(t, fuzz.Check(core.Problem{Blocks: []proj.Set{entrywise(leaky)}}, fuzz.Options{}), "blocks[0]: allocates")
 }

@@ -103,6 +103,13 @@ func (c *projectionCheck) arrow(from, to []float64) []float64 {
 
 func length(x []float64) float64 { return math.Sqrt(asm.Dot(x, x)) }
 
+func oneNorm(x []float64) (sum float64) {
+	for _, entry := range x {
+		sum += math.Abs(entry)
+	}
+	return sum
+}
+
 func (c *projectionCheck) contract() string {
 	x := slices.Clone(c.z)
 	if c.set.Project(x, x); !c.near(x, c.p) {
@@ -147,7 +154,11 @@ func (c *projectionCheck) description() string {
 		inside = inside && d.Low/unit/c.scale-slack <= level && level <= d.High/unit/c.scale+slack
 	}
 	if d.Center != nil {
-		inside = inside && length(c.arrow(d.Center, c.p)) <= d.Radius/c.scale+c.tolerance
+		norm := length
+		if d.L1 {
+			norm = oneNorm
+		}
+		inside = inside && norm(c.arrow(d.Center, c.p)) <= d.Radius/c.scale+c.tolerance
 	}
 	if d.Cone {
 		inside = inside && length(x[1:]) <= x[0]+c.tolerance

@@ -121,6 +121,12 @@ func FuzzBall(f *testing.F) {
 	})
 }
 
+func FuzzL1Ball(f *testing.F) {
+	fuzzSet(f, func(d *setData) (proj.Set, error) {
+		return proj.NewL1Ball(d.vector(d.scale), math.Abs(d.number())*d.scale)
+	})
+}
+
 func FuzzHalfspace(f *testing.F) {
 	fuzzSet(f, func(d *setData) (proj.Set, error) {
 		normal := d.normal()

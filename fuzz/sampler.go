@@ -42,8 +42,27 @@ func newSampler(problem core.Problem, options Options) (*sampler, error) {
 	if len(problem.Start) != layout.Size() || !finite(problem.Start...) {
 		return nil, fmt.Errorf("start: want a finite number for each of the %d variables", layout.Size())
 	}
-	err = errors.Join(within("mapping", fits(problem.Mapping, problem)), within("objective", fits(problem.Objective, problem)))
-	return &sampler{problem, options, layout, rng.New(options.Seed)}, err
+	s := &sampler{problem, options, layout, rng.New(options.Seed)}
+	return s, errors.Join(
+		within("shared", fits(problem.Shared, problem)),
+		within("mapping", fits(problem.Mapping, problem)),
+		s.eachObjective(func(f core.Objective) error { return fits(f, problem) }),
+	)
+}
+
+// eachObjective checks the priorities and the objective, and names those at fault.
+func (s *sampler) eachObjective(check func(f core.Objective) error) error {
+	var faults []error
+	for k, priority := range s.Priorities {
+		if priority == nil {
+			return fmt.Errorf("priorities[%d]: missing", k)
+		}
+		faults = append(faults, within(fmt.Sprintf("priorities[%d]", k), check(priority)))
+	}
+	if s.Objective != nil {
+		faults = append(faults, within("objective", check(s.Objective)))
+	}
+	return errors.Join(faults...)
 }
 
 func fits(model any, problem core.Problem) error {

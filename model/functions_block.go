@@ -24,6 +24,17 @@ func (f *functions) addGradientBlock(dst []float64, weight float64, i int, x []f
 	return nil
 }
 
+// sumGradientBlock sets dst to one block of the sum of all the gradients.
+func (f *functions) sumGradientBlock(dst, x []float64, first int) error {
+	clear(dst)
+	for i := range f.list {
+		if err := f.addGradientBlock(dst, 1, i, x, first); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // EvaluateBlock implements [core.BlockMapping]. It asks only the block's own player.
 func (g *Game) EvaluateBlock(dst, x []float64, first int) error {
 	i := sort.Search(len(g.players), func(i int) bool {
@@ -50,13 +61,7 @@ func (g *Game) EvaluateBlock(dst, x []float64, first int) error {
 }
 
 func (u utilitarian) GradientBlock(dst, x []float64, first int) error {
-	clear(dst)
-	for i := range u.list {
-		if err := u.addGradientBlock(dst, 1, i, x, first); err != nil {
-			return err
-		}
-	}
-	return nil
+	return u.sumGradientBlock(dst, x, first)
 }
 
 func (e egalitarian) GradientBlock(dst, x []float64, first int) error {

@@ -107,6 +107,9 @@ func samples() map[string]any {
 		all[storage+" constraints"] = constraints
 		all[storage+" program"] = must(model.NewProgram(sampleSize, constraints, bowl, entropy))
 		all[storage+" max affine"] = must(model.NewMaxAffine(a, uniform(sampleRows, 0, 1)))
+		violation := must(model.NewViolation(a, uniform(sampleRows, 0, 1.2), uniform(sampleRows, 1.2, 2)))
+		all[storage+" violation"] = violation
+		all[storage+" sum"] = must(model.NewSum(sampleSize, violation, must(model.NewSum(sampleSize, bowl, entropy))))
 		all[storage+" congestion"] = must(model.NewCongestion(a, cubicCost))
 	}
 	for storage, p := range stored(sampleGram()) {

@@ -34,6 +34,11 @@ func TestConstructorsNameTheFault(t *testing.T) {
 		"upper[1]: NaN":                     failure(model.NewConstraints(identity, vector{0, 0}, vector{1, nan})),
 		"they have 1 and 1 for 2 rows":      failure(model.NewConstraints(identity, one, one)),
 
+		"lower[0]: 3 is above upper[0] = 1": failure(model.NewViolation(identity, vector{3, 0}, vector{1, 1})),
+		"terms: a sum needs at least one":   failure(model.NewSum(2)),
+		"terms[1]: missing":                 failure(model.NewSum(2, game.TotalCost(), nil)),
+		"size: 0 is not positive":           failure(model.NewSum(0, game.TotalCost())),
+
 		"only one triangle":                       withMatrix(vector{2, 1}, vector{0, 2}),
 		"entry [0][1] is 1 but [1][0] is 3":       withMatrix(vector{9, 1}, vector{3, 9}),
 		"not convex: the diagonal entry [1][1]":   withMatrix(vector{1, 0}, vector{0, -1e-12}),
