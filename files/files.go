@@ -50,7 +50,7 @@ func Read(r io.Reader, name string) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	file.Warnings = append(file.Warnings, warnings.About(file.Problem.Objective)...)
+	file.Warnings = append(file.Warnings, warnings.About(file.Problem.Objective, file.Problem.Priorities...)...)
 	return file, nil
 }
 

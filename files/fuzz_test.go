@@ -70,6 +70,11 @@ func FuzzProblemFile(f *testing.F) {
 		"objective":{"type":"max_affine","matrix":[[1,2]],"offset":[0]},"start":[1,2,]} // a note`)
 	f.Add(`{"version":1,"blocks":[{"set":"simplex","size":2,"total":1}],"objective":{"type":"entropy"}}`)
 	f.Add(`{"version":1,"blocks":[{"set":"second_order_cone","size":2}],"objective":{"type":"l1","weights":[1,2]}}`)
+	f.Add(`{"version":1,"blocks":[{"set":"l1_ball","center":[0,1],"radius":2}],"shared":{"matrix":[[1,1]],"lower":[null],"upper":[1]},
+		"priorities":[{"type":"violation","matrix":[[1,0]],"lower":[3],"upper":[3]},{"type":"l1","weights":[1,2]}]}`)
+	f.Add(`{"version":1,"blocks":[{"set":"nonnegative","size":2}],
+		"shared":{"matrix":{"shape":[2,2],"row":[0,1],"col":[1,1],"value":[1,1]},"lower":[2,0],"upper":[3,1]},
+		"objective":{"type":"sum","terms":[{"type":"entropy"},{"type":"sum","terms":[{"type":"quadratic","diagonal":[1,0]}]}]}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		accepted := readAndStep(t, text)
 		var indented bytes.Buffer

@@ -12,11 +12,16 @@ import (
 // all of a machine's memory. It is ten times the largest problem that is measured.
 const maxDeclared = 10_000_000
 
+// maxObjectiveEntries limits the objectives, priorities and terms of sums times the variables,
+// for the same reason: one that takes a few letters to write holds whole vectors.
+const maxObjectiveEntries = 5 * maxDeclared
+
 // draft is a file as far as it has been read.
 type draft struct {
 	File
-	variables int
-	openSums  int // how many sums are being read, one inside another
+	variables  int
+	objectives int // how many have been begun
+	openSums   int // how many sums are being read, one inside another
 }
 
 func parseJSON(text string) (*File, error) {
@@ -47,7 +52,7 @@ func parseJSON(text string) (*File, error) {
 		file.Problem.Priorities = file.readObjectives(root, "priorities")
 	}
 	if root.has("objective") {
-		file.Problem.Objective = choose(root.child("objective", root.get("objective")), "type", objectives, &file)
+		file.Problem.Objective = file.readObjective(root.child("objective", root.get("objective")))
 	}
 	if err != nil {
 		return nil, err

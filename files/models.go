@@ -61,16 +61,21 @@ func readViolation(o *object, file *draft) (core.Objective, error) {
 
 func (d *draft) readShared(o *object) {
 	o.allow(rowFields...)
-	if rows, err := readRows(o, d, model.NewConstraints); err != nil {
-		o.fail("", "%v", err)
-	} else {
-		d.Problem.Shared = rows
+	d.Problem.Shared = kind[core.RowMapping]{rowFields, func(o *object, file *draft) (core.RowMapping, error) {
+		return readRows(o, file, model.NewConstraints)
+	}}.read(o, d)
+}
+
+func (d *draft) readObjective(o *object) core.Objective {
+	if d.objectives++; d.objectives > max(1, maxObjectiveEntries/max(1, d.variables)) {
+		o.fail("", "is objective number %d on %d variables, and their product is limited to %d", d.objectives, d.variables, maxObjectiveEntries)
 	}
+	return choose(o, "type", objectives, d)
 }
 
 func (d *draft) readObjectives(o *object, key string) (list []core.Objective) {
 	o.each(key, o.get(key), func(i int, item string) {
-		list = append(list, choose(o.child(fmt.Sprintf("%s[%d]", key, i), item), "type", objectives, d))
+		list = append(list, d.readObjective(o.child(fmt.Sprintf("%s[%d]", key, i), item)))
 	})
 	return list
 }
@@ -81,7 +86,9 @@ func readSum(o *object, file *draft) (core.Objective, error) {
 	}
 	file.openSums++
 	terms := file.readObjectives(o, "terms")
-	file.openSums--
+	if file.openSums--; o.failed() {
+		return nil, *o.err
+	}
 	return model.NewSum(file.variables, terms...)
 }
 

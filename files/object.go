@@ -169,7 +169,7 @@ type kind[T any] struct {
 }
 
 // choose builds the kind of object that the field tag names.
-func choose[T any](o *object, tag string, kinds map[string]kind[T], soFar *draft) (built T) {
+func choose[T any](o *object, tag string, kinds map[string]kind[T], soFar *draft) T {
 	if o.members[tag] == "" { // perhaps it is misspelt
 		known := []string{tag}
 		for _, k := range kinds {
@@ -184,14 +184,19 @@ func choose[T any](o *object, tag string, kinds map[string]kind[T], soFar *draft
 		o.fail(tag, "%s is none of %s", textfile.Quote(name), strings.Join(slices.Sorted(maps.Keys(kinds)), ", "))
 	}
 	o.allow(append([]string{tag}, chosen.fields...)...)
+	return chosen.read(o, soFar)
+}
+
+// read builds an object of this kind, unless the file has already failed.
+func (k kind[T]) read(o *object, soFar *draft) (built T) {
 	if o.failed() {
 		return built
 	}
-	built, err := chosen.build(o, soFar)
+	built, err := k.build(o, soFar)
 	if err != nil && !o.failed() {
 		// A constructor's message usually begins with the field at fault.
 		separator := ": "
-		if slices.ContainsFunc(chosen.fields, func(field string) bool { return strings.HasPrefix(err.Error(), field) }) {
+		if slices.ContainsFunc(k.fields, func(field string) bool { return strings.HasPrefix(err.Error(), field) }) {
 			separator = "."
 		}
 		*o.err = fmt.Errorf("%s%s%w", o.path, separator, err)

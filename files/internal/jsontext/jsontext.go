@@ -13,7 +13,7 @@ import (
 	"github.com/equisel/equisel/internal/textfile"
 )
 
-// maxDepth bounds the scanner's recursion. The format itself nests four deep.
+// maxDepth bounds the scanner's recursion. The format itself nests 21 deep, with the deepest sum in a priority.
 const maxDepth = 32
 
 type scanner struct {
