@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/proj"
 )
 
 // refreshSweeps is how often a block moves, on average, between two refreshes of the
@@ -20,11 +21,16 @@ type blockModels struct {
 	refreshEvery, untilRefresh int64     // in moves
 }
 
+// withoutModels returns the part of blockModels that depends on the blocks alone.
+func withoutModels(sets []proj.Set, store *arena.Arena) blockModels {
+	return blockModels{before: store.Floats(largestBlock(sets)), refreshEvery: refreshSweeps * int64(len(sets))}
+}
+
 func newBlockModels(problem Problem, store *arena.Arena) (blockModels, error) {
-	m := blockModels{
-		before:       store.Floats(largestBlock(problem.Blocks)),
-		refreshEvery: refreshSweeps * int64(len(problem.Blocks)),
+	if saddle, ok := problem.Mapping.(*saddle); ok {
+		return saddle.blockModels(problem, store)
 	}
+	m := withoutModels(problem.Blocks, store)
 	var mapping, objective any = problem.Mapping, problem.Objective
 	var shared Tracker
 	if tracked, ok := mapping.(Tracked); ok {

@@ -1,7 +1,7 @@
 package core
 
 import (
-	"errors"
+	"math"
 
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/proj"
@@ -19,20 +19,17 @@ type iteration interface {
 	point(dst []float64)
 	// regularization returns the current η.
 	regularization() float64
+	// meanRegularization returns the η that the answer belongs to: for an average, the same average of ηₖ.
+	meanRegularization() float64
 	// stride returns how many iterations take a few microseconds, and at least 1.
 	stride() int
 }
 
 func newIteration(problem Problem, options Options, store *arena.Arena) (iteration, error) {
-	if err := options.Schedule.check(); err != nil {
-		return nil, err
-	}
-	switch problem = problem.withModels(); {
-	case options.Method == ARBIRG:
+	switch problem = problem.withModels(); options.Method {
+	case ARBIRG:
 		return newARBIRG(problem, options, store)
-	case options.BlockWeights != nil:
-		return nil, errors.New("block weights: only arb-irg draws blocks")
-	case options.Method == AIRG:
+	case AIRG:
 		return newAIRG(problem, options, store), nil
 	default:
 		return newSR(problem, options, store), nil
@@ -47,25 +44,44 @@ type scheduler struct {
 	scale   *scaleProbe // nil if nothing is left to derive
 	failure error       // from the probe, and reported by the first advance
 
+	saddle      *saddle // the mapping, if it is one
+	probability float64
+
 	strideLength int
 }
 
 // newScheduler is for a method that updates size variables in an iteration,
 // each with at most the given probability.
 func newScheduler(problem Problem, given Schedule, size int, probability float64, store *arena.Arena) scheduler {
-	s := scheduler{sequences: newSequences(store), problem: problem, given: given, strideLength: strideFor(problem, size)}
+	s := scheduler{sequences: newSequences(store), problem: problem, given: given, probability: probability, strideLength: strideFor(problem, size)}
+	if s.saddle, _ = problem.Mapping.(*saddle); s.saddle != nil {
+		problem = s.saddle.primal // the schedule suits x, and the multipliers are scaled to suit the schedule
+	}
 	if given.Gamma0 == 0 || given.Eta0 == 0 || given.A == 0 {
 		s.scale = newScaleProbe(problem, probability, store)
 	}
 	return s
 }
 
+// restart also sets the multipliers that follow x, if there are any.
 func (s *scheduler) restart(x []float64) {
 	schedule := s.given.withExponents(BoundedSchedule())
 	if s.scale != nil {
-		schedule, s.failure = s.scale.complete(s.given, x)
+		schedule, s.failure = s.scale.complete(s.given, x[:s.scale.space.N])
 	}
 	s.sequences.restart(schedule)
+	if s.saddle != nil {
+		s.saddle.restart(x, schedule.Gamma0*math.Sqrt(s.probability), schedule.Eta0)
+	}
+}
+
+// meanRegularization takes the sums of the weights γₖ^r, and of γₖ^r·ηₖ, as integrals.
+func (s *scheduler) meanRegularization() float64 {
+	sum := func(exponent float64) float64 {
+		return (math.Pow(float64(s.k)+1.5, 1-exponent) - math.Pow(0.5, 1-exponent)) / (1 - exponent)
+	}
+	weight := s.schedule.A * s.schedule.R
+	return s.schedule.Eta0 * sum(weight+s.schedule.B) / sum(weight)
 }
 
 func (s *scheduler) stride() int { return s.strideLength }
@@ -78,22 +94,25 @@ const (
 )
 
 func strideFor(problem Problem, size int) int {
-	mapping, mappingKnown := problem.Mapping.(Metered)
-	objective, objectiveKnown := problem.Objective.(Metered)
-	if !mappingKnown || !objectiveKnown {
-		return 1
-	}
 	for _, set := range problem.Blocks {
 		if _, builtIn := set.(proj.Described); !builtIn {
 			return 1
 		}
 	}
 	blocks := max(1, float64(size)/float64(problem.Size())*float64(len(problem.Blocks)))
-	work := mapping.BlockWork(size) + objective.BlockWork(size) + blockWork*blocks + variableWork*float64(size)
+	work := workOf(problem.Mapping, size) + workOf(problem.Objective, size) + blockWork*blocks + variableWork*float64(size)
 	if !(work > 0 && work < strideWork) {
 		return 1
 	}
 	return int(strideWork / max(work, blockWork))
+}
+
+// workOf returns the cost of a block of a mapping or an objective, or +Inf if it does not say.
+func workOf(model any, size int) float64 {
+	if metered, ok := model.(Metered); ok {
+		return metered.BlockWork(size)
+	}
+	return math.Inf(1)
 }
 
 func largestBlock(sets []proj.Set) int {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -18,20 +19,30 @@ type blockSampler struct {
 	largestProbability float64
 }
 
+func checkBlockWeights(options Options, count int) error {
+	switch weights := options.BlockWeights; {
+	case weights == nil:
+	case options.Method != ARBIRG:
+		return errors.New("block weights: only arb-irg draws blocks")
+	case len(weights) != count:
+		return fmt.Errorf("block weights: %d entries for %d blocks", len(weights), count)
+	}
+	for i, weight := range options.BlockWeights {
+		if !(weight > 0) || math.IsInf(weight, 1) {
+			return fmt.Errorf("block weights[%d]: %g is not positive and finite, but every block must be drawn", i, weight)
+		}
+	}
+	return nil
+}
+
 func newBlockSampler(count int, options Options, store *arena.Arena) (blockSampler, error) {
 	s := blockSampler{seed: options.Seed, count: count, largestProbability: 1 / float64(count)}
 	weights := options.BlockWeights
 	if weights == nil {
 		return s, nil
 	}
-	if len(weights) != count {
-		return s, fmt.Errorf("block weights: %d entries for %d blocks", len(weights), count)
-	}
 	largest, total := slices.Max(weights), 0.0
-	for i, weight := range weights {
-		if !(weight > 0) || math.IsInf(weight, 1) {
-			return s, fmt.Errorf("block weights[%d]: %g is not positive and finite, but every block must be drawn", i, weight)
-		}
+	for _, weight := range weights {
 		total += weight / largest
 	}
 	table, err := rng.NewAlias(weights, store.Floats(count), store.Ints(count))

@@ -91,7 +91,7 @@ func (p *scaleProbe) survey(x []float64, least float64, bounded bool) (length fl
 // bounded, and whether all are. A set is bounded exactly if a linear function in
 // general position has both a least and a greatest value on it.
 func (p *scaleProbe) halfWidth() (length float64, bounded bool) {
-	p.scatter()
+	scatter(p.direction)
 	clear(p.value)
 	asm.AddScaled(p.value, -1, p.direction)
 	bounded = true
@@ -107,11 +107,11 @@ func (p *scaleProbe) halfWidth() (length float64, bounded bool) {
 	return length, bounded
 }
 
-// scatter sets the direction to one in general position, the same every time.
-func (p *scaleProbe) scatter() {
+// scatter sets a direction to one in general position, the same every time.
+func scatter(direction []float64) {
 	random := rng.New(0)
-	for i := range p.direction {
-		p.direction[i] = random.Float64() - 0.5
+	for i := range direction {
+		direction[i] = random.Float64() - 0.5
 	}
 }
 
@@ -130,7 +130,7 @@ func (p *scaleProbe) measure(field func(dst, x []float64) error, x []float64, le
 		return growth{}, err
 	}
 	g := growth{atStart: linalg.Norm(p.value)}
-	p.scatter()
+	scatter(p.direction)
 	length = -length
 	for range probeSteps {
 		if err := p.space.projectedStep(p.nextPoint, p.point, length/linalg.Norm(p.direction), p.direction); err != nil {

@@ -1,11 +1,14 @@
 package core
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 const (
@@ -24,22 +27,40 @@ type scheduled struct {
 	stage    *stage.Problem
 	w        []float64
 
+	// With shared rows the iteration is on lifted: x, and then the saddle's multipliers.
+	saddle         *saddle
+	lifted, prices []float64
+	// soft are the rows of the mapping, whose multipliers a result has if there are no shared ones.
+	soft form.Rows
+	// begun is false until the first iteration, before which nothing is known of the multipliers.
+	begun bool
+
 	iterations, firstCheck, nextCheck int
 	lowerBound                        float64
 }
 
 func newScheduled(problem Problem, model form.Model, options Options, store *arena.Arena) (method, error) {
-	it, err := newIteration(problem, options, store)
+	if len(problem.Priorities) > 0 {
+		return nil, fmt.Errorf("priorities: %v has one regularization parameter, so it can choose by the objective alone; use the method auto", options.Method)
+	}
+	err := cmp.Or(options.Schedule.check(), checkBlockWeights(options, len(problem.Blocks)))
 	if err != nil {
 		return nil, err
 	}
-	lifted, err := stage.New(model.WithoutPieces(), store) // these methods do not find the pieces' weights
-	if err != nil {
+	s := &scheduled{standard: stage.NewStandard(options.Tolerance), firstCheck: firstCheckSweeps}
+	s.soft = form.Rows{Matrix: model.Rows, Lower: model.RowLower, Upper: model.RowUpper}
+	if problem.hasSharedRows() {
+		if s.saddle, err = newSaddle(problem, store); err != nil {
+			return nil, err
+		}
+		problem, options = s.saddle.lift(options)
+		s.lifted, s.prices = store.Floats(problem.Size()), store.Floats(len(s.saddle.lower))
+	}
+	if s.iteration, err = newIteration(problem, options, store); err != nil {
 		return nil, err
 	}
-	s := &scheduled{
-		iteration: it, standard: stage.NewStandard(options.Tolerance),
-		stage: lifted, firstCheck: firstCheckSweeps,
+	if s.stage, err = stage.New(model.WithoutPieces(), store); err != nil { // these methods do not find the pieces' weights
+		return nil, err
 	}
 	s.w = store.Floats(s.stage.Size)
 	if options.Tolerance == NeverStop {
@@ -52,22 +73,29 @@ func newScheduled(problem Problem, model form.Model, options Options, store *are
 
 func (s *scheduled) defaultLimit() int { return scheduledIterations }
 
-func (s *scheduled) restart(x []float64, _ bool) {
+func (s *scheduled) restart(x []float64, warm bool) {
+	if s.saddle != nil {
+		if clear(s.saddle.first); warm {
+			s.point(s.lifted)
+			s.saddle.setMultipliers(s.saddle.first, s.lifted, s.meanRegularization())
+		}
+		copy(s.lifted, x)
+		x = s.lifted
+	}
 	s.iteration.restart(x)
-	s.iterations, s.nextCheck, s.lowerBound = 0, s.firstCheck, math.Inf(-1)
+	s.iterations, s.nextCheck, s.lowerBound, s.begun = 0, s.firstCheck, math.Inf(-1), false
 }
 
 func (s *scheduled) advance(limit int) (int, Status, error) {
 	done, err := s.iteration.advance(min(limit, s.stride(), s.nextCheck-s.iterations))
-	if err != nil {
+	if s.begun = true; err != nil {
 		return done, Failed, err
 	}
 	if s.iterations += done; s.iterations < s.nextCheck {
 		return done, Unsolved, nil
 	}
 	s.iterations, s.nextCheck = 0, min(s.nextCheck, math.MaxInt/2)*2
-	s.point(s.w[:s.stage.N])
-	solved, err := s.standard.Proves(s.stage, s.w, nil, s.regularization(), &s.lowerBound)
+	solved, err := s.proves()
 	if err != nil {
 		status, err := statusOf(err)
 		return done, status, err
@@ -78,7 +106,44 @@ func (s *scheduled) advance(limit int) (int, Status, error) {
 	return done, Unsolved, nil
 }
 
+func (s *scheduled) proves() (bool, error) {
+	s.locate(s.w[:s.stage.N])
+	if s.saddle == nil {
+		return s.standard.Proves(s.stage, s.w, nil, s.regularization(), &s.lowerBound)
+	}
+	eta := s.meanRegularization()
+	s.saddle.setPrices(s.prices, s.lifted, 0)
+	solved, err := s.standard.Proves(s.stage, s.w, s.prices, eta, &s.lowerBound)
+	if solved || err != nil || !s.saddle.ofObjective {
+		return solved, err
+	}
+	// λ has given the bound on f. F = 0 is in balance at no price at all.
+	clear(s.prices)
+	return s.standard.Proves(s.stage, s.w, s.prices, eta, &s.lowerBound)
+}
+
+// locate sets x, and with shared rows all of lifted, to the answer so far.
+func (s *scheduled) locate(x []float64) {
+	if s.saddle == nil {
+		s.point(x)
+		return
+	}
+	s.point(s.lifted)
+	copy(x, s.lifted)
+}
+
 func (s *scheduled) report(result *Result) {
-	s.point(result.X)
+	s.locate(result.X)
 	result.LowerBound = s.lowerBound
+	switch y := result.Multipliers; {
+	case s.saddle != nil:
+		s.saddle.setMultipliers(y, s.lifted, s.meanRegularization())
+	case s.begun && len(y) > 0 && s.stage.Objective != nil:
+		// F is Aᵀ times the violations, and balances η∇f.
+		s.soft.Matrix.MultiplyRows(y, result.X, nil, 0)
+		eta := s.meanRegularization()
+		for i, activity := range y {
+			y[i] = (activity - linalg.Clamp(activity, s.soft.Lower[i], s.soft.Upper[i])) / eta
+		}
+	}
 }

@@ -60,7 +60,11 @@ func (m *sr) advance(n int) (int, error) {
 			return done, err
 		}
 		// Line 4: lower η. A stage that a kink keeps from being solved ends when ηₖ overtakes it.
-		if m.next(); solved || m.sequences.regularization() < m.eta {
+		// With shared rows and F = 0 every stage has the same x, and a lower η would only cost λ its digits.
+		if m.next(); m.saddle != nil && m.saddle.ofObjective {
+			continue
+		}
+		if solved || m.sequences.regularization() < m.eta {
 			m.eta = max(srReduction*m.eta, srLeastFraction*m.schedule.Eta0)
 		}
 	}
@@ -102,6 +106,8 @@ func (m *sr) stepAlong(dst, field, at []float64) error {
 func (m *sr) point(dst []float64) { copy(dst, m.x) }
 
 func (m *sr) regularization() float64 { return m.eta }
+
+func (m *sr) meanRegularization() float64 { return m.eta }
 
 func newSR(problem Problem, options Options, store *arena.Arena) iteration {
 	m := &sr{scheduler: newScheduler(problem, options.Schedule, 2*problem.Size(), 1, store), space: newSpace(problem.Blocks)}
