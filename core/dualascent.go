@@ -31,18 +31,19 @@ const (
 	differenceStep  = 1e-8
 )
 
-// dualAscent maximizes φ(y) = F(y)ᵀ(x − y) over X by the spectral projected gradient
-// method, whose points all lie in X. As that method descends, slope stands for −∇φ.
+// dualAscent maximizes φ(y) = F(y)ᵀ(x − y) over a region by the spectral projected gradient
+// method, whose points all lie in it. As that method descends, slope stands for −∇φ.
 type dualAscent struct {
 	problem         Problem
-	space           *space
+	space           *space // X, on which F may be evaluated
+	within          region
 	x               []float64
 	mapping, offset []float64 // F(y) and x − y for the last y evaluated
 	slopeAt         func(slope, y []float64) error
 }
 
-func newDualAscent(problem Problem, x []float64) *dualAscent {
-	a := &dualAscent{problem: problem, space: newSpace(problem.Blocks), x: x, mapping: make([]float64, len(x)), offset: make([]float64, len(x))}
+func newDualAscent(problem Problem, within region, x []float64) *dualAscent {
+	a := &dualAscent{problem: problem, space: newSpace(problem.Blocks), within: within, x: x, mapping: make([]float64, len(x)), offset: make([]float64, len(x))}
 	switch mapping := problem.Mapping.(type) {
 	case AffineMapping:
 		a.slopeAt = func(slope, _ []float64) error {
@@ -80,15 +81,16 @@ func (a *dualAscent) maximize() (best float64, err error) {
 	var recent [ascentMemory]float64
 	for k, lastGain := 0, 0; k < min(lastGain+ascentPatience, ascentSteps); k++ {
 		// If φ is concave, its linearization bounds what is left to gain.
-		if a.space.greatestDescent(slope, y, move) <= ascentAccuracy*best {
-			break
+		left, err := a.within.greatestDescent(slope, y, move)
+		if err != nil || left <= ascentAccuracy*best {
+			return best, err
 		}
 		value, err := a.search(next, move, y, slope, step, slices.Min(recent[:]))
 		if err != nil || linalg.Norm(move) == 0 {
 			return best, err
 		}
 		if value > best*(1+ascentAccuracy) {
-			if lastGain = k; separation(next, a.x) > ascentEscape*length && math.IsInf(a.space.greatestDescent(slope, y, nextSlope), 1) {
+			if lastGain = k; separation(next, a.x) > ascentEscape*length && math.IsInf(left, 1) {
 				return math.Inf(1), nil
 			}
 		}
@@ -109,7 +111,7 @@ func (a *dualAscent) maximize() (best float64, err error) {
 // search halves the move from y to Π(y − step·slope) until φ there is enough above floor.
 // It leaves the point in next and the move in move, which is zero if no point was found.
 func (a *dualAscent) search(next, move, y, slope []float64, step, floor float64) (float64, error) {
-	if err := a.space.projectedStep(next, y, -step, slope); err != nil {
+	if err := a.within.projectedStep(next, y, -step, slope); err != nil {
 		return 0, err
 	}
 	for previous := math.Inf(1); ; {

@@ -12,9 +12,13 @@ import (
 // equilibria, is never below the dual gap, and may be +Inf if X is unbounded.
 // It costs one evaluation of F, and needs each set to be a [proj.LinearMinimizer].
 //
-// Both gaps first project x onto X, ignore the objective, and allocate.
+// Both gaps first project x onto X, ignore the priorities and the objective, and allocate.
+//
+// With shared rows, read for X the part of it that meets them; it is an error if there is none.
+// Projections and linear minima then take a solve each, to a tolerance of 1e-9. The primal gap comes
+// from that solve's proven lower bound, so it still never understates, or else from its value.
 func PrimalGap(problem Problem, x []float64) (float64, error) {
-	problem, x, err := prepareGap(problem, x)
+	within, x, err := prepareGap(problem, x)
 	if err != nil {
 		return math.NaN(), err
 	}
@@ -25,10 +29,14 @@ func PrimalGap(problem Problem, x []float64) (float64, error) {
 		}
 	}
 	mapping := make([]float64, len(x))
-	if err := evaluateFinite(problem.Mapping, mapping, x); err != nil {
+	if err := evaluateFinite(problem.withModels().Mapping, mapping, x); err != nil {
 		return math.NaN(), err
 	}
-	return sets.greatestDescent(mapping, x, make([]float64, len(x))), nil
+	gap, err := within.greatestDescent(mapping, x, make([]float64, len(x)))
+	if err != nil {
+		return math.NaN(), err
+	}
+	return gap, nil
 }
 
 // DualGap returns the paper's measure of infeasibility, the supremum of F(y)ᵀ(x − y)
@@ -38,29 +46,34 @@ func PrimalGap(problem Problem, x []float64) (float64, error) {
 // For affine F the function is concave, and the ascent reaches the supremum or
 // returns +Inf. For any other F it may stop at a local maximum, so the result is only
 // a lower bound. Unless F is an [AffineMapping] or [Differentiable], each step of the
-// ascent costs one evaluation of F for every variable.
+// ascent costs one evaluation of F for every variable. With shared rows each step also costs
+// two solves, and y meets the rows to their tolerance.
 func DualGap(problem Problem, x []float64) (float64, error) {
-	problem, x, err := prepareGap(problem, x)
+	within, x, err := prepareGap(problem, x)
 	if err != nil {
 		return math.NaN(), err
 	}
-	gap, err := newDualAscent(problem, x).maximize()
+	gap, err := newDualAscent(problem.withModels(), within, x).maximize()
 	if err != nil {
 		return math.NaN(), err
 	}
 	return gap, nil
 }
 
-// prepareGap returns the problem with a mapping that is not nil, and the projection of x.
-func prepareGap(problem Problem, x []float64) (Problem, []float64, error) {
+// prepareGap returns what y ranges over, and the projection of x onto it.
+func prepareGap(problem Problem, x []float64) (region, []float64, error) {
 	if err := problem.check(); err != nil {
-		return problem, nil, err
+		return nil, nil, err
 	}
 	if err := checkPoint(x, problem.Size()); err != nil {
-		return problem, nil, fmt.Errorf("x: %w", err)
+		return nil, nil, fmt.Errorf("x: %w", err)
+	}
+	within, err := newRegion(problem)
+	if err != nil {
+		return nil, nil, err
 	}
 	projected := make([]float64, len(x))
-	return problem.withModels(), projected, newSpace(problem.Blocks).projectedStep(projected, x, 0, x)
+	return within, projected, within.projectedStep(projected, x, 0, x)
 }
 
 func evaluateFinite(mapping Mapping, dst, x []float64) error {
@@ -73,17 +86,16 @@ func evaluateFinite(mapping Mapping, dst, x []float64) error {
 	return nil
 }
 
-// greatestDescent returns the greatest slopeᵀ(x − y) over y in X, or +Inf if a set cannot tell.
-func (s *space) greatestDescent(slope, x, scratch []float64) float64 {
+func (s *space) greatestDescent(slope, x, scratch []float64) (float64, error) {
 	total := 0.0
 	for i := range s.Blocks {
 		linear, start, end := s.Blocks[i].Minimizer, s.Blocks[i].Start, s.Blocks[i].End
 		y := scratch[start:end]
 		if linear == nil || math.IsInf(linear.MinimizeLinear(y, slope[start:end]), -1) {
-			return math.Inf(1)
+			return math.Inf(1), nil
 		}
 		asm.Combine(y, x[start:end], -1, y)
 		total += max(0, asm.Dot(slope[start:end], y))
 	}
-	return total
+	return total, nil
 }

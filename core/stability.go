@@ -4,7 +4,8 @@ import "math"
 
 // Stability compares the best equilibrium with the best that a planner could impose.
 type Stability struct {
-	// Equilibrium minimizes f over the equilibria, and Optimum over all of X.
+	// Equilibrium is the problem's own answer, with its priorities. Optimum minimizes f
+	// over all the points of X that meet the shared rows.
 	Equilibrium, Optimum *Result
 	// Ratio is the price of stability, which is at least 1: the equilibrium's cost over the
 	// optimal one or, when both are negative and so profits, the optimal profit over the
@@ -12,14 +13,18 @@ type Stability struct {
 	Ratio float64
 }
 
-// PriceOfStability solves a problem with its mapping and without.
+// PriceOfStability solves a problem with its mapping and priorities, and without.
+// It is an error if the shared rows are found to conflict.
 func PriceOfStability(problem Problem, options Options) (*Stability, error) {
 	options.Workspace = nil // both results must outlive their solvers
 	equilibrium, err := Solve(problem, options)
 	if err != nil {
 		return nil, err
 	}
-	problem.Mapping = nil
+	if equilibrium.Status == Infeasible {
+		return nil, errEmptyRegion
+	}
+	problem.Mapping, problem.Priorities = nil, nil
 	optimum, err := Solve(problem, options)
 	if err != nil {
 		return nil, err
