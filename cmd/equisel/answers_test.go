@@ -175,10 +175,13 @@ func TestProblemsWithoutAnAnswerSaySo(t *testing.T) {
 	}
 }
 
-func TestTheManualsExample(t *testing.T) {
-	_, rest, _ := strings.Cut(contents(t, "../../docs/files.md"), "```json\n")
-	example, _, _ := strings.Cut(rest, "```")
-	p := solveText(t, example)
-	assert.Equal(t, "solved", p.Status)
-	assert.InDeltaSlice(t, []float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, p.X, 1e-5)
+func TestTheManualsExamples(t *testing.T) {
+	rest := contents(t, "../../docs/files.md")
+	for _, want := range [][]float64{{1.0 / 3, 1.0 / 3, 1.0 / 3}, {2, 1, 1}} {
+		_, rest, _ = strings.Cut(rest, "```json\n")
+		example, _, _ := strings.Cut(rest, "```")
+		p := solveText(t, example)
+		assert.Equal(t, "solved", p.Status)
+		assert.InDeltaSlice(t, want, p.X, 1e-5)
+	}
 }

@@ -9,11 +9,12 @@ import (
 	"github.com/equisel/equisel/core"
 )
 
-// conflict is a row that x misses.
+// conflict is one of some rows that cannot all hold.
 type conflict struct {
-	Index     int    `json:"index"`
-	Name      string `json:"name,omitempty"`
-	Violation number `json:"violation"` // positive above the upper bound, negative below the lower
+	Index     int     `json:"index"`
+	Name      string  `json:"name,omitempty"`
+	Violation number  `json:"violation"` // positive above the upper bound, negative below the lower
+	weight    float64 // in the Farkas ray, for a shared row
 }
 
 const (
@@ -33,12 +34,8 @@ func findConflicts(mapping core.RowMapping, names []string, x []float64) []confl
 	a, lower, upper := mapping.Rows()
 	violations, pulls := make([]float64, len(lower)), make([]float64, len(lower))
 	for i := range violations {
-		var level, terms float64
-		columns, values := a.Row(i)
-		for k, j := range columns {
-			level += values[k] * x[j]
-			terms += math.Abs(values[k] * x[j])
-		}
+		_, values := a.Row(i)
+		level, terms := rowAt(mapping, i, x)
 		if violation := level - min(max(level, lower[i]), upper[i]); math.Abs(violation) > roundingShare*terms {
 			violations[i], pulls[i] = violation, violation*cmp.Or(asm.MaxAbs(values), 1)
 		}
@@ -55,8 +52,24 @@ func findConflicts(mapping core.RowMapping, names []string, x []float64) []confl
 			found = append(found, row)
 		}
 	}
-	slices.SortStableFunc(found, func(a, b conflict) int {
-		return cmp.Compare(math.Abs(violations[b.Index]), math.Abs(violations[a.Index]))
+	return worstFirst(found)
+}
+
+// rowsOfRay lists the rows that a Farkas ray weighs. x may meet some of them, but not all.
+func rowsOfRay(rows core.RowMapping, ray, x []float64) (found []conflict) {
+	_, lower, upper := rows.Rows()
+	for i, weight := range ray {
+		if weight != 0 {
+			level, _ := rowAt(rows, i, x)
+			found = append(found, conflict{Index: i, Violation: number(level - min(max(level, lower[i]), upper[i])), weight: weight})
+		}
+	}
+	return worstFirst(found)
+}
+
+func worstFirst(rows []conflict) []conflict {
+	slices.SortStableFunc(rows, func(a, b conflict) int {
+		return cmp.Compare(math.Abs(float64(b.Violation)), math.Abs(float64(a.Violation)))
 	})
-	return found
+	return rows
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -20,7 +21,7 @@ import (
 // request is what the arguments of "equisel solve" ask for.
 type request struct {
 	path                  string
-	method                string
+	method, selection     string
 	options               core.Options
 	iterations            count
 	json                  bool
@@ -34,6 +35,7 @@ func (r *request) flags() *pflag.FlagSet {
 	flags.SortFlags = false
 	o, s := &r.options, &r.options.Schedule
 	flags.StringVar(&r.method, "method", "auto", "the method's `name`: auto, arb-irg, a-irg or sr")
+	flags.StringVar(&r.selection, "select", "", "a last `rule` among the answers: least-norm takes that of least ‖x‖")
 	flags.Float64Var(&o.Tolerance, "tol", 1e-6, "the relative `accuracy` of solved; 0 never stops early")
 	flags.Var(&r.iterations, "max-iterations", "stop after this many iterations (default: the method's own limit)")
 	flags.DurationVar(&o.TimeLimit, "time-limit", 0, "stop after this long, such as 500us or 2s")
@@ -71,6 +73,9 @@ func (r *request) settleOptions(flags *pflag.FlagSet) (err error) {
 	o := &r.options
 	if o.Method, err = core.ParseMethod(r.method); err != nil {
 		return fmt.Errorf("--%w", err)
+	}
+	if flags.Changed("select") && !strings.EqualFold(r.selection, leastNorm) {
+		return fmt.Errorf("--select: %q is unknown; the one rule is %s", r.selection, leastNorm)
 	}
 	switch {
 	case o.Tolerance == 0:

@@ -50,10 +50,7 @@ func (h *history) record(result *core.Result) {
 	})
 }
 
-func (h *history) hasRows() bool {
-	_, ok := h.file.Problem.Mapping.(core.RowMapping)
-	return ok
-}
+func (h *history) hasRows() bool { return pricedRows(h.file) != nil }
 
 func (h *history) boundSide() string {
 	if h.file.Maximize {

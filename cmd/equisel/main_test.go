@@ -47,18 +47,21 @@ func execute(input string, arguments ...string) outcome {
 
 // printed is the JSON object, as another program would read it.
 type printed struct {
-	Status               string
-	Certified            bool
-	LeastViolationStatus string `json:"least_violation_status"`
-	X                    []float64
-	Names, Warnings      []string
-	Objective            float64
-	LowerBound           *float64 `json:"lower_bound"`
-	UpperBound           *float64 `json:"upper_bound"`
-	Iterations           int
-	Violation            float64
-	Conflict             bool
-	ConflictingRows      []struct {
+	Status                  string
+	Certified               bool
+	LeastViolationStatus    string `json:"least_violation_status"`
+	X                       []float64
+	Names, Warnings         []string
+	Objective               float64
+	LowerBound              *float64 `json:"lower_bound"`
+	UpperBound              *float64 `json:"upper_bound"`
+	Iterations              int
+	Priorities, Multipliers []float64
+	FarkasRay               []float64 `json:"farkas_ray"`
+	RowNames                []string  `json:"row_names"`
+	Violation               float64
+	Conflict                bool
+	ConflictingRows         []struct {
 		Index     int
 		Name      string
 		Violation float64

@@ -11,9 +11,9 @@ import (
 	"github.com/equisel/equisel/internal/textfile"
 )
 
-// infeasible is the status of a QPS or MPS file whose rows conflict. The library goes on
-// to choose among the points of least violation, and its own status tells how that went.
-const infeasible = "infeasible"
+// infeasible is also the status of a QPS or MPS file whose rows conflict. There the library goes
+// on to choose among the points of least violation, and its own status tells how that went.
+var infeasible = core.Infeasible.String()
 
 // report is a result in the terms of the user's file, laid out as --json prints it.
 type report struct {
@@ -32,18 +32,9 @@ type report struct {
 	SetupSeconds float64   `json:"setup_seconds"`
 	SolveSeconds float64   `json:"solve_seconds"`
 	Warnings     []string  `json:"warnings,omitempty"`
-	Priorities   []float64 `json:"priorities,omitempty"`
-	Multipliers  []float64 `json:"multipliers,omitempty"`
+	Priorities   []number  `json:"priorities,omitempty"`
 	X            []float64 `json:"x"`
 	Names        []string  `json:"names,omitempty"`
-}
-
-type rowReport struct {
-	Violation       number     `json:"violation"`
-	Conflict        bool       `json:"conflict"`
-	ConflictingRows []conflict `json:"conflicting_rows,omitempty"`
-	// LeastViolationStatus is the library's status, where infeasible has taken its place.
-	LeastViolationStatus string `json:"least_violation_status,omitempty"`
 }
 
 func newReport(file *files.File, method core.Method, result *core.Result) *report {
@@ -52,20 +43,17 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 		Status: result.Status.String(), Certified: result.Certified,
 		Objective: objective, LowerBound: bound, Residual: number(result.Residual),
 		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
-		Warnings: file.Warnings, Priorities: result.Priorities, Multipliers: result.Multipliers, X: result.X, Names: file.VariableNames,
+		Warnings: file.Warnings, Priorities: numbers(result.Priorities), X: result.X, Names: file.VariableNames,
 	}
 	if result.Err != nil {
 		r.Error = result.Err.Error()
 	}
-	if rows, ok := file.Problem.Mapping.(core.RowMapping); ok {
-		r.rowReport = &rowReport{Violation: number(result.Violation), Conflict: result.Conflict}
-		if result.Conflict {
-			r.ConflictingRows = findConflicts(rows, file.RowNames, result.X)
-		}
-		if file.Program && result.Conflict {
-			r.Status, r.LeastViolationStatus = infeasible, r.Status
-			r.LowerBound, bound = none, none // there is no optimum to bound
-		}
+	r.rowReport = newRowReport(file, result)
+	if file.Program && result.Conflict {
+		r.Status, r.LeastViolationStatus = infeasible, r.Status
+	}
+	if r.Status == infeasible {
+		r.LowerBound, bound = none, none // there is no optimum to bound
 	}
 	if file.Maximize {
 		r.LowerBound, r.UpperBound = none, &bound
@@ -108,6 +96,14 @@ func (r *report) variable(i int) string {
 type number float64
 
 var none = number(math.NaN())
+
+func numbers(values []float64) []number {
+	converted := make([]number, len(values))
+	for i, value := range values {
+		converted[i] = number(value + 0) // never −0
+	}
+	return converted
+}
 
 func (n number) known() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
 

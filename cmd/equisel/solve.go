@@ -36,10 +36,14 @@ func solve(arguments []string, c console) error {
 
 	course := &history{file: file, progress: newProgress(c.err)}
 	if course.progress != nil || r.trace != "" || r.plot != "" {
-		r.options.Observer = course.observe
+		r.options.Observer = func(result *core.Result) { course.observe(r.withoutSelection(file, result)) }
+	}
+	problem, err := r.problem(file)
+	if err != nil {
+		return err
 	}
 	setupBegan := time.Now()
-	solver, err := core.NewSolver(file.Problem, r.options)
+	solver, err := core.NewSolver(problem, r.options)
 	if err != nil {
 		return err
 	}
@@ -47,7 +51,7 @@ func solve(arguments []string, c console) error {
 
 	release := cancelOnInterrupt(solver)
 	course.began = time.Now()
-	result := r.runSolver(solver)
+	result := r.withoutSelection(file, r.runSolver(solver))
 	solving := time.Since(course.began)
 	release()
 	course.finish(result)

@@ -20,7 +20,7 @@ var meanings = map[string]string{
 	core.TimeLimit.String():      "x is the point so far; --time-limit allows more",
 	core.Cancelled.String():      "x is the point so far",
 	core.NoEquilibrium.String():  "the iterates diverge, whatever the objective",
-	core.Unbounded.String():      "the objective improves without end over the equilibria",
+	core.Unbounded.String():      "the objective or a priority improves without end over the equilibria",
 	core.NotMonotone.String():    "the mapping is not monotone, or the objective not convex",
 	core.NoProgress.String():     "rounding or a kink keeps the tolerance out of reach",
 }
@@ -51,6 +51,9 @@ func (r *report) summary() string {
 			line(label, "none proven")
 		}
 	}
+	for k, value := range r.Priorities {
+		line(fmt.Sprintf("priority %d", k), "%.9g", value)
+	}
 	line("residual", "%.3g", r.Residual)
 	if r.rowReport != nil {
 		line("violation", "%.3g", r.Violation)
@@ -58,14 +61,8 @@ func (r *report) summary() string {
 	line("iterations", "%d of %s in %v, after %v to read and set up",
 		r.Iterations, r.Method, duration(r.SolveSeconds), duration(r.ReadSeconds+r.SetupSeconds))
 
-	if r.rowReport != nil && r.Conflict {
-		// Only at a point of least violation are the rows that x misses known to be the ones at fault.
-		if cmp.Or(r.LeastViolationStatus, r.Status) == core.Solved.String() {
-			text.WriteString("\nrows in conflict\n")
-		} else {
-			text.WriteString("\nrows that x misses\n")
-		}
-		writeList(&text, len(r.ConflictingRows), "--json", func(i int) (string, string) { return r.ConflictingRows[i].describe() })
+	if r.rowReport != nil {
+		r.writeRows(&text)
 	}
 	text.WriteString("\n")
 	writeList(&text, len(r.X), "--json or --solution", func(i int) (string, string) {
@@ -74,13 +71,46 @@ func (r *report) summary() string {
 	return text.String()
 }
 
+func (r *report) writeRows(text *strings.Builder) {
+	solved := cmp.Or(r.LeastViolationStatus, r.Status) == core.Solved.String()
+	if len(r.ConflictingRows) > 0 {
+		// Without a ray, the rows that x misses are known to be those at fault only at a point of least violation.
+		heading := "rows that x misses"
+		switch {
+		case r.shared && r.Status == infeasible:
+			heading = "shared rows in conflict"
+		case solved:
+			heading = "rows in conflict"
+		}
+		if r.shared && r.Status != infeasible {
+			heading = "the mapping's " + heading
+		}
+		fmt.Fprintf(text, "\n%s\n", heading)
+		writeList(text, len(r.ConflictingRows), "--json", func(i int) (string, string) { return r.ConflictingRows[i].describe() })
+	}
+	if len(r.active) > 0 {
+		if solved {
+			text.WriteString("\nactive rows and their prices\n")
+		} else {
+			text.WriteString("\nrows and their estimated prices\n")
+		}
+		writeList(text, len(r.active), "--json", func(i int) (string, string) { return r.active[i].describe() })
+	}
+}
+
 func (r *report) meaning() string {
 	solved, conflict := core.Solved.String(), r.rowReport != nil && r.Conflict
 	switch {
+	case r.Status == infeasible && r.shared:
+		return "NO POINT MEETS ALL THE SHARED ROWS"
 	case r.Status == infeasible && r.LeastViolationStatus == solved:
 		return "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least"
 	case r.Status == infeasible:
 		return "NO POINT MEETS ALL THE ROWS; the search for the best of those that violate them least ended as " + r.LeastViolationStatus
+	case r.Status == solved && conflict && r.shared:
+		return "x meets the shared rows; those of the mapping conflict, and x is the best of the points that violate them least"
+	case r.Status == solved && r.rowReport != nil && r.shared:
+		return "x meets the shared rows, and is the best equilibrium among the points that do"
 	case r.Status == solved && conflict:
 		return "the rows conflict; x is the best of the points that violate them least"
 	case r.Status == solved && r.rowReport != nil:
@@ -92,12 +122,23 @@ func (r *report) meaning() string {
 }
 
 func (c conflict) describe() (name, miss string) {
-	name = cmp.Or(c.Name, fmt.Sprintf("row %d", c.Index))
-	if c.Violation < 0 {
+	name = rowName(c.Name, c.Index)
+	switch {
+	case c.weight > 0:
+		return name, fmt.Sprintf("its upper bound, with the weight %.6g", c.weight)
+	case c.weight < 0:
+		return name, fmt.Sprintf("its lower bound, with the weight %.6g", c.weight)
+	case c.Violation < 0:
 		return name, fmt.Sprintf("%.6g below its lower bound", -c.Violation)
 	}
 	return name, fmt.Sprintf("%.6g above its upper bound", c.Violation)
 }
+
+func (a activeRow) describe() (name, price string) {
+	return rowName(a.name, a.index), fmt.Sprintf("%s %-12.7g price % .7g", a.relation, a.bound, a.price)
+}
+
+func rowName(name string, index int) string { return cmp.Or(name, fmt.Sprintf("row %d", index)) }
 
 func writeList(text *strings.Builder, length int, flags string, item func(i int) (name, value string)) {
 	for i := range min(length, listed) {
