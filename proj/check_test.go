@@ -26,6 +26,8 @@ func TestConstructorsNameTheFault(t *testing.T) {
 		"total: must be":                    fault(proj.NewSimplex(2, -1)),
 		"center[1]: +Inf":                   fault(proj.NewBall(floats{0, inf}, 1)),
 		"radius: must be":                   fault(proj.NewBall(zeros, nan)),
+		"center[0]: NaN":                    fault(proj.NewL1Ball(floats{nan, 0}, 1)),
+		"1e300 (it is -2)":                  fault(proj.NewL1Ball(zeros, -2)),
 		"normal[0]: NaN":                    fault(proj.NewHalfspace(floats{nan}, 0)),
 		"the normal is zero":                fault(proj.NewHalfspace(zeros, -1)),
 		"too large for the normal":          fault(proj.NewHalfspace(floats{1e-300}, -1e20)),
@@ -54,8 +56,11 @@ func TestUpdates(t *testing.T) {
 	box := must(proj.NewBox(zeros, ones))
 	simplex := must(proj.NewSimplex(2, 1))
 	ball := must(proj.NewBall(zeros, 1))
+	diamond := must(proj.NewL1Ball(zeros, 1))
 	halfspace := must(proj.NewHalfspace(twos, 1))
 	plane := must(proj.NewBoxHyperplane(zeros, ones, twos, 1))
+	noHalfspace, noPlane := must(proj.NewHalfspace(zeros, 0)), must(proj.NewBoxHyperplane(zeros, ones, zeros, 0))
+	first, tiny, huge := floats{1, 0}, floats{0x1p-1000, 0}, floats{0, 0x1p900}
 
 	for i, c := range []struct {
 		set interface {
@@ -76,8 +81,23 @@ func TestUpdates(t *testing.T) {
 		{ball, func() error { return ball.SetRadius(-1) }, nil},
 		{ball, func() error { return ball.SetCenter(bad) }, nil},
 		{ball, func() error { return ball.SetCenter(short) }, nil},
+		{diamond, func() error { return diamond.SetRadius(2) }, ones},
+		{diamond, func() error { return diamond.SetCenter(first) }, floats{1.5, 1.5}},
+		{diamond, func() error { return diamond.SetRadius(nan) }, nil},
+		{diamond, func() error { return diamond.SetCenter(bad) }, nil},
+		{diamond, func() error { return diamond.SetCenter(short) }, nil},
 		{halfspace, func() error { return halfspace.SetOffset(4) }, ones},
 		{halfspace, func() error { return halfspace.SetOffset(-inf) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(first) }, floats{4, 9}},
+		{halfspace, func() error { return halfspace.SetPlane(huge, -0x1p901) }, floats{9, -2}},
+		{halfspace, func() error { return halfspace.SetNormal(tiny) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(zeros) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(bad) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(short) }, nil},
+		{halfspace, func() error { return halfspace.SetPlane(ones, nan) }, nil},
+		{halfspace, func() error { return halfspace.SetPlane(tiny, 0x3p-1000) }, floats{3, 9}},
+		{halfspace, func() error { return halfspace.SetPlane(ones, 1e30) }, floats{9, 9}},
+		{noHalfspace, func() error { return noHalfspace.SetNormal(ones) }, nil},
 		{plane, func() error { return plane.SetOffset(0) }, zeros},
 		{plane, func() error { return plane.SetOffset(8) }, nil},
 		{plane, func() error { return plane.SetOffset(nan) }, nil},
@@ -85,6 +105,17 @@ func TestUpdates(t *testing.T) {
 		{plane, func() error { return plane.SetBounds(bad, twos) }, nil},
 		{plane, func() error { return plane.SetBoundsAndOffset(twos, twos, 8) }, twos},
 		{plane, func() error { return plane.SetBounds(zeros, plane.Describe().Upper) }, twos},
+		{plane, func() error { return plane.SetNormal(ones) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, twos, first, 1) }, floats{1, 2}},
+		{plane, func() error { return plane.SetNormal(ones) }, floats{0.5, 0.5}},
+		{plane, func() error { return plane.SetAll(zeros, twos, huge, 0x1p900) }, floats{2, 1}},
+		{plane, func() error { return plane.SetNormal(tiny) }, nil},
+		{plane, func() error { return plane.SetNormal(bad) }, nil},
+		{plane, func() error { return plane.SetNormal(short) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, ones, zeros, 0) }, nil},
+		{plane, func() error { return plane.SetAll(ones, zeros, ones, 1) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, ones, ones, 3) }, nil},
+		{noPlane, func() error { return noPlane.SetNormal(ones) }, nil},
 	} {
 		before, revision := fmt.Sprint(c.set), c.set.Revision()
 		var err error
@@ -101,4 +132,22 @@ func TestUpdates(t *testing.T) {
 		assert.Equal(t, c.want, x, "update %d", i)
 	}
 	assert.Equal(t, []floats{{0, 0}, {1, 1}, {2, 2}}, []floats{zeros, ones, twos}, "the sets hold copies")
+}
+
+func TestADescribedNormalFollowsItsUpdates(t *testing.T) {
+	for _, set := range []interface {
+		builtIn
+		SetNormal(floats) error
+	}{
+		must(proj.NewHalfspace(floats{1, 1}, 1)),
+		must(proj.NewBoxHyperplane(floats{0, 0}, floats{1, 1}, floats{1, 1}, 1)),
+	} {
+		view := set.Describe().Normal
+		for _, normal := range []floats{{0, 48}, {1, -1}, view} {
+			require.NoError(t, set.SetNormal(normal))
+			assert.Equal(t, normal, view)
+			assert.Equal(t, 1.0, set.Describe().High)
+		}
+		assert.ErrorContains(t, set.SetNormal(floats{0, 0}), "normal: an update cannot make it all zero")
+	}
 }
