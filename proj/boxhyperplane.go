@@ -69,18 +69,49 @@ func (b *BoxHyperplane) SetBoundsAndOffset(lower, upper []float64, offset float6
 	return nil
 }
 
+// SetNormal replaces the normal, unless that would leave the set empty.
+// Neither it nor the one that the set was made with may be all zero.
+func (b *BoxHyperplane) SetNormal(normal []float64) error {
+	return b.SetAll(b.lower, b.upper, normal, b.givenOffset)
+}
+
+// SetAll replaces the bounds, the offset and, as SetNormal does, the normal at once.
+func (b *BoxHyperplane) SetAll(lower, upper, normal []float64, offset float64) error {
+	if _, err := boundsFault(lower, upper, b.Size()); err != nil {
+		return err
+	}
+	if err := b.normalFault(normal); err != nil {
+		return err
+	}
+	if err := intersectionFault(lower, upper, normal, 1/unitOf(normal), offset); err != nil {
+		return err
+	}
+	b.assignNormal(normal)
+	b.assignOffset(offset)
+	b.assign(lower, upper)
+	b.revision++
+	return nil
+}
+
 // Revision counts the accepted updates.
 func (b *BoxHyperplane) Revision() uint64 { return b.revision }
 
 func (b *BoxHyperplane) update(lower, upper []float64, offset float64) error {
-	scaled := offset * b.perUnit
-	if !usable(scaled) {
-		return errOffset
+	if err := intersectionFault(lower, upper, b.givenNormal, b.perUnit, offset); err != nil {
+		return err
 	}
-	if !b.meets(lower, upper, scaled) {
+	b.assignOffset(offset)
+	b.assign(lower, upper)
+	return nil
+}
+
+// intersectionFault returns what keeps normalᵀx = offset from meeting a box.
+func intersectionFault(lower, upper, normal []float64, perUnit, offset float64) error {
+	switch scaled := offset * perUnit; {
+	case !usable(scaled):
+		return errOffset
+	case !meets(lower, upper, normal, perUnit, scaled):
 		return errMissesBox
 	}
-	b.assign(lower, upper)
-	b.givenOffset, b.offset = offset, scaled
 	return nil
 }

@@ -29,6 +29,11 @@ var (
 	errOffset       = errors.New("offset: NaN, infinite or too large for the normal")
 	errMissesBox    = errors.New("offset: the hyperplane misses the box, so the set is empty")
 	errZeroNormal   = errors.New("offset: the normal is zero and the offset negative, so the set is empty")
+
+	errNormalLength  = errors.New("normal: its length differs from the size of the set")
+	errNormal        = errors.New("normal: an entry is NaN or beyond ±1e300")
+	errNormalIsZero  = errors.New("normal: an update cannot make it all zero, since a solver has set up a row for it")
+	errNormalWasZero = errors.New("normal: the set was made with one that is all zero, so a solver has set up no row to update")
 )
 
 func sizeOrZero(n int) int {

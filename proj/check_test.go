@@ -56,6 +56,8 @@ func TestUpdates(t *testing.T) {
 	ball := must(proj.NewBall(zeros, 1))
 	halfspace := must(proj.NewHalfspace(twos, 1))
 	plane := must(proj.NewBoxHyperplane(zeros, ones, twos, 1))
+	noHalfspace, noPlane := must(proj.NewHalfspace(zeros, 0)), must(proj.NewBoxHyperplane(zeros, ones, zeros, 0))
+	first, tiny, huge := floats{1, 0}, floats{0x1p-1000, 0}, floats{0, 0x1p900}
 
 	for i, c := range []struct {
 		set interface {
@@ -78,6 +80,16 @@ func TestUpdates(t *testing.T) {
 		{ball, func() error { return ball.SetCenter(short) }, nil},
 		{halfspace, func() error { return halfspace.SetOffset(4) }, ones},
 		{halfspace, func() error { return halfspace.SetOffset(-inf) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(first) }, floats{4, 9}},
+		{halfspace, func() error { return halfspace.SetPlane(huge, -0x1p901) }, floats{9, -2}},
+		{halfspace, func() error { return halfspace.SetNormal(tiny) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(zeros) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(bad) }, nil},
+		{halfspace, func() error { return halfspace.SetNormal(short) }, nil},
+		{halfspace, func() error { return halfspace.SetPlane(ones, nan) }, nil},
+		{halfspace, func() error { return halfspace.SetPlane(tiny, 0x3p-1000) }, floats{3, 9}},
+		{halfspace, func() error { return halfspace.SetPlane(ones, 1e30) }, floats{9, 9}},
+		{noHalfspace, func() error { return noHalfspace.SetNormal(ones) }, nil},
 		{plane, func() error { return plane.SetOffset(0) }, zeros},
 		{plane, func() error { return plane.SetOffset(8) }, nil},
 		{plane, func() error { return plane.SetOffset(nan) }, nil},
@@ -85,6 +97,17 @@ func TestUpdates(t *testing.T) {
 		{plane, func() error { return plane.SetBounds(bad, twos) }, nil},
 		{plane, func() error { return plane.SetBoundsAndOffset(twos, twos, 8) }, twos},
 		{plane, func() error { return plane.SetBounds(zeros, plane.Describe().Upper) }, twos},
+		{plane, func() error { return plane.SetNormal(ones) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, twos, first, 1) }, floats{1, 2}},
+		{plane, func() error { return plane.SetNormal(ones) }, floats{0.5, 0.5}},
+		{plane, func() error { return plane.SetAll(zeros, twos, huge, 0x1p900) }, floats{2, 1}},
+		{plane, func() error { return plane.SetNormal(tiny) }, nil},
+		{plane, func() error { return plane.SetNormal(bad) }, nil},
+		{plane, func() error { return plane.SetNormal(short) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, ones, zeros, 0) }, nil},
+		{plane, func() error { return plane.SetAll(ones, zeros, ones, 1) }, nil},
+		{plane, func() error { return plane.SetAll(zeros, ones, ones, 3) }, nil},
+		{noPlane, func() error { return noPlane.SetNormal(ones) }, nil},
 	} {
 		before, revision := fmt.Sprint(c.set), c.set.Revision()
 		var err error
@@ -101,4 +124,22 @@ func TestUpdates(t *testing.T) {
 		assert.Equal(t, c.want, x, "update %d", i)
 	}
 	assert.Equal(t, []floats{{0, 0}, {1, 1}, {2, 2}}, []floats{zeros, ones, twos}, "the sets hold copies")
+}
+
+func TestADescribedNormalFollowsItsUpdates(t *testing.T) {
+	for _, set := range []interface {
+		builtIn
+		SetNormal(floats) error
+	}{
+		must(proj.NewHalfspace(floats{1, 1}, 1)),
+		must(proj.NewBoxHyperplane(floats{0, 0}, floats{1, 1}, floats{1, 1}, 1)),
+	} {
+		view := set.Describe().Normal
+		for _, normal := range []floats{{0, 48}, {1, -1}, view} {
+			require.NoError(t, set.SetNormal(normal))
+			assert.Equal(t, normal, view)
+			assert.Equal(t, 1.0, set.Describe().High)
+		}
+		assert.ErrorContains(t, set.SetNormal(floats{0, 0}), "normal: an update cannot make it all zero")
+	}
 }

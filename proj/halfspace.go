@@ -63,18 +63,36 @@ func (h *Halfspace) SetOffset(offset float64) error {
 	return nil
 }
 
+// SetNormal replaces the normal. Neither it nor the one that the set was made with may be all zero.
+func (h *Halfspace) SetNormal(normal []float64) error { return h.SetPlane(normal, h.givenOffset) }
+
+// SetPlane replaces the normal, as SetNormal does, and the offset at once.
+func (h *Halfspace) SetPlane(normal []float64, offset float64) error {
+	if err := h.normalFault(normal); err != nil {
+		return err
+	}
+	if _, offset = interval(0, offset); !withinReach(offset, unitOf(normal)) {
+		return errOffset
+	}
+	h.assignNormal(normal)
+	h.assignOffset(offset)
+	h.revision++
+	return nil
+}
+
 // Revision counts the accepted updates.
 func (h *Halfspace) Revision() uint64 { return h.revision }
 
 func (h *Halfspace) update(offset float64) error {
-	_, offset = interval(0, offset)
-	scaled := offset * h.perUnit
-	if !(scaled >= -maxMagnitude) {
+	if _, offset = interval(0, offset); !withinReach(offset, h.unit) {
 		return errOffset
 	}
 	if h.squares == 0 && offset < 0 {
 		return errZeroNormal
 	}
-	h.givenOffset, h.offset = offset, scaled
+	h.assignOffset(offset)
 	return nil
 }
+
+// withinReach reports whether a halfspace, whose normal has the given unit, has points of a usable size.
+func withinReach(offset, unit float64) bool { return offset/unit >= -maxMagnitude }

@@ -2,7 +2,6 @@ package proj
 
 import (
 	"math"
-	"slices"
 
 	"github.com/equisel/equisel/asm"
 )
@@ -23,17 +22,51 @@ type plane struct {
 
 // newPlane returns the whole hyperplane through the origin.
 func newPlane(normal []float64) plane {
-	p := plane{bounds: unbounded(len(normal)), givenNormal: slices.Clone(normal)}
-	p.normal, p.unit, p.perUnit = p.givenNormal, 1, 1
-	if largest := asm.MaxAbs(normal); largest != 0 && largest != 1 {
-		p.unit = math.Ldexp(1, math.Ilogb(max(largest, smallestNormal)))
-		p.perUnit = 1 / p.unit
-		p.normal = make([]float64, len(normal))
-		asm.AddScaled(p.normal, p.perUnit, normal)
-	}
-	p.perTolerance = 1 / (2 * rounding(len(normal), 1)) // twice what meets allows
-	p.squares = asm.Dot(p.normal, p.normal)
+	n := len(normal)
+	both := make([]float64, 2*n)
+	p := plane{bounds: unbounded(n), normal: both[:n:n], givenNormal: both[n:]}
+	p.perTolerance = 1 / (2 * rounding(n, 1)) // twice what meets allows
+	p.assignNormal(normal)
 	return p
+}
+
+// unitOf returns the power of two by which a plane's equation is divided.
+func unitOf(normal []float64) float64 {
+	largest := asm.MaxAbs(normal)
+	if largest == 0 {
+		return 1
+	}
+	return math.Ldexp(1, math.Ilogb(max(largest, smallestNormal)))
+}
+
+// assignNormal changes the unit too, so the offset must be assigned after it.
+func (p *plane) assignNormal(normal []float64) {
+	copy(p.givenNormal, normal)
+	p.unit = unitOf(p.givenNormal)
+	p.perUnit = 1 / p.unit
+	for i, coefficient := range p.givenNormal {
+		p.normal[i] = coefficient * p.perUnit
+	}
+	p.squares = asm.Dot(p.normal, p.normal)
+}
+
+func (p *plane) assignOffset(offset float64) { p.givenOffset, p.offset = offset, offset*p.perUnit }
+
+// normalFault returns what keeps a normal from replacing this one. A zero normal makes
+// no row, and a solver lays its rows out at set-up, so none may appear or vanish.
+func (p *plane) normalFault(normal []float64) error {
+	if len(normal) != len(p.normal) {
+		return errNormalLength
+	}
+	switch largest := asm.MaxAbs(normal); {
+	case !usable(largest):
+		return errNormal
+	case p.squares == 0:
+		return errNormalWasZero
+	case largest == 0:
+		return errNormalIsZero
+	}
+	return nil
 }
 
 // describe gives the set low ≤ normalᵀx ≤ offset within the bounds, in the caller's units.
@@ -53,11 +86,11 @@ func termRange(coefficient, lower, upper float64) (least, most float64) {
 	return coefficient * lower, coefficient * upper
 }
 
-// meets reports whether normalᵀx = offset somewhere in a box, up to rounding.
-func (p *plane) meets(lower, upper []float64, offset float64) bool {
+// meets reports whether perUnit·normalᵀx = offset somewhere in a box, up to rounding.
+func meets(lower, upper, normal []float64, perUnit, offset float64) bool {
 	var least, most, leastScale, mostScale float64
-	for i, coefficient := range p.normal {
-		if coefficient == 0 {
+	for i, coefficient := range normal {
+		if coefficient *= perUnit; coefficient == 0 {
 			continue
 		}
 		low, high := interval(lower[i], upper[i])
@@ -65,7 +98,7 @@ func (p *plane) meets(lower, upper []float64, offset float64) bool {
 		least, leastScale = least+low, leastScale+math.Abs(low)
 		most, mostScale = most+high, mostScale+math.Abs(high)
 	}
-	n := len(p.normal)
+	n := len(normal)
 	return least-offset <= rounding(n, leastScale) && offset-most <= rounding(n, mostScale)
 }
 
