@@ -61,6 +61,11 @@ equisel_error equisel_add_ball(equisel_problem *problem, int64_t size, const dou
     return ENTER(equiselAddBall(TOKEN(problem), array(center, size), radius));
 }
 
+equisel_error equisel_add_l1_ball(equisel_problem *problem, int64_t size, const double *center,
+                                  double radius) {
+    return ENTER(equiselAddL1Ball(TOKEN(problem), array(center, size), radius));
+}
+
 equisel_error equisel_add_halfspace(equisel_problem *problem, int64_t size, const double *normal,
                                     double offset) {
     return ENTER(equiselAddHalfspace(TOKEN(problem), array(normal, size), offset));
@@ -75,6 +80,12 @@ equisel_error equisel_add_box_hyperplane(equisel_problem *problem, int64_t size,
 
 equisel_error equisel_add_second_order_cone(equisel_problem *problem, int64_t size) {
     return ENTER(equiselAddSecondOrderCone(TOKEN(problem), size));
+}
+
+equisel_error equisel_set_shared(equisel_problem *problem, const equisel_matrix *a,
+                                 const double *lower, const double *upper, int64_t count) {
+    return ENTER(equiselSetShared(TOKEN(problem), MATRIX(a), array(lower, count),
+                                  array(upper, count)));
 }
 
 equisel_error equisel_set_affine(equisel_problem *problem, const equisel_matrix *m,
@@ -116,8 +127,26 @@ equisel_error equisel_set_entropy(equisel_problem *problem, const double *refere
     return ENTER(equiselSetEntropy(TOKEN(problem), array(reference, count)));
 }
 
+equisel_error equisel_set_violation(equisel_problem *problem, const equisel_matrix *a,
+                                    const double *lower, const double *upper, int64_t count) {
+    return ENTER(equiselSetViolation(TOKEN(problem), MATRIX(a), array(lower, count),
+                                     array(upper, count)));
+}
+
 equisel_error equisel_set_total_cost(equisel_problem *problem) {
     return ENTER(equiselSetTotalCost(TOKEN(problem)));
+}
+
+equisel_error equisel_add_priority(equisel_problem *problem, int64_t *part) {
+    return ENTER(equiselAddPriority(TOKEN(problem), part));
+}
+
+equisel_error equisel_add_term(equisel_problem *problem, int64_t *part) {
+    return ENTER(equiselAddTerm(TOKEN(problem), part));
+}
+
+equisel_error equisel_set_sum(equisel_problem *problem, int64_t terms) {
+    return ENTER(equiselSetSum(TOKEN(problem), terms));
 }
 
 equisel_error equisel_add_callback_set(equisel_problem *problem, int64_t size,
@@ -170,6 +199,11 @@ equisel_error equisel_update_bounds(equisel_problem *problem, int64_t part, cons
                                     const double *upper, int64_t count) {
     return ENTER(equiselUpdateBounds(TOKEN(problem), part, array(lower, count),
                                      array(upper, count)));
+}
+
+equisel_error equisel_update_fields(equisel_problem *problem, int64_t part,
+                                    const equisel_change *changes, int64_t count) {
+    return ENTER(equiselUpdateFields(TOKEN(problem), part, array(changes, count)));
 }
 
 equisel_error equisel_solver_new(equisel_problem *problem, const equisel_options *options,
@@ -255,6 +289,11 @@ equisel_error equisel_read_shape(equisel_problem *problem, int64_t *variables, i
 equisel_error equisel_read_part(equisel_problem *problem, int64_t part, const char **kind,
                                 int64_t *size) {
     return ENTER(equiselReadPart(TOKEN(problem), part, (char **)kind, size));
+}
+
+equisel_error equisel_read_parts(equisel_problem *problem, int64_t part, int64_t *parts,
+                                 int64_t capacity, int64_t *count) {
+    return ENTER(equiselReadParts(TOKEN(problem), part, array(parts, capacity), count));
 }
 
 equisel_error equisel_read_field(equisel_problem *problem, int64_t part, equisel_field field,

@@ -1,6 +1,8 @@
 /*
  * Equisel minimizes a convex f over the equilibria of a monotone mapping F on
  * X = X1 x ... x Xd: the points x of X with F(x)'(y - x) >= 0 for all y in X.
+ * In full, a problem is a chain, each of whose links chooses among the points that
+ * the one before it leaves: X, the shared rows, F, the priorities in turn, and f.
  *
  * Build a problem (equisel_problem_new, equisel_add_*, equisel_set_*) or load
  * one, make a solver for it, then alternate equisel_update* and equisel_solve.
@@ -97,6 +99,10 @@ equisel_error equisel_add_simplex(equisel_problem *problem, int64_t size, double
 equisel_error equisel_add_ball(equisel_problem *problem, int64_t size, const double *center,
                                double radius);
 
+/* sum of |x[i] - center[i]| <= radius */
+equisel_error equisel_add_l1_ball(equisel_problem *problem, int64_t size, const double *center,
+                                  double radius);
+
 /* normal'x <= offset */
 equisel_error equisel_add_halfspace(equisel_problem *problem, int64_t size, const double *normal,
                                     double offset);
@@ -109,7 +115,7 @@ equisel_error equisel_add_box_hyperplane(equisel_problem *problem, int64_t size,
 /* |(x[1], ..., x[size-1])| <= x[0] */
 equisel_error equisel_add_second_order_cone(equisel_problem *problem, int64_t size);
 
-/* ---- Mappings: each call replaces F ---- */
+/* ---- Matrices and shared rows ---- */
 
 /* Dense: row and column are NULL, and values holds count = rows * columns entries
  * row by row. Sparse: entry k is values[k] at (row[k], column[k]), counted from 0,
@@ -119,6 +125,14 @@ typedef struct equisel_matrix {
     const double *values;
     const int32_t *row, *column;
 } equisel_matrix;
+
+/* Replaces the hard rows lower <= Ax <= upper, on the blocks added so far. They may span
+ * blocks, and go with any F: in a game, all players face one price for each row. F and
+ * the objectives are evaluated on X, also at points that miss the rows. */
+equisel_error equisel_set_shared(equisel_problem *problem, const equisel_matrix *a,
+                                 const double *lower, const double *upper, int64_t count);
+
+/* ---- Mappings: each call replaces F ---- */
 
 /* F(x) = Mx + offset. M must be monotone and need not be symmetric. On nonnegative
  * blocks this is a complementarity problem, and on free ones a system of equations. */
@@ -157,9 +171,32 @@ equisel_error equisel_set_max_affine(equisel_problem *problem, const equisel_mat
 equisel_error equisel_set_entropy(equisel_problem *problem, const double *reference,
                                   int64_t count);
 
+/* f(x) = |Ax - clamp(Ax, lower, upper)|^2 / 2, on the blocks added so far: rows that are
+ * to hold as nearly as they can. lower = upper gives least squares. */
+equisel_error equisel_set_violation(equisel_problem *problem, const equisel_matrix *a,
+                                    const double *lower, const double *upper, int64_t count);
+
 /* f(x) = the sum of the firms' net costs in the Cournot game that F now is, or of
- * the players' costs in a Nash game. F cannot be replaced while f is made from it. */
+ * the players' costs in a Nash game. F cannot be replaced while an objective is made
+ * from it. */
 equisel_error equisel_set_total_cost(equisel_problem *problem);
+
+/* ---- Priorities and sums ----
+ *
+ * Add all blocks first. Then set any objective as f, and move it with one of the next two
+ * calls, which leave f = 0. part may be NULL; it names the moved objective in updates. */
+
+/* Makes f the last of the priorities, which are minimized in turn, each among the
+ * minimizers of those before it. Only EQUISEL_AUTO takes them. */
+equisel_error equisel_add_priority(equisel_problem *problem, int64_t *part /* out */);
+
+/* Sets f aside as a term, which a sum must take before a solver is made. */
+equisel_error equisel_add_term(equisel_problem *problem, int64_t *part /* out */);
+
+/* f(x) = the sum of that many terms, at least 1, which are the last that were set aside.
+ * A sum may itself become a term, up to this many deep. */
+enum { EQUISEL_MAX_SUM_DEPTH = 8 };
+equisel_error equisel_set_sum(equisel_problem *problem, int64_t terms);
 
 /* ---- Callbacks ----
  *
@@ -202,7 +239,7 @@ equisel_error equisel_set_callback_mapping(equisel_problem *problem, equisel_vec
 
 /* evaluate sets value to f(x) and out to a subgradient. gradient_block may be NULL.
  * strong_convexity is a mu >= 0 for which f(x) - mu|x|^2/2 is convex; the lower
- * bound is only as true as it is. */
+ * bound is only as true as it is. Unless mu > 0, a callback must be the chain's last link. */
 equisel_error equisel_set_callback_objective(equisel_problem *problem, equisel_value_fn evaluate,
                                              equisel_block_fn gradient_block,
                                              double strong_convexity, void *context);
@@ -228,8 +265,9 @@ equisel_error equisel_set_program(equisel_problem *problem, const equisel_matrix
 
 /* ---- Updates: new values for a problem's data, seen by all its solvers ---- */
 
-/* A part of a problem is a block's index, counted from 0, or one of these. */
-enum { EQUISEL_MAPPING = -1, EQUISEL_OBJECTIVE = -2, EQUISEL_PROBLEM = -3 };
+/* A part of a problem is a block's index, counted from 0, one of these, or the number
+ * that a priority or a term was given: see also equisel_read_parts. */
+enum { EQUISEL_MAPPING = -1, EQUISEL_OBJECTIVE = -2, EQUISEL_PROBLEM = -3, EQUISEL_SHARED = -4 };
 
 /* A field is the argument of that name in the call that made the part. A scalar has
  * count 1, and free and nonnegative blocks are boxes. EQUISEL_FIELD_MATRIX is the
@@ -242,7 +280,7 @@ enum {
     EQUISEL_FIELD_TOTAL = 2,
     EQUISEL_FIELD_CENTER = 3,
     EQUISEL_FIELD_RADIUS = 4,
-    EQUISEL_FIELD_NORMAL = 5, /* read only */
+    EQUISEL_FIELD_NORMAL = 5, /* may neither become all zero nor have been so */
     EQUISEL_FIELD_OFFSET = 6,
     EQUISEL_FIELD_MATRIX = 7,
     EQUISEL_FIELD_COST = 8,
@@ -264,6 +302,17 @@ equisel_error equisel_update(equisel_problem *problem, int64_t part, equisel_fie
 equisel_error equisel_update_bounds(equisel_problem *problem, int64_t part, const double *lower,
                                     const double *upper, int64_t count);
 
+typedef struct equisel_change {
+    equisel_field field;
+    const double *values;
+    int64_t count;
+} equisel_change;
+
+/* Replaces several fields of a part at once, or none. Only the outcome is judged, so a
+ * plane's normal and offset may move together where either alone would empty the set. */
+equisel_error equisel_update_fields(equisel_problem *problem, int64_t part,
+                                    const equisel_change *changes, int64_t count);
+
 /* ---- Results and options ----
  *
  * These structs may grow at the end. Begin each from its function below, which
@@ -277,27 +326,46 @@ enum {
     EQUISEL_TIME_LIMIT = 3,
     EQUISEL_CANCELLED = 4,
     EQUISEL_NO_EQUILIBRIUM = 5,  /* the iterates diverge, whatever the objective */
-    EQUISEL_UNBOUNDED = 6,       /* f falls without end over the equilibria */
+    EQUISEL_UNBOUNDED = 6,       /* f or a priority falls without end over the equilibria */
     EQUISEL_NOT_MONOTONE = 7,    /* F was seen not to be monotone, or f not convex */
     EQUISEL_NO_PROGRESS = 8,     /* rounding or a kink keeps the tolerance out of reach */
-    EQUISEL_FAILED = 9           /* a callback failed, or a value was not finite */
+    EQUISEL_FAILED = 9,          /* a callback failed, or a value was not finite */
+    EQUISEL_INFEASIBLE = 10      /* no point of X meets the shared rows */
 };
 
 /* "solved", "iteration_limit" and so on. The string is static. */
 const char *equisel_status_name(equisel_status status);
 
+/* An array of yours for a solve to fill. With capacity 0 only count is set; any other
+ * capacity below the number of rows, or of priorities, is EQUISEL_ERROR_LENGTH. */
+typedef struct equisel_output {
+    double *values;
+    int64_t capacity;
+    int64_t count; /* out: the entries there are */
+} equisel_output;
+
 typedef struct equisel_result {
     int64_t struct_size;
     equisel_status status;
-    int32_t conflict;   /* 1 if no point of X meets all rows and inequalities, with any status */
+    int32_t conflict;   /* 1 if no point meets all rows and inequalities of F, with any status */
     int64_t iterations; /* since this solve began, across resume and step */
     double objective;   /* f(x); NaN if f failed there */
     double lower_bound; /* proven, on the best equilibrium's value; -INFINITY if none */
-    double residual;    /* max |x - project(x - F(x))|, zero exactly at equilibria */
+    double residual;    /* max |x - project(x - F(x) - A'multipliers)| for shared rows A */
     double violation;   /* the most by which x misses a row or an inequality */
     int32_t certified;  /* 1 if status and conflict were proved on the problem's own data,
                          * by multipliers or a ray; never for a limit or a failure */
     int32_t reserved;
+
+    /* The price of each shared row or, without those, of each row of equisel_set_constraints.
+     * With G the mapping or gradient of the first link after the rows, -(G(x) + A'multipliers)
+     * is normal to X: a price is positive only at an upper bound, and negative only at a
+     * lower. They are estimates unless the status is EQUISEL_SOLVED. */
+    equisel_output multipliers;
+    /* Empty unless those rows conflict. It then weighs them, with the same signs, into one
+     * inequality that no point of X meets. The rows that conflict are those with a weight. */
+    equisel_output farkas_ray;
+    equisel_output priorities; /* the value of each at x */
 } equisel_result;
 
 static inline equisel_result equisel_empty_result(void) {
@@ -318,7 +386,8 @@ enum {
 /* As a tolerance, keeps a solve going until a limit, however good its point. */
 #define EQUISEL_NEVER_STOP (-1.0)
 
-/* Is shown the result so far. Of the calls on its solver it may make only equisel_cancel. */
+/* Is shown the result so far, with the arrays of the running call's (first) result filled
+ * in. Of the calls on its solver it may make only equisel_cancel. */
 typedef void (*equisel_observer_fn)(void *context, const equisel_result *result, const double *x,
                                     int64_t count);
 
@@ -348,6 +417,11 @@ typedef struct equisel_options {
     int64_t workspace_float_count;
     int32_t *workspace_ints;
     int64_t workspace_int_count;
+
+    /* Unless 0, picks of all the answers that of least |x|, by making f a last priority.
+     * A result's objective is still f, its priorities are your own, and it has no lower
+     * bound. equisel_price_of_stability refuses it. */
+    int64_t least_norm;
 } equisel_options;
 
 static inline equisel_options equisel_default_options(void) {
@@ -415,11 +489,12 @@ equisel_error equisel_primal_gap(equisel_problem *problem, const double *x, int6
 equisel_error equisel_dual_gap(equisel_problem *problem, const double *x, int64_t count,
                                double *gap /* out */);
 
-/* By how much x misses each row of the constraints: above is positive, below negative. */
+/* By how much x misses each shared row or, without those, each row of F: above is positive,
+ * below negative. */
 equisel_error equisel_row_violations(equisel_problem *problem, const double *x, int64_t count,
                                      double *violations /* out */, int64_t rows);
 
-/* Finds the best equilibrium, the best point of all X, and the ratio of their
+/* Finds the best equilibrium, the best point without F, and the ratio of their
  * values, which is NaN where it has no meaning. Both points have count entries. */
 equisel_error equisel_price_of_stability(equisel_problem *problem, const equisel_options *options,
                                          double *equilibrium_x /* out */,
@@ -440,10 +515,14 @@ equisel_error equisel_read_shape(equisel_problem *problem, int64_t *variables /*
                                  int64_t *blocks /* out */, int32_t *maximize /* out */);
 
 /* kind is a static string: what follows equisel_add_ or equisel_set_ in the call that
- * makes such a part ("box", "affine", "total_cost"), or "zero" for F = 0 or f = 0.
- * A set that is only bounds is a "box". size is the variables that the part acts on. */
+ * makes such a part ("box", "affine", "total_cost"), or "zero" for F = 0, f = 0 or no shared
+ * rows. A set that is only bounds is a "box". size is the variables that the part acts on. */
 equisel_error equisel_read_part(equisel_problem *problem, int64_t part,
                                 const char **kind /* out */, int64_t *size /* out */);
+
+/* The parts that are the priorities of EQUISEL_PROBLEM, or the terms of a sum, in order. */
+equisel_error equisel_read_parts(equisel_problem *problem, int64_t part, int64_t *parts /* out */,
+                                 int64_t capacity, int64_t *count /* out */);
 
 /* A field's present values, with infinite bounds as infinities. An absent start has
  * count 0, as has the diagonal of a quadratic with a matrix. */
@@ -461,7 +540,7 @@ equisel_error equisel_read_matrix(equisel_problem *problem, int64_t part, int64_
 typedef int32_t equisel_text;
 enum {
     EQUISEL_TEXT_VARIABLE_NAMES = 0, /* from the file, if it has any */
-    EQUISEL_TEXT_ROW_NAMES = 1,      /* likewise */
+    EQUISEL_TEXT_ROW_NAMES = 1,      /* likewise, of F's rows, in the order of their multipliers */
     EQUISEL_TEXT_WARNINGS = 2        /* what is doubtful in the problem as it now is, though not refused */
 };
 

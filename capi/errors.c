@@ -91,6 +91,7 @@ const char *equisel_status_name(equisel_status status) {
         [EQUISEL_NOT_MONOTONE] = "not_monotone",
         [EQUISEL_NO_PROGRESS] = "no_progress",
         [EQUISEL_FAILED] = "failed",
+        [EQUISEL_INFEASIBLE] = "infeasible",
     };
     return LOOK_UP(names, status);
 }

@@ -4,6 +4,8 @@ package main
 import "C"
 
 import (
+	"unsafe"
+
 	"github.com/equisel/equisel/capi/internal/foreign"
 )
 
@@ -80,6 +82,11 @@ func equiselAddBall(problem C.equiselToken, center C.equiselArray, radius float6
 	return serve(func() error { return foreign.Problem(problem).AddBall(floats(center), radius) })
 }
 
+//export equiselAddL1Ball
+func equiselAddL1Ball(problem C.equiselToken, center C.equiselArray, radius float64) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).AddL1Ball(floats(center), radius) })
+}
+
 //export equiselAddHalfspace
 func equiselAddHalfspace(problem C.equiselToken, normal C.equiselArray, offset float64) C.equisel_error {
 	return serve(func() error { return foreign.Problem(problem).AddHalfspace(floats(normal), offset) })
@@ -95,6 +102,13 @@ func equiselAddBoxHyperplane(problem C.equiselToken, lower, upper, normal C.equi
 //export equiselAddSecondOrderCone
 func equiselAddSecondOrderCone(problem C.equiselToken, size C.int64_t) C.equisel_error {
 	return serve(func() error { return foreign.Problem(problem).AddSecondOrderCone(integer(size)) })
+}
+
+//export equiselSetShared
+func equiselSetShared(problem C.equiselToken, a *C.equisel_matrix, lower, upper C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetShared(requiredMatrix(a), floats(lower), floats(upper))
+	})
 }
 
 //export equiselSetAffine
@@ -139,6 +153,13 @@ func equiselSetEntropy(problem C.equiselToken, reference C.equiselArray) C.equis
 	return serve(func() error { return foreign.Problem(problem).SetEntropy(floats(reference)) })
 }
 
+//export equiselSetViolation
+func equiselSetViolation(problem C.equiselToken, a *C.equisel_matrix, lower, upper C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetViolation(requiredMatrix(a), floats(lower), floats(upper))
+	})
+}
+
 //export equiselSetTotalCost
 func equiselSetTotalCost(problem C.equiselToken) C.equisel_error {
 	return serve(foreign.Problem(problem).SetTotalCost)
@@ -147,6 +168,32 @@ func equiselSetTotalCost(problem C.equiselToken) C.equisel_error {
 //export equiselSetWorstCost
 func equiselSetWorstCost(problem C.equiselToken) C.equisel_error {
 	return serve(foreign.Problem(problem).SetWorstCost)
+}
+
+// serveMove is serve for a call that makes f a numbered part.
+func serveMove(part *C.int64_t, move func() (int, error)) C.equisel_error {
+	return serve(func() error {
+		number, err := move()
+		if err == nil {
+			put(part, C.int64_t(number))
+		}
+		return err
+	})
+}
+
+//export equiselAddPriority
+func equiselAddPriority(problem C.equiselToken, part *C.int64_t) C.equisel_error {
+	return serveMove(part, foreign.Problem(problem).AddPriority)
+}
+
+//export equiselAddTerm
+func equiselAddTerm(problem C.equiselToken, part *C.int64_t) C.equisel_error {
+	return serveMove(part, foreign.Problem(problem).AddTerm)
+}
+
+//export equiselSetSum
+func equiselSetSum(problem C.equiselToken, terms C.int64_t) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetSum(integer(terms)) })
 }
 
 //export equiselUpdate
@@ -160,5 +207,20 @@ func equiselUpdate(problem C.equiselToken, part C.int64_t, field C.equisel_field
 func equiselUpdateBounds(problem C.equiselToken, part C.int64_t, lower, upper C.equiselArray) C.equisel_error {
 	return serve(func() error {
 		return foreign.Problem(problem).UpdateBounds(integer(part), floats(lower), floats(upper))
+	})
+}
+
+//export equiselUpdateFields
+func equiselUpdateFields(problem C.equiselToken, part C.int64_t, list C.equiselArray) C.equisel_error {
+	return serve(func() error {
+		var changes foreign.Changes
+		given := slice[C.equisel_change](list)
+		for i := range given {
+			values := member((**float64)(unsafe.Pointer(&given[i].values)), given[i].count)
+			if err := changes.Add(foreign.Field(given[i].field), values); err != nil {
+				return err
+			}
+		}
+		return foreign.Problem(problem).UpdateFields(integer(part), &changes)
 	})
 }

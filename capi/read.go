@@ -33,6 +33,15 @@ func equiselReadPart(problem C.equiselToken, part C.int64_t, kind **C.char, size
 	})
 }
 
+//export equiselReadParts
+func equiselReadParts(problem C.equiselToken, part C.int64_t, parts C.equiselArray, count *C.int64_t) C.equisel_error {
+	return serve(func() error {
+		entries, err := foreign.Problem(problem).ReadParts(integer(part), slice[int64](parts))
+		put(count, C.int64_t(entries))
+		return err
+	})
+}
+
 //export equiselReadField
 func equiselReadField(problem C.equiselToken, part C.int64_t, field C.equisel_field,
 	values C.equiselArray, count *C.int64_t) C.equisel_error {

@@ -40,12 +40,13 @@ func equiselWorkspaceSize(problem C.equiselToken, given *C.equisel_options, floa
 }
 
 // serveSolve is serve for a call that gives a result.
-func serveSolve(result *C.equisel_result, solve func() (core.Result, error)) C.equisel_error {
+func serveSolve(result *C.equisel_result, solve func(foreign.Outputs) (foreign.Result, error)) C.equisel_error {
 	return serve(func() error {
-		if err := checkResult(result); err != nil {
+		outputs, err := readResult(result)
+		if err != nil {
 			return err
 		}
-		outcome, err := solve()
+		outcome, err := solve(outputs)
 		if err == nil {
 			writeResult(result, &outcome)
 		}
@@ -55,18 +56,22 @@ func serveSolve(result *C.equisel_result, solve func() (core.Result, error)) C.e
 
 //export equiselSolve
 func equiselSolve(solver C.equiselToken, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func() (core.Result, error) { return foreign.Solver(solver).Solve(floats(x)) })
+	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
+		return foreign.Solver(solver).Solve(floats(x), outputs)
+	})
 }
 
 //export equiselResume
 func equiselResume(solver C.equiselToken, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func() (core.Result, error) { return foreign.Solver(solver).Resume(floats(x)) })
+	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
+		return foreign.Solver(solver).Resume(floats(x), outputs)
+	})
 }
 
 //export equiselStep
 func equiselStep(solver C.equiselToken, iterations C.int64_t, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func() (core.Result, error) {
-		return foreign.Solver(solver).Step(integer(iterations), floats(x))
+	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
+		return foreign.Solver(solver).Step(integer(iterations), floats(x), outputs)
 	})
 }
 
@@ -122,14 +127,17 @@ func equiselPriceOfStability(problem C.equiselToken, given *C.equisel_options, e
 	return serve(func() error {
 		foreign.Require(ratio)
 		options, err := readOptions(given)
-		if err = cmp.Or(err, checkResult(equilibrium), checkResult(optimum)); err != nil {
+		first, firstErr := readResult(equilibrium)
+		second, secondErr := readResult(optimum)
+		if err = cmp.Or(err, firstErr, secondErr); err != nil {
 			return err
 		}
-		price, err := foreign.Problem(problem).PriceOfStability(options, floats(equilibriumX), floats(optimumX))
+		points := [2][]float64{floats(equilibriumX), floats(optimumX)}
+		results, price, err := foreign.Problem(problem).PriceOfStability(options, points, [2]foreign.Outputs{first, second})
 		if err == nil {
-			writeResult(equilibrium, price.Equilibrium)
-			writeResult(optimum, price.Optimum)
-			*ratio = price.Ratio
+			writeResult(equilibrium, &results[0])
+			writeResult(optimum, &results[1])
+			*ratio = price
 		}
 		return err
 	})

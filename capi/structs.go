@@ -22,20 +22,28 @@ var (
 	errNewerOption = &foreign.Error{Code: foreign.Invalid, Text: "options: a field is set that this version does not know"}
 )
 
-// readOptions accepts the struct of a newer header as long as its further fields are at their defaults.
-func readOptions(given *C.equisel_options) (core.Options, error) {
+// firstOptionsSize is that of the oldest header.
+const firstOptionsSize = C.int64_t(unsafe.Offsetof(C.equisel_options{}.least_norm))
+
+// readOptions accepts the struct of an older header, and that of a newer one as long as its further fields are at their defaults.
+func readOptions(given *C.equisel_options) (foreign.Options, error) {
 	if given == nil {
-		return core.Options{}, nil
+		return foreign.Options{}, nil
 	}
-	if given.struct_size < C.sizeof_equisel_options || given.struct_size > maxStructSize {
-		return core.Options{}, errOptionsSize
+	if given.struct_size < firstOptionsSize || given.struct_size > maxStructSize {
+		return foreign.Options{}, errOptionsSize
 	}
-	unknown := unsafe.Slice((*byte)(unsafe.Pointer(given)), given.struct_size)[C.sizeof_equisel_options:]
+	known, leastNorm := firstOptionsSize, C.int64_t(0)
+	if given.struct_size >= C.sizeof_equisel_options {
+		known, leastNorm = C.sizeof_equisel_options, given.least_norm
+	}
+	unknown := unsafe.Slice((*byte)(unsafe.Pointer(given)), given.struct_size)[known:]
 	if given.reserved != 0 || slices.ContainsFunc(unknown, func(b byte) bool { return b != 0 }) {
-		return core.Options{}, errNewerOption
+		return foreign.Options{}, errNewerOption
 	}
 	timeLimit, err := foreign.TimeLimit(float64(given.time_limit))
-	options := core.Options{
+	options := foreign.Options{LeastNorm: leastNorm != 0}
+	options.Options = core.Options{
 		Method:        core.Method(given.method),
 		Tolerance:     float64(given.tolerance),
 		MaxIterations: integer(given.max_iterations),
@@ -56,8 +64,8 @@ func readOptions(given *C.equisel_options) (core.Options, error) {
 	}
 	if observer := given.observer; observer != nil {
 		context := *(*C.equiselToken)(unsafe.Pointer(&given.observer_context))
-		options.Observer = func(result *core.Result) {
-			C.equiselCallObserver(observer, context, observedResult(result), data(result.X), length(result.X))
+		options.Observer = func(result foreign.Result) {
+			C.equiselCallObserver(observer, context, observedResult(&result), data(result.X), length(result.X))
 		}
 	}
 	return options, err
@@ -71,43 +79,69 @@ func member[T any](pointer **T, count C.int64_t) []T {
 	return foreign.Slice(*pointer, int64(count))
 }
 
-// firstResultSize is that of the oldest header.
-const firstResultSize = C.int64_t(unsafe.Offsetof(C.equisel_result{}.certified))
+const (
+	// firstResultSize is that of the oldest header.
+	firstResultSize = C.int64_t(unsafe.Offsetof(C.equisel_result{}.certified))
+	// scalarResultSize is where a result's arrays begin.
+	scalarResultSize = C.int64_t(unsafe.Offsetof(C.equisel_result{}.multipliers))
+)
 
 // olderResultSize is the size of a result from an older header, once one has been seen.
 var olderResultSize atomic.Int64
 
-func checkResult(result *C.equisel_result) error {
-	size := foreign.Require(result).struct_size
-	if size < firstResultSize || size > maxStructSize {
-		return errResultSize
-	}
-	if size < C.sizeof_equisel_result {
+// readResult checks a result's size, and views the arrays that it offers.
+func readResult(result *C.equisel_result) (foreign.Outputs, error) {
+	switch size := foreign.Require(result).struct_size; {
+	case size < firstResultSize || size > maxStructSize:
+		return foreign.Outputs{}, errResultSize
+	case size < C.sizeof_equisel_result:
 		olderResultSize.Store(int64(size))
+		return foreign.Outputs{}, nil
 	}
-	return nil
+	return foreign.Outputs{
+		Multipliers: readOutput(&result.multipliers),
+		FarkasRay:   readOutput(&result.farkas_ray),
+		Priorities:  readOutput(&result.priorities),
+	}, nil
+}
+
+func readOutput(output *C.equisel_output) foreign.Output {
+	return foreign.Output{Values: member((**float64)(unsafe.Pointer(&output.values)), output.capacity)}
 }
 
 // observedResult claims no more room than the program's own results have, since
 // an observer may copy it over one of them that is then passed to a solve.
-func observedResult(result *core.Result) C.equisel_result {
+func observedResult(result *foreign.Result) C.equisel_result {
 	shown := resultInC(result)
 	shown.struct_size = cmp.Or(C.int64_t(olderResultSize.Load()), shown.struct_size)
+	shown.multipliers = outputInC(result.Outputs.Multipliers)
+	shown.farkas_ray = outputInC(result.Outputs.FarkasRay)
+	shown.priorities = outputInC(result.Outputs.Priorities)
 	return shown
 }
 
-// writeResult fills in the fields that the caller's header and this one share, and leaves the size alone.
-func writeResult(dst *C.equisel_result, result *core.Result) {
+// outputInC points to the caller's own array, never to Go's memory.
+func outputInC(output foreign.Output) C.equisel_output {
+	return C.equisel_output{values: data(output.Values), capacity: length(output.Values), count: C.int64_t(output.Count)}
+}
+
+// writeResult fills in the fields that the caller's header and this one share, and leaves the size and the pointers alone.
+func writeResult(dst *C.equisel_result, result *foreign.Result) {
 	full := resultInC(result)
 	full.struct_size = dst.struct_size
-	shared := min(max(dst.struct_size, firstResultSize), C.sizeof_equisel_result)
+	shared := min(max(dst.struct_size, firstResultSize), scalarResultSize)
 	copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), shared), unsafe.Slice((*byte)(unsafe.Pointer(&full)), shared))
+	if dst.struct_size >= C.sizeof_equisel_result {
+		dst.multipliers.count = C.int64_t(result.Outputs.Multipliers.Count)
+		dst.farkas_ray.count = C.int64_t(result.Outputs.FarkasRay.Count)
+		dst.priorities.count = C.int64_t(result.Outputs.Priorities.Count)
+	}
 	if result.Err != nil {
 		explain(result.Err)
 	}
 }
 
-func resultInC(result *core.Result) C.equisel_result {
+func resultInC(result *foreign.Result) C.equisel_result {
 	return C.equisel_result{
 		struct_size: C.sizeof_equisel_result,
 		status:      C.equisel_status(result.Status),

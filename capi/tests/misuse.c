@@ -216,7 +216,7 @@ static void messages(void) {
         CHECK(strcmp(equisel_error_message(error), equisel_error_message(error + 1)) != 0);
     }
     CHECK(strcmp(equisel_error_message(-1), "unknown") == 0);
-    CHECK(strcmp(equisel_status_name(EQUISEL_FAILED + 1), "unknown") == 0);
+    CHECK(strcmp(equisel_status_name(EQUISEL_INFEASIBLE + 1), "unknown") == 0);
     CHECK(strcmp(equisel_version(), EQUISEL_VERSION) == 0);
     CHECK(strstr("generic avx2 avx512 neon", equisel_kernels()) != NULL);
 }

@@ -55,10 +55,19 @@ static void sets(void) {
     SOLVES_TO(p, 3, -2);
     CHECK(is_kind(p, 0, "ball"));
 
+    OK(equisel_add_l1_ball(p = nearest(), 2, V(0, 0), 3));
+    SOLVES_TO(p, 1, -2);
+    UPDATE(p, 0, CENTER, 3, 0);
+    UPDATE(p, 0, RADIUS, 1);
+    SOLVES_TO(p, 3, -1);
+    CHECK(is_kind(p, 0, "l1_ball"));
+
     OK(equisel_add_halfspace(p = nearest(), 2, V(3, -3), 3));
     SOLVES_TO(p, 0, -1);
     UPDATE(p, 0, OFFSET, 9);
     SOLVES_TO(p, 1, -2);
+    UPDATE(p, 0, NORMAL, 0, -9);
+    SOLVES_TO(p, 3, -1);
     CHECK(is_kind(p, 0, "halfspace"));
 
     OK(equisel_add_box_hyperplane(p = nearest(), 2, V(-9, -2), V(9, 9), V(1, 1), 0));
@@ -66,7 +75,8 @@ static void sets(void) {
     UPDATE(p, 0, OFFSET, 1);
     UPDATE(p, 0, LOWER, -9, -9);
     SOLVES_TO(p, 4, -3);
-    REFUSED(INVALID, equisel_update(p, 0, EQUISEL_FIELD_NORMAL, VN(1, 2)));
+    UPDATE(p, 0, NORMAL, 0, -1);
+    SOLVES_TO(p, 3, -1);
     CHECK(is_kind(p, 0, "box_hyperplane"));
 
     OK(equisel_add_second_order_cone(p = nearest(), 2));

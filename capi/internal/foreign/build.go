@@ -78,6 +78,10 @@ func (h Problem) AddBall(center []float64, radius float64) error {
 	return h.add(len(center), func() (proj.Set, error) { return proj.NewBall(center, radius) })
 }
 
+func (h Problem) AddL1Ball(center []float64, radius float64) error {
+	return h.add(len(center), func() (proj.Set, error) { return proj.NewL1Ball(center, radius) })
+}
+
 func (h Problem) AddHalfspace(normal []float64, offset float64) error {
 	return h.add(len(normal), func() (proj.Set, error) { return proj.NewHalfspace(normal, offset) })
 }
@@ -88,6 +92,19 @@ func (h Problem) AddBoxHyperplane(lower, upper, normal []float64, offset float64
 
 func (h Problem) AddSecondOrderCone(size int) error {
 	return h.add(size, func() (proj.Set, error) { return proj.SecondOrderCone(size), nil })
+}
+
+func (h Problem) SetShared(a *Matrix, lower, upper []float64) error {
+	return h.rebuild(func(p *problem) error {
+		rows, err := newConstraints(a, lower, upper)
+		if err != nil {
+			return err
+		}
+		if err = rows.CheckBlocks(p.Blocks); err == nil {
+			p.Shared, p.shared, p.sharedEntries = rows, rows, a.entries()
+		}
+		return err
+	})
 }
 
 func (h Problem) SetAffine(m *Matrix, offset []float64) error {
@@ -155,6 +172,20 @@ func (h Problem) SetMaxAffine(c *Matrix, offset []float64) error {
 
 func (h Problem) SetEntropy(reference []float64) error {
 	return h.setObjective(0, "", func(*problem) (core.Objective, error) { return model.NewEntropy(reference) })
+}
+
+func (h Problem) SetViolation(a *Matrix, lower, upper []float64) error {
+	return h.setObjective(a.entries(), "", func(p *problem) (core.Objective, error) {
+		matrix, err := a.build(len(lower))
+		if err != nil {
+			return nil, err
+		}
+		violation, err := model.NewViolation(matrix, lower, upper)
+		if err != nil {
+			return nil, err
+		}
+		return violation, violation.CheckBlocks(p.Blocks)
+	})
 }
 
 func (h Problem) SetTotalCost() error {

@@ -8,11 +8,12 @@ import (
 	"github.com/equisel/equisel/proj"
 )
 
-// The parts of a problem besides its blocks, which count from 0.
+// The parts of a problem besides its blocks, which count from 0. Priorities and terms are numbered below these.
 const (
 	Mapping   = -1
 	Objective = -2
 	Whole     = -3
+	Shared    = -4
 )
 
 // Field is an equisel_field.
@@ -38,6 +39,7 @@ const (
 	Weights
 	Reference
 	Start
+	fieldCount
 )
 
 var (
@@ -51,7 +53,7 @@ var (
 // The switches in this file name concrete types only: one that names an
 // interface allocates now and then, as the runtime fills its cache.
 
-// part returns a set, the mapping, the objective or the problem itself.
+// part returns a set, the shared rows, the mapping, an objective or the problem itself.
 func (p *problem) part(index int) (any, error) {
 	switch {
 	case index == Mapping:
@@ -60,10 +62,34 @@ func (p *problem) part(index int) (any, error) {
 		return p.Objective, nil
 	case index == Whole:
 		return p, nil
+	case index == Shared:
+		return p.Shared, nil
 	case index >= 0 && index < len(p.Blocks):
 		return p.Blocks[index], nil
 	}
+	if f, ok := p.numbered[index]; ok {
+		return f.model, nil
+	}
 	return nil, errNoPart
+}
+
+// objectiveAt returns the zero value for a part that is no objective.
+func (p *problem) objectiveAt(index int) objective {
+	if index == Objective {
+		return p.f
+	}
+	return p.numbered[index]
+}
+
+// entries is how many values a part's matrix was given, or 0 if a file gave them.
+func (p *problem) entries(index int) int {
+	switch index {
+	case Mapping:
+		return p.mappingEntries
+	case Shared:
+		return p.sharedEntries
+	}
+	return p.objectiveAt(index).entries
 }
 
 // data is part, except that the data of a program is in its rows.
@@ -100,6 +126,11 @@ func (l *lookup) offerBounds(d proj.Description) {
 	l.offerVector(Upper, d.Upper)
 }
 
+func (l *lookup) offerBall(d proj.Description) {
+	l.offerVector(Center, d.Center)
+	l.offerScalar(Radius, d.Radius)
+}
+
 func (l *lookup) offerPlane(d proj.Description) {
 	l.offerBounds(d)
 	l.offerVector(Normal, d.Normal)
@@ -124,8 +155,9 @@ func find(part any, field Field) lookup {
 	case *proj.Simplex:
 		l.offerScalar(Total, part.Describe().High)
 	case *proj.Ball:
-		l.offerVector(Center, part.Describe().Center)
-		l.offerScalar(Radius, part.Describe().Radius)
+		l.offerBall(part.Describe())
+	case *proj.L1Ball:
+		l.offerBall(part.Describe())
 	case *proj.Halfspace:
 		l.offerPlane(part.Describe())
 	case *proj.BoxHyperplane:
@@ -135,6 +167,9 @@ func find(part any, field Field) lookup {
 		l.offerVector(Offset, offset)
 	case *model.Constraints:
 		_, lower, upper := part.Rows()
+		l.offerBounds(proj.Description{Lower: lower, Upper: upper})
+	case *model.Violation:
+		_, lower, upper := part.SoftRows()
 		l.offerBounds(proj.Description{Lower: lower, Upper: upper})
 	case *model.Cournot:
 		alpha, beta, sigma := part.Demand()
@@ -158,24 +193,21 @@ func find(part any, field Field) lookup {
 	return l
 }
 
-// matrixOwner is a model with a matrix.
-type matrixOwner interface{ SetMatrixValues([]float64) error }
-
-// findMatrix returns a nil owner if the part has no such field, and a nil matrix if it is absent.
-func findMatrix(part any) (m *blocks.Matrix, owner matrixOwner) {
+// findMatrix returns a part's matrix, which a quadratic may lack, and whether it has such a field.
+func findMatrix(part any) (m *blocks.Matrix, found bool) {
 	switch part := part.(type) {
 	case *model.Affine:
 		m, _ = part.Affine()
-		return m, part
 	case *model.Constraints:
 		m, _, _ = part.Rows()
-		return m, part
+	case *model.Violation:
+		m, _, _ = part.SoftRows()
 	case *model.Quadratic:
 		m, _, _ = part.Quadratic()
-		return m, part
 	case *model.MaxAffine:
 		m, _, _ = part.Pieces()
-		return m, part
+	default:
+		return nil, false
 	}
-	return nil, nil
+	return m, true
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/model"
 )
 
 // The tests of the interface as a whole are in C, in capi/tests.
@@ -28,8 +29,9 @@ func TestHeaderAgreesWithGo(t *testing.T) {
 		"OK": OK, "ERROR_NULL": Null, "ERROR_LENGTH": Length, "ERROR_INVALID": Invalid,
 		"ERROR_HANDLE": BadHandle, "ERROR_BUSY": Busy, "ERROR_FILE": File, "ERROR_FORKED": Forked,
 		"ERROR_SYSTEM": System, "ERROR_INTERNAL": Internal,
-		"MAPPING": Mapping, "OBJECTIVE": Objective, "PROBLEM": Whole,
-		"FIELD_LOWER": Lower, "FIELD_UPPER": Upper, "FIELD_TOTAL": Total, "FIELD_CENTER": Center,
+		"MAPPING": Mapping, "OBJECTIVE": Objective, "PROBLEM": Whole, "SHARED": Shared,
+		"MAX_SUM_DEPTH": model.MaxSumDepth,
+		"FIELD_LOWER":   Lower, "FIELD_UPPER": Upper, "FIELD_TOTAL": Total, "FIELD_CENTER": Center,
 		"FIELD_RADIUS": Radius, "FIELD_NORMAL": Normal, "FIELD_OFFSET": Offset, "FIELD_MATRIX": MatrixValues,
 		"FIELD_COST": Cost, "FIELD_ALPHA": Alpha, "FIELD_BETA": Beta, "FIELD_SIGMA": Sigma,
 		"FIELD_DIAGONAL": Diagonal, "FIELD_LINEAR": Linear, "FIELD_CONSTANT": Constant,
@@ -60,11 +62,11 @@ func TestPanicBecomesACodeAndReleasesTheHandles(t *testing.T) {
 		}
 		return nil
 	}, nil))
-	s, err := p.NewSolver(core.Options{})
+	s, err := p.NewSolver(Options{})
 	require.NoError(t, err)
 
 	armed = true
-	err = Guard(func() error { _, err := s.Solve(make([]float64, 1)); return err })
+	err = Guard(func() error { _, err := s.Solve(make([]float64, 1), Outputs{}); return err })
 	assert.Equal(t, Internal, CodeOf(err))
 	assert.ErrorContains(t, err, "boom")
 	assert.NoError(t, errors.Join(s.Free(), p.Free()))
@@ -93,7 +95,7 @@ func TestRacingCallsSucceedOrAreRefused(t *testing.T) {
 	p := NewProblem()
 	require.NoError(t, p.AddBox([]float64{0}, []float64{9}))
 	require.NoError(t, p.SetAffine(&Matrix{Rows: 1, Columns: 1, Values: []float64{1}}, []float64{-1}))
-	shared, err := p.NewSolver(core.Options{})
+	shared, err := p.NewSolver(Options{})
 	require.NoError(t, err)
 
 	var group sync.WaitGroup
@@ -103,8 +105,8 @@ func TestRacingCallsSucceedOrAreRefused(t *testing.T) {
 			defer group.Done()
 			x := make([]float64, 1)
 			for range 200 {
-				own, newErr := p.NewSolver(core.Options{})
-				result, solveErr := shared.Solve(x)
+				own, newErr := p.NewSolver(Options{})
+				result, solveErr := shared.Solve(x, Outputs{})
 				if solveErr == nil && result.Status == core.Solved {
 					assert.InDelta(t, math.Round(x[0]), x[0], 1e-5, "the answer is some worker's offset")
 				}

@@ -1,6 +1,7 @@
 package foreign_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -88,7 +89,13 @@ func (c *caller) matrix() *foreign.Matrix {
 	return m
 }
 
-func (c *caller) part() int { return c.choose(5) + foreign.Whole }
+// part may be one of the first priorities and terms.
+func (c *caller) part() int { return 1 - c.choose(10) }
+
+func (c *caller) outputs() foreign.Outputs {
+	output := func() foreign.Output { return foreign.Output{Values: make([]float64, []int{4, 4, 0, 1}[c.choose(4)])} }
+	return foreign.Outputs{Multipliers: output(), FarkasRay: output(), Priorities: output()}
+}
 
 func (c *caller) newProblem() foreign.Problem {
 	p := foreign.NewProblem()
@@ -99,8 +106,29 @@ func (c *caller) newProblem() foreign.Problem {
 	return p
 }
 
+// newChain makes a problem with some of the other links, and sometimes a solver for it.
+func (c *caller) newChain() {
+	p, row := c.newProblem(), &foreign.Matrix{Rows: 1, Columns: 2, Values: []float64{1, -1}}
+	if c.choose(2) == 1 {
+		require.NoError(c.t, p.SetShared(row, []float64{0}, []float64{1}))
+	}
+	for range c.choose(3) {
+		_, err := p.AddPriority()
+		require.NoError(c.t, errors.Join(err, p.SetViolation(row, []float64{2}, []float64{2})))
+	}
+	if c.choose(2) == 1 {
+		_, err := p.AddTerm()
+		require.NoError(c.t, errors.Join(err, p.SetSum(1)))
+	}
+	if c.choose(2) == 1 {
+		_ = c.newSolver(p) // the paper's methods refuse priorities
+	}
+}
+
 func (c *caller) newSolver(p foreign.Problem) error {
-	s, err := p.NewSolver(core.Options{Method: core.Method(c.choose(4)), MaxIterations: 30, Observer: c.meddle})
+	options := foreign.Options{Options: core.Options{Method: core.Method(c.choose(4)), MaxIterations: 30}, Observer: c.meddle}
+	options.LeastNorm = options.Method == core.Auto && c.choose(2) == 1
+	s, err := p.NewSolver(options)
 	if err == nil {
 		c.solvers = append(c.solvers, s)
 	}
@@ -108,7 +136,7 @@ func (c *caller) newSolver(p foreign.Problem) error {
 }
 
 // meddle calls back into the solver that is running.
-func (c *caller) meddle(*core.Result) {
+func (c *caller) meddle(foreign.Result) {
 	require.Equal(c.t, foreign.Busy, foreign.CodeOf(c.running.Free()))
 	require.Equal(c.t, foreign.Busy, foreign.CodeOf(c.running.Reset()))
 }
@@ -134,8 +162,10 @@ func (c *caller) call() {
 	handle, calls := uintptr(p), c.problemCalls(p)
 	switch choice := c.choose(16); {
 	case choice == 0:
-		c.newProblem()
+		c.newChain()
 		return
+	case choice <= 2:
+		calls = c.chainCalls(p)
 	case choice <= 5:
 		calls = c.buildCalls(p)
 	case choice <= 10:
@@ -148,6 +178,17 @@ func (c *caller) call() {
 	if err != nil {
 		require.NotEmpty(c.t, err.Error())
 		require.Equal(c.t, before, readBack(p), "after refusing with %v", err)
+	}
+}
+
+func (c *caller) chainCalls(p foreign.Problem) []func() error {
+	return []func() error{
+		func() error { return c.newSolver(p) },
+		func() error { return p.SetShared(c.matrix(), c.vector(), c.vector()) },
+		func() error { return p.SetViolation(c.matrix(), c.vector(), c.vector()) },
+		func() error { _, err := p.AddPriority(); return err },
+		func() error { _, err := p.AddTerm(); return err },
+		func() error { return p.SetSum(c.choose(4) - 1) },
 	}
 }
 
@@ -165,6 +206,7 @@ func (c *caller) buildCalls(p foreign.Problem) []func() error {
 		func() error { return p.AddBox(c.vector(), c.vector()) },
 		func() error { return p.AddSimplex(c.size(), c.number()) },
 		func() error { return p.AddBall(c.vector(), c.number()) },
+		func() error { return p.AddL1Ball(c.vector(), c.number()) },
 		func() error { return p.AddHalfspace(c.vector(), c.number()) },
 		func() error { return p.AddBoxHyperplane(c.vector(), c.vector(), c.vector(), c.number()) },
 		func() error { return p.AddSecondOrderCone(c.size()) },
@@ -199,12 +241,22 @@ func (c *caller) problemCalls(p foreign.Problem) []func() error {
 		func() error { return update(c.part(), foreign.Field(c.choose(20)-1))() },
 		func() error { return p.UpdateBounds(0, c.vector(), c.vector()) },
 		func() error { return p.UpdateBounds(c.part(), c.vector(), c.vector()) },
+		func() error {
+			var changes foreign.Changes
+			for range c.choose(4) {
+				_ = changes.Add([]foreign.Field{foreign.Lower, foreign.Upper, foreign.MatrixValues, foreign.Offset,
+					foreign.Normal, foreign.Center, foreign.Radius, foreign.Linear}[c.choose(8)], c.vector()) // a repeat is left out
+			}
+			return p.UpdateFields(c.part(), &changes)
+		},
+		func() error { _, err := p.ReadParts(c.part(), make([]int64, c.size())); return err },
 		func() error { return p.RowViolations(c.vector(), c.vector()) },
 		func() error { _, err := p.Gap(core.PrimalGap, c.vector()); return err },
-		func() error { _, _, err := p.WorkspaceSize(core.Options{}); return err },
+		func() error { _, _, err := p.WorkspaceSize(foreign.Options{}); return err },
 		func() error { _, err := p.ReadText(foreign.Text(c.choose(5)-1), make([]byte, c.size())); return err },
 		func() error {
-			_, err := p.PriceOfStability(core.Options{MaxIterations: 10}, c.vector(), c.vector())
+			options := foreign.Options{Options: core.Options{MaxIterations: 10}}
+			_, _, err := p.PriceOfStability(options, [2][]float64{c.vector(), c.vector()}, [2]foreign.Outputs{c.outputs(), c.outputs()})
 			return err
 		},
 		func() error { return c.free(uintptr(p), p.Free) },
@@ -212,12 +264,15 @@ func (c *caller) problemCalls(p foreign.Problem) []func() error {
 }
 
 func (c *caller) solverCalls(s foreign.Solver) []func() error {
-	run := func(solve func(x []float64) (core.Result, error)) func() error {
+	run := func(solve func([]float64, foreign.Outputs) (foreign.Result, error)) func() error {
 		return func() error {
 			c.running = s
 			x := slices.Repeat([]float64{math.NaN()}, c.size())
-			_, err := solve(x)
+			result, err := solve(x, c.outputs())
 			if err == nil {
+				for _, output := range []foreign.Output{result.Outputs.Multipliers, result.Outputs.FarkasRay, result.Outputs.Priorities} {
+					require.True(c.t, len(output.Values) == 0 || output.Count <= len(output.Values), "an array was cut short")
+				}
 				for _, v := range x {
 					require.Less(c.t, math.Abs(v), math.Inf(1), "x = %v", x)
 				}
@@ -227,7 +282,9 @@ func (c *caller) solverCalls(s foreign.Solver) []func() error {
 	}
 	return []func() error{
 		run(s.Solve), run(s.Solve), run(s.Resume),
-		run(func(x []float64) (core.Result, error) { return s.Step(c.choose(9), x) }),
+		run(func(x []float64, outputs foreign.Outputs) (foreign.Result, error) {
+			return s.Step(c.choose(9), x, outputs)
+		}),
 		func() error { return s.WarmStart(c.vector()) },
 		func() error { return s.UpdateLimits(1+c.choose(30), 0) },
 		s.Reset,
@@ -258,10 +315,15 @@ func readBack(p foreign.Problem) string {
 	var text []byte
 	_, blocks, _, _ := p.Shape()
 	values := make([]float64, 16) // the largest matrix
-	for part := foreign.Whole; part < blocks; part++ {
-		kind, size, _ := p.Part(part)
+	for part := foreign.Shared - 20; part < blocks; part++ {
+		kind, size, err := p.Part(part)
+		if err != nil {
+			continue
+		}
+		parts := make([]int64, 20)
+		inner, _ := p.ReadParts(part, parts)
 		count, _ := p.ReadMatrix(part, &foreign.Matrix{Values: values})
-		text = fmt.Appendln(text, kind, size, values[:count])
+		text = fmt.Appendln(text, part, kind, size, parts[:inner], values[:count])
 		for field := range foreign.Start + 1 {
 			if count, err := p.ReadField(part, field, values); err == nil {
 				text = fmt.Appendln(text, field, values[:count])

@@ -1,6 +1,7 @@
 package foreign
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -11,15 +12,18 @@ import (
 var (
 	errPointLength = &Error{Length, "x: must have one entry for each variable"}
 	errPointValue  = errors.New("x: an entry is NaN or infinite")
-	errNoRows      = errors.New("mapping: has no constraint rows")
+	errNoRows      = errors.New("mapping: has no constraint rows, and there are no shared ones")
+	errNoSelection = errors.New("least_norm: the price of stability compares values of f, which this selection does not change")
 	errRowCount    = &Error{Length, "violations: must have one entry for each row"}
 )
+
+func allFinite(values []float64) bool { return asm.MaxAbs(values) <= math.MaxFloat64 }
 
 func (p *problem) checkPoint(x []float64) error {
 	if len(x) != p.size {
 		return errPointLength
 	}
-	if !(asm.MaxAbs(x) <= math.MaxFloat64) {
+	if !allFinite(x) {
 		return errPointValue
 	}
 	return nil
@@ -36,37 +40,52 @@ func (h Problem) Gap(measure func(core.Problem, []float64) (float64, error), x [
 	return gap, err
 }
 
-// RowViolations sets dst to the signed violations of the linear rows at x.
+// RowViolations sets dst to the signed violations at x of the shared rows or, without those, of the mapping's.
 func (h Problem) RowViolations(dst, x []float64) error {
 	return h.read(func(p *problem) error {
-		if p.rows == nil {
+		rows := p.pricedRows()
+		if rows == nil {
 			return errNoRows
 		}
-		if _, lower, _ := p.rows.Rows(); len(dst) != len(lower) {
+		if _, lower, _ := rows.Rows(); len(dst) != len(lower) {
 			return errRowCount
 		}
 		if err := p.checkPoint(x); err != nil {
 			return err
 		}
-		if err := p.rows.CheckBlocks(p.Blocks); err != nil {
+		if err := rows.CheckBlocks(p.Blocks); err != nil {
 			return err
 		}
-		p.rows.Violations(dst, x)
+		rows.Violations(dst, x)
 		return nil
 	})
 }
 
-// PriceOfStability is [core.PriceOfStability], with the two points copied out.
-func (h Problem) PriceOfStability(options core.Options, equilibrium, optimum []float64) (price *core.Stability, err error) {
+// PriceOfStability is [core.PriceOfStability]. Each pair is the equilibrium's and then the optimum's.
+func (h Problem) PriceOfStability(options Options, x [2][]float64, outputs [2]Outputs) (results [2]Result, ratio float64, err error) {
 	err = h.read(func(p *problem) error {
-		if len(equilibrium) != p.size || len(optimum) != p.size {
+		if len(x[0]) != p.size || len(x[1]) != p.size {
 			return errPointLength
 		}
-		if price, err = core.PriceOfStability(p.Problem, options); err == nil {
-			copy(equilibrium, price.Equilibrium.X)
-			copy(optimum, price.Optimum.X)
+		if options.LeastNorm {
+			return errNoSelection
 		}
-		return err
+		t := translator{problem: p, outputs: outputs[0]}
+		posed, settings, err := t.pose(options)
+		if err = cmp.Or(err, p.checkRoom(&outputs[0]), p.checkRoom(&outputs[1])); err != nil {
+			return err
+		}
+		price, err := core.PriceOfStability(posed, settings)
+		if err != nil {
+			return err
+		}
+		for i, result := range []*core.Result{price.Equilibrium, price.Optimum} {
+			copy(x[i], result.X)
+			t.outputs = outputs[i]
+			results[i] = t.translate(result)
+		}
+		ratio = price.Ratio
+		return nil
 	})
-	return price, err
+	return results, ratio, err
 }

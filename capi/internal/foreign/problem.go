@@ -1,6 +1,7 @@
 package foreign
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"slices"
@@ -8,7 +9,6 @@ import (
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/files"
-	"github.com/equisel/equisel/internal/warnings"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -26,10 +26,10 @@ type problem struct {
 	solvers atomic.Int32 // while there are any, only the data may change
 	size    int          // the number of variables
 
-	// How many values the matrices of F and f were given, or 0 if a file gave them.
-	mappingEntries, objectiveEntries int
-	rows                             *model.Constraints // the linear rows of F, if any
-	welfare                          string             // the kind of f, if it is made from F
+	objectives
+	rows, shared *model.Constraints // the linear rows of F and the shared ones, if any
+	// How many values their matrices were given, or 0 if a file gave them.
+	mappingEntries, sharedEntries int
 
 	file files.File // its sense, names and warnings
 }
@@ -37,7 +37,7 @@ type problem struct {
 var (
 	errProblemBusy = &Error{Busy, "the problem is in use by a running call"}
 	errHasSolvers  = &Error{Busy, "the problem has solvers: free them before changing more than its data"}
-	errWelfare     = errors.New("mapping: the objective is made from the present one, so replace that first")
+	errWelfare     = errors.New("mapping: an objective is made from the present one, which must therefore stay")
 )
 
 // NewProblem returns a problem with no blocks.
@@ -54,13 +54,15 @@ func Load(path string) (Problem, error) {
 	}
 	p := &problem{Problem: file.Problem, size: file.Problem.Size(), file: *file}
 	p.file.Problem = core.Problem{}
-	// Those about the objective are worked out when asked for, since its data may change.
-	changeable := warnings.About(p.Objective)
-	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(changeable, text) })
 	p.rows, _ = p.Mapping.(*model.Constraints)
-	if p.kind(p.Objective) == "" { // the one objective of a file with no type of its own
-		p.welfare = "total_cost"
+	p.shared, _ = p.Shared.(*model.Constraints)
+	for _, priority := range p.Priorities {
+		p.priorities = append(p.priorities, p.number(p.adopt(priority)))
 	}
+	p.f = p.adopt(p.Objective)
+	// Those about the objectives are worked out when asked for, since their data may change.
+	changeable := p.objectiveWarnings()
+	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(changeable, text) })
 	return Problem(handles.add(p)), nil
 }
 
@@ -127,7 +129,7 @@ func (h Problem) add(size int, build func() (proj.Set, error)) error {
 
 func (h Problem) setMapping(entries int, build func(*problem) (core.Mapping, error)) error {
 	return h.rebuild(func(p *problem) error {
-		if p.welfare != "" {
+		if p.madeFromMapping() {
 			return errWelfare
 		}
 		mapping, err := build(p)
@@ -143,15 +145,8 @@ func (h Problem) setMapping(entries int, build func(*problem) (core.Mapping, err
 	})
 }
 
-func (h Problem) setObjective(entries int, welfare string, build func(*problem) (core.Objective, error)) error {
-	return h.rebuild(func(p *problem) error {
-		objective, err := build(p)
-		if err == nil {
-			p.Objective, p.objectiveEntries, p.welfare, p.file.Maximize = objective, entries, welfare, false
-		}
-		return err
-	})
-}
+// pricedRows are those that multipliers belong to, or nil.
+func (p *problem) pricedRows() *model.Constraints { return cmp.Or(p.shared, p.rows) }
 
 // SetStart sets the first point.
 func (h Problem) SetStart(x []float64) error {

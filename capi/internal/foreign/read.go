@@ -1,8 +1,10 @@
 package foreign
 
 import (
+	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/internal/warnings"
@@ -43,16 +45,41 @@ func (h Problem) Part(index int) (kind string, size int, err error) {
 		if err != nil {
 			return err
 		}
-		kind, size = p.kind(part), p.size
+		kind, size = cmp.Or(p.objectiveAt(index).welfare, kindOf(part)), p.size
 		if index >= 0 {
 			size = p.Blocks[index].Size()
+		} else if index == Shared && part != nil {
+			kind = "shared"
 		}
 		return nil
 	})
 	return kind, size, err
 }
 
-func (p *problem) kind(part any) string {
+// ReadParts copies out the parts that are the problem's priorities or a sum's terms.
+func (h Problem) ReadParts(index int, dst []int64) (count int, err error) {
+	err = h.read(func(p *problem) error {
+		if _, err := p.part(index); err != nil {
+			return err
+		}
+		parts := p.objectiveAt(index).terms
+		if index == Whole {
+			parts = p.priorities
+		}
+		if tooShort(dst, len(parts)) {
+			return errCapacity
+		}
+		for i := range min(len(dst), len(parts)) {
+			dst[i] = int64(parts[i])
+		}
+		count = len(parts)
+		return nil
+	})
+	return count, err
+}
+
+// kindOf is empty for an objective that is made from F.
+func kindOf(part any) string {
 	switch part := part.(type) {
 	case nil:
 		return "zero"
@@ -86,10 +113,14 @@ func (p *problem) kind(part any) string {
 		return "max_affine"
 	case *model.Entropy:
 		return "entropy"
+	case *model.Violation:
+		return "violation"
+	case *model.Sum:
+		return "sum"
 	case callbackObjective, callbackBlockObjective:
 		return "callback_objective"
 	}
-	return p.welfare
+	return ""
 }
 
 func kindOfSet(set proj.Described) string {
@@ -98,6 +129,8 @@ func kindOfSet(set proj.Described) string {
 	switch {
 	case d.Cone:
 		return "second_order_cone"
+	case d.L1:
+		return "l1_ball"
 	case d.Center != nil:
 		return "ball"
 	case d.Normal == nil:
@@ -108,9 +141,12 @@ func kindOfSet(set proj.Described) string {
 	return "box_hyperplane"
 }
 
-// deliver copies src to dst, which is empty to ask for the length alone.
+// tooShort passes an empty array, which asks for the count alone.
+func tooShort[T any](dst []T, count int) bool { return len(dst) > 0 && len(dst) < count }
+
+// deliver copies src to dst, and returns its length.
 func deliver[T any](dst, src []T) (count int, err error) {
-	if len(dst) > 0 && len(dst) < len(src) {
+	if tooShort(dst, len(src)) {
 		return 0, errCapacity
 	}
 	copy(dst, src)
@@ -145,8 +181,8 @@ func (h Problem) ReadMatrix(index int, dst *Matrix) (count int, err error) {
 		if err != nil {
 			return err
 		}
-		matrix, owner := findMatrix(part)
-		if owner == nil {
+		matrix, found := findMatrix(part)
+		if !found {
 			return errNoField
 		}
 		if matrix == nil {
@@ -186,11 +222,20 @@ func (h Problem) ReadText(text Text, dst []byte) (count int, err error) {
 	return count, err
 }
 
-// warnings are the file's or, if it gave none, what can be seen in the mapping; then the objective's.
+// warnings are the file's or, if it gave none, what can be seen in the mapping; then the objectives'.
 func (p *problem) warnings() []string {
 	found := p.file.Warnings
 	if game, ok := p.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() && len(found) == 0 {
 		found = []string{unprovenCournot}
 	}
-	return slices.Concat(found, warnings.About(p.Objective))
+	return slices.Concat(found, p.objectiveWarnings())
+}
+
+func (p *problem) objectiveWarnings() (found []string) {
+	p.walk(func(name string, f core.Objective) {
+		for _, text := range warnings.About(f) {
+			found = append(found, name+strings.TrimPrefix(text, "objective"))
+		}
+	})
+	return found
 }

@@ -12,7 +12,7 @@ type Solver uintptr
 type solver struct {
 	*core.Solver
 	access
-	problem *problem
+	translator
 }
 
 var (
@@ -21,24 +21,32 @@ var (
 )
 
 // NewSolver makes a solver, and fixes the problem's structure until it is freed.
-func (h Problem) NewSolver(options core.Options) (handle Solver, err error) {
+func (h Problem) NewSolver(options Options) (handle Solver, err error) {
 	err = h.read(func(p *problem) error {
-		inner, err := core.NewSolver(p.Problem, options)
+		s := &solver{translator: translator{problem: p}}
+		posed, settings, err := s.pose(options)
 		if err != nil {
 			return err
 		}
+		if s.Solver, err = core.NewSolver(posed, settings); err != nil {
+			return s.explain(err)
+		}
 		p.solvers.Add(1)
-		handle = Solver(handles.add(&solver{Solver: inner, problem: p}))
+		handle = Solver(handles.add(s))
 		return nil
 	})
 	return handle, err
 }
 
 // WorkspaceSize is [core.WorkspaceSize].
-func (h Problem) WorkspaceSize(options core.Options) (floats, ints int, err error) {
+func (h Problem) WorkspaceSize(options Options) (floats, ints int, err error) {
 	err = h.read(func(p *problem) error {
-		floats, ints, err = core.WorkspaceSize(p.Problem, options)
-		return err
+		t := translator{problem: p}
+		posed, settings, err := t.pose(options)
+		if err == nil {
+			floats, ints, err = core.WorkspaceSize(posed, settings)
+		}
+		return t.explain(err)
 	})
 	return floats, ints, err
 }
@@ -71,28 +79,37 @@ func (h Solver) Free() error {
 }
 
 // Solve is [core.Solver.Solve], with the point copied to x.
-func (h Solver) Solve(x []float64) (core.Result, error) { return h.run(x, (*core.Solver).Solve) }
-
-// Resume is [core.Solver.Resume], with the point copied to x.
-func (h Solver) Resume(x []float64) (core.Result, error) { return h.run(x, (*core.Solver).Resume) }
-
-// Step is [core.Solver.Step], with the point copied to x.
-func (h Solver) Step(iterations int, x []float64) (core.Result, error) {
-	if iterations < 0 {
-		return core.Result{}, errIterations
-	}
-	return h.run(x, func(s *core.Solver) *core.Result { return s.Step(iterations) })
+func (h Solver) Solve(x []float64, outputs Outputs) (Result, error) {
+	return h.run(x, outputs, (*core.Solver).Solve)
 }
 
-func (h Solver) run(x []float64, solve func(*core.Solver) *core.Result) (result core.Result, err error) {
+// Resume is [core.Solver.Resume], with the point copied to x.
+func (h Solver) Resume(x []float64, outputs Outputs) (Result, error) {
+	return h.run(x, outputs, (*core.Solver).Resume)
+}
+
+// Step is [core.Solver.Step], with the point copied to x.
+func (h Solver) Step(iterations int, x []float64, outputs Outputs) (Result, error) {
+	if iterations < 0 {
+		return Result{}, errIterations
+	}
+	return h.run(x, outputs, func(s *core.Solver) *core.Result { return s.Step(iterations) })
+}
+
+func (h Solver) run(x []float64, outputs Outputs, solve func(*core.Solver) *core.Result) (result Result, err error) {
 	err = h.use(func(s *solver) error {
 		return s.problem.read(func(p *problem) error {
 			if len(x) != p.size {
 				return errPointLength
 			}
-			result = *solve(s.Solver)
-			copy(x, result.X)
-			result.X = nil // it is the solver's, which another thread may use next
+			if err := p.checkRoom(&outputs); err != nil {
+				return err
+			}
+			s.outputs = outputs
+			defer func() { s.outputs = Outputs{} }() // the caller may free them
+			outcome := solve(s.Solver)
+			copy(x, outcome.X)
+			result = s.translate(outcome)
 			return nil
 		})
 	})

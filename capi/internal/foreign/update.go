@@ -1,125 +1,226 @@
 package foreign
 
 import (
+	"cmp"
+	"errors"
+	"math"
+
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
 
-// Update replaces the values of one field. Like everything it calls, it does not allocate.
-func (h Problem) Update(index int, field Field, values []float64) error {
-	return h.write(func(p *problem) error {
-		part, err := p.data(index)
-		if err != nil {
-			return err
-		}
-		if field == MatrixValues {
-			return p.updateMatrix(index, part, values)
-		}
-		switch old := find(part, field); {
-		case !old.found || old.count() == 0:
-			return errNoField
-		case old.count() != len(values):
-			return errFieldCount
-		case field == Lower:
-			return setBounds(part, values, find(part, Upper).vector)
-		case field == Upper:
-			return setBounds(part, find(part, Lower).vector, values)
-		}
-		return set(part, field, values)
-	})
+// Nothing in this file allocates.
+
+// Changes are new values for some fields of one part.
+type Changes struct {
+	given  [fieldCount]bool
+	values [fieldCount][]float64
 }
 
-// UpdateBounds replaces both bounds of a set or of constraint rows.
-func (h Problem) UpdateBounds(index int, lower, upper []float64) error {
-	return h.write(func(p *problem) error {
-		part, err := p.data(index)
-		if err != nil {
-			return err
-		}
-		switch old := find(part, Lower); {
-		case !old.found:
-			return errNoField
-		case old.count() != len(lower) || old.count() != len(upper):
-			return errFieldCount
-		}
-		return setBounds(part, lower, upper)
-	})
-}
+var (
+	errTwice    = errors.New("field: given twice")
+	errMatrix   = errors.New("matrix: an entry is not finite, or they are too large to add up")
+	errOffset   = errors.New("offset: an entry is not finite")
+	errCost     = errors.New("cost: an entry is not finite")
+	errLinear   = errors.New("linear: an entry is not finite")
+	errConstant = errors.New("constant: not finite")
+)
 
-func (p *problem) updateMatrix(index int, part any, values []float64) error {
-	matrix, owner := findMatrix(part)
-	if matrix == nil {
+// Add records a field's new values, without copying them.
+func (c *Changes) Add(field Field, values []float64) error {
+	switch {
+	case field < 0 || field >= fieldCount:
 		return errNoField
+	case c.given[field]:
+		return errTwice
 	}
-	entries := p.mappingEntries
-	if index == Objective {
-		entries = p.objectiveEntries
-	}
-	switch stored := len(matrix.Values()); {
-	case matrix.IsDense():
-		entries = stored
-	case entries < stored:
-		return errFileOrder
-	}
-	if len(values) != entries {
-		return errFieldCount
-	}
-	return owner.SetMatrixValues(values)
+	c.given[field], c.values[field] = true, values
+	return nil
 }
 
-func setBounds(part any, lower, upper []float64) error {
-	switch part := part.(type) {
+// Update replaces the values of one field.
+func (h Problem) Update(index int, field Field, values []float64) error {
+	var c Changes
+	return h.write(func(p *problem) error {
+		if err := c.Add(field, values); err != nil {
+			return err
+		}
+		return p.update(index, &c)
+	})
+}
+
+// UpdateBounds replaces both bounds of a set or of rows.
+func (h Problem) UpdateBounds(index int, lower, upper []float64) error {
+	var c Changes
+	c.given[Lower], c.values[Lower] = true, lower
+	c.given[Upper], c.values[Upper] = true, upper
+	return h.UpdateFields(index, &c)
+}
+
+// UpdateFields makes all the changes or none.
+func (h Problem) UpdateFields(index int, c *Changes) error {
+	return h.write(func(p *problem) error { return p.update(index, c) })
+}
+
+func (p *problem) update(index int, c *Changes) error {
+	part, err := p.data(index)
+	if err != nil || c.given == [fieldCount]bool{} {
+		return err
+	}
+	for field := range fieldCount {
+		if !c.given[field] {
+			continue
+		}
+		count, err := p.updatableCount(index, part, field)
+		if err != nil {
+			return err
+		}
+		if count != len(c.values[field]) {
+			return errFieldCount
+		}
+	}
+	return c.apply(part)
+}
+
+// updatableCount returns how many values an update of the field takes.
+func (p *problem) updatableCount(index int, part any, field Field) (int, error) {
+	if field == MatrixValues {
+		switch matrix, _ := findMatrix(part); {
+		case matrix == nil:
+			return 0, errNoField
+		case matrix.IsDense():
+			return len(matrix.Values()), nil
+		case p.entries(index) < len(matrix.Values()):
+			return 0, errFileOrder
+		}
+		return p.entries(index), nil
+	}
+	old := find(part, field)
+	_, isHalfspace := part.(*proj.Halfspace)
+	switch {
+	case !old.found || field == Diagonal && old.count() == 0:
+		return 0, errNoField
+	case field == Sigma || field == Start || isHalfspace && (field == Lower || field == Upper):
+		return 0, errReadOnly
+	}
+	return old.count(), nil
+}
+
+// apply takes fields that the part has, with values of the right lengths. Where they need several
+// setters, only the first may refuse: what the later ones would refuse is looked for before it.
+func (c *Changes) apply(part any) error {
+	switch set := part.(type) {
 	case *proj.Box:
-		return part.SetBounds(lower, upper)
+		return set.SetBounds(c.vector(part, Lower), c.vector(part, Upper))
+	case *proj.Simplex:
+		return set.SetTotal(c.scalar(part, Total))
+	case *proj.Ball:
+		return c.applyToBall(set)
+	case *proj.L1Ball:
+		return c.applyToBall(set)
+	case *proj.Halfspace:
+		if !c.given[Normal] {
+			return set.SetOffset(c.scalar(part, Offset))
+		}
+		return set.SetPlane(c.values[Normal], c.scalar(part, Offset))
 	case *proj.BoxHyperplane:
-		return part.SetBounds(lower, upper)
+		lower, upper, offset := c.vector(part, Lower), c.vector(part, Upper), c.scalar(part, Offset)
+		if !c.given[Normal] {
+			return set.SetBoundsAndOffset(lower, upper, offset)
+		}
+		return set.SetAll(lower, upper, c.values[Normal], offset)
+	}
+	return c.applyToModel(part)
+}
+
+func (c *Changes) applyToModel(part any) error {
+	switch m := part.(type) {
 	case *model.Constraints:
-		return part.SetBounds(lower, upper)
+		return c.applyToRows(part, m.SetBounds, m.SetMatrixValues)
+	case *model.Violation:
+		return c.applyToRows(part, m.SetBounds, m.SetMatrixValues)
+	case *model.Affine:
+		return c.applyToAffine(m.SetMatrixValues, m.SetOffset)
+	case *model.MaxAffine:
+		return c.applyToAffine(m.SetMatrixValues, m.SetOffset)
+	case *model.Cournot:
+		err := c.finite(Cost, errCost)
+		if err == nil && (c.given[Alpha] || c.given[Beta]) {
+			err = m.SetDemand(c.vector(part, Alpha), c.vector(part, Beta))
+		}
+		return c.then(err, Cost, m.SetCost)
+	case *model.Quadratic:
+		err := cmp.Or(c.finite(MatrixValues, errMatrix), c.finite(Linear, errLinear), c.finite(Constant, errConstant))
+		err = c.then(err, MatrixValues, m.SetMatrixValues)
+		err = c.then(err, Diagonal, m.SetDiagonal) // never given with a matrix
+		err = c.then(err, Linear, m.SetLinear)
+		return c.then(err, Constant, func(values []float64) error { return m.SetConstant(values[0]) })
+	case *model.L1:
+		return m.SetWeights(c.values[Weights])
+	case *model.Entropy:
+		return m.SetReference(c.values[Reference])
 	}
 	return errReadOnly
 }
 
-// set takes a field that the part has, and values of the right length.
-func set(part any, field Field, values []float64) error {
-	if field == Normal || field == Sigma {
-		return errReadOnly
+type ball interface {
+	SetCenter([]float64) error
+	SetRadius(float64) error
+}
+
+func (c *Changes) applyToBall(b ball) error {
+	var trial proj.Ball
+	err := c.then(nil, Radius, func(values []float64) error { return trial.SetRadius(values[0]) })
+	err = c.then(err, Center, b.SetCenter)
+	return c.then(err, Radius, func(values []float64) error { return b.SetRadius(values[0]) })
+}
+
+func (c *Changes) applyToRows(part any, setBounds func(lower, upper []float64) error, setMatrix func([]float64) error) error {
+	total := 0.0 // bounds every sum of repeated entries
+	for _, value := range c.values[MatrixValues] {
+		total += math.Abs(value)
 	}
-	switch part := part.(type) {
-	case *proj.Simplex:
-		return part.SetTotal(values[0])
-	case *proj.Ball:
-		if field == Radius {
-			return part.SetRadius(values[0])
-		}
-		return part.SetCenter(values)
-	case *proj.Halfspace:
-		return part.SetOffset(values[0])
-	case *proj.BoxHyperplane:
-		return part.SetOffset(values[0])
-	case *model.Affine:
-		return part.SetOffset(values)
-	case *model.Cournot:
-		switch alpha, beta, _ := part.Demand(); field {
-		case Alpha:
-			return part.SetDemand(values, beta)
-		case Beta:
-			return part.SetDemand(alpha, values)
-		}
-		return part.SetCost(values)
-	case *model.Quadratic:
-		switch field {
-		case Diagonal:
-			return part.SetDiagonal(values)
-		case Linear:
-			return part.SetLinear(values)
-		}
-		return part.SetConstant(values[0])
-	case *model.L1:
-		return part.SetWeights(values)
-	case *model.MaxAffine:
-		return part.SetOffset(values)
-	case *model.Entropy:
-		return part.SetReference(values)
+	if !(total <= math.MaxFloat64) {
+		return errMatrix
 	}
-	return errReadOnly
+	var err error
+	if c.given[Lower] || c.given[Upper] {
+		err = setBounds(c.vector(part, Lower), c.vector(part, Upper))
+	}
+	return c.then(err, MatrixValues, setMatrix)
+}
+
+func (c *Changes) applyToAffine(setMatrix, setOffset func([]float64) error) error {
+	err := cmp.Or(c.finite(MatrixValues, errMatrix), c.finite(Offset, errOffset))
+	return c.then(c.then(err, MatrixValues, setMatrix), Offset, setOffset)
+}
+
+// then calls a field's setter, if the field is given and there has been no error.
+func (c *Changes) then(err error, field Field, set func([]float64) error) error {
+	if err != nil || !c.given[field] {
+		return err
+	}
+	return set(c.values[field])
+}
+
+func (c *Changes) finite(field Field, otherwise error) error {
+	if !allFinite(c.values[field]) {
+		return otherwise
+	}
+	return nil
+}
+
+// vector returns the values that a field is to have: the given ones, or else the present.
+func (c *Changes) vector(part any, field Field) []float64 {
+	if c.given[field] {
+		return c.values[field]
+	}
+	return find(part, field).vector
+}
+
+func (c *Changes) scalar(part any, field Field) float64 {
+	if c.given[field] {
+		return c.values[field][0]
+	}
+	return find(part, field).scalar
 }
