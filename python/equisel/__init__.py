@@ -1,7 +1,7 @@
 """Minimize a convex function over the solutions of a monotone variational inequality.
 
-Build a Problem from sets, a mapping and an objective, or load one from a file.
-Then call solve, or keep a Solver to update and solve again.
+Build a Problem from sets, shared rows, a mapping, priorities and an objective, or load one
+from a file. Then call solve, or keep a Solver to update and solve again.
 """
 
 from ._arrays import Sparse
@@ -17,12 +17,15 @@ from ._objectives import (
     MaxAffine,
     Objective,
     Quadratic,
+    Sum,
     TotalCost,
+    Violation,
     WorstCost,
 )
 from ._options import Options
 from ._problem import Problem
 from ._result import Result, Status
+from ._rows import Rows
 from ._sets import (
     Ball,
     Box,
@@ -30,6 +33,7 @@ from ._sets import (
     CallbackSet,
     Free,
     Halfspace,
+    L1Ball,
     Nonnegative,
     SecondOrderCone,
     Set,
@@ -55,6 +59,7 @@ __all__ = [
     "Free",
     "Game",
     "Halfspace",
+    "L1Ball",
     "Mapping",
     "MaxAffine",
     "Nonnegative",
@@ -64,6 +69,7 @@ __all__ = [
     "Program",
     "Quadratic",
     "Result",
+    "Rows",
     "SecondOrderCone",
     "Set",
     "Simplex",
@@ -71,7 +77,9 @@ __all__ = [
     "Sparse",
     "Stability",
     "Status",
+    "Sum",
     "TotalCost",
+    "Violation",
     "WorstCost",
     "dual_gap",
     "kernels",

@@ -3,6 +3,8 @@
 import ctypes
 import weakref
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ._callbacks import Callbacks
@@ -30,6 +32,14 @@ class Handle:
         self.call("read_shape", *map(ctypes.byref, (variables, blocks, maximize)))
         return variables.value, blocks.value, bool(maximize.value)
 
+    def parts(self, part: int) -> list[int]:
+        """Returns the parts that are the priorities of PROBLEM, or the terms of a sum."""
+        size = ctypes.c_int64()
+        self.call("read_parts", part, None, 0, ctypes.byref(size))
+        parts = (ctypes.c_int64 * size.value)()
+        self.call("read_parts", part, parts, size, None)
+        return list(parts)
+
     def strings(self, which: int) -> tuple[str, ...]:
         size = ctypes.c_int64()
         self.call("read_text", which, None, 0, ctypes.byref(size))
@@ -42,8 +52,22 @@ class Handle:
 
 @dataclass(init=False, eq=False)
 class Part(ABC):
-    """A set, mapping or objective: plain data whose fields are its constructor's arguments."""
+    """A set, rows, mapping or objective: plain data, with its constructor's arguments as fields."""
 
     @abstractmethod
     def _install(self, handle: Handle) -> None:
         """Adds the part to a problem."""
+
+
+def require(name: str, part: object, kind: type) -> None:
+    if not isinstance(part, kind):
+        raise TypeError(f"{name}: expected an equisel.{kind.__name__}, not {type(part).__name__}")
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Says in which part bad data was found."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None

@@ -8,7 +8,8 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int32, c_int64, c_u
 from pathlib import Path
 from typing import Any
 
-MAPPING, OBJECTIVE, PROBLEM = -1, -2, -3
+MAPPING, OBJECTIVE, PROBLEM, SHARED = -1, -2, -3, -4
+MAX_SUM_DEPTH = 8
 # In the order of the header's enumerations.
 METHODS = ("auto", "arb-irg", "a-irg", "sr")
 FIELDS = (
@@ -33,6 +34,14 @@ class CMatrix(ctypes.Structure):
     )
 
 
+class CChange(ctypes.Structure):
+    _fields_ = (("field", c_int32), ("values", c_void_p), ("count", c_int64))
+
+
+class COutput(ctypes.Structure):
+    _fields_ = (("values", POINTER(c_double)), ("capacity", c_int64), ("count", c_int64))
+
+
 class CResult(ctypes.Structure):
     _fields_ = (
         ("struct_size", c_int64),
@@ -45,10 +54,17 @@ class CResult(ctypes.Structure):
         ("violation", c_double),
         ("certified", c_int32),
         ("reserved", c_int32),
+        ("multipliers", COutput),
+        ("farkas_ray", COutput),
+        ("priorities", COutput),
     )
 
-    def __init__(self) -> None:
+    def __init__(self, rows: int = 0, priorities: int = 0) -> None:
         super().__init__(ctypes.sizeof(self))
+        # A structure keeps alive the arrays that are assigned to its pointers.
+        self.multipliers, self.farkas_ray, self.priorities = (
+            COutput((c_double * size)(), size) for size in (rows, rows, priorities)
+        )
 
 
 class COptions(ctypes.Structure):
@@ -74,6 +90,7 @@ class COptions(ctypes.Structure):
         ("workspace_float_count", c_int64),
         ("workspace_ints", c_void_p),
         ("workspace_int_count", c_int64),
+        ("least_norm", c_int64),
     )
 
 
@@ -96,10 +113,12 @@ SIGNATURES = {
     "add_box": "pnpp",
     "add_simplex": "pnd",
     "add_ball": "pnpd",
+    "add_l1_ball": "pnpd",
     "add_halfspace": "pnpd",
     "add_box_hyperplane": "pnpppd",
     "add_second_order_cone": "pn",
     "add_callback_set": "pnppp",
+    "set_shared": "ppppn",
     "set_affine": "pppn",
     "set_constraints": "ppppn",
     "set_cournot": "pnnpppd",
@@ -111,11 +130,14 @@ SIGNATURES = {
     "set_l1": "ppn",
     "set_max_affine": "pppn",
     "set_entropy": "ppn",
+    "set_violation": "ppppn",
+    "add_priority": "pp",
+    "add_term": "pp",
+    "set_sum": "pn",
     "set_total_cost": "p",
     "set_worst_cost": "p",
     "set_callback_objective": "pppdp",
-    "update": "pnipn",
-    "update_bounds": "pnppn",
+    "update_fields": "pnpn",
     "solver_new": "ppp",
     "solver_free": "p",
     "solve": "ppnp",
@@ -131,6 +153,7 @@ SIGNATURES = {
     "price_of_stability": "ppppnppp",
     "read_shape": "pppp",
     "read_part": "pnpp",
+    "read_parts": "pnpnp",
     "read_field": "pnipnp",
     "read_matrix": "pnpppppnp",
     "read_text": "pipnp",

@@ -10,19 +10,31 @@ import numpy as np
 
 from ._arrays import Array, Matrix, Sparse, pointer
 from ._handle import Handle, Part
-from ._library import FIELDS, MAPPING, OBJECTIVE, PROBLEM, ROW_NAMES, VARIABLE_NAMES, WARNINGS
+from ._library import (
+    FIELDS,
+    MAPPING,
+    OBJECTIVE,
+    PROBLEM,
+    ROW_NAMES,
+    SHARED,
+    VARIABLE_NAMES,
+    WARNINGS,
+)
 from ._mappings import Affine, Constraints, Cournot
-from ._objectives import L1, Entropy, MaxAffine, Quadratic, TotalCost
+from ._objectives import L1, Entropy, MaxAffine, Quadratic, Sum, TotalCost, Violation
 from ._problem import Problem
-from ._sets import Ball, Box, BoxHyperplane, Halfspace, SecondOrderCone, Simplex
+from ._rows import Rows
+from ._sets import Ball, Box, BoxHyperplane, Halfspace, L1Ball, SecondOrderCone, Simplex
 
 _KINDS: dict[bytes | None, type[Part]] = {
     b"box": Box,
     b"simplex": Simplex,
     b"ball": Ball,
+    b"l1_ball": L1Ball,
     b"halfspace": Halfspace,
     b"box_hyperplane": BoxHyperplane,
     b"second_order_cone": SecondOrderCone,
+    b"shared": Rows,
     b"affine": Affine,
     b"constraints": Constraints,
     b"cournot": Cournot,
@@ -30,6 +42,8 @@ _KINDS: dict[bytes | None, type[Part]] = {
     b"l1": L1,
     b"max_affine": MaxAffine,
     b"entropy": Entropy,
+    b"violation": Violation,
+    b"sum": Sum,
     b"total_cost": TotalCost,
 }
 
@@ -51,11 +65,17 @@ def load(path: str | os.PathLike[str]) -> Problem:
         _part(handle, MAPPING),
         _part(handle, OBJECTIVE),
         start if start.size else None,
+        shared=_part(handle, SHARED),
+        priorities=_parts(handle, PROBLEM),
         variable_names=names,
         row_names=handle.strings(ROW_NAMES),
         rows_must_hold=bool(names),
         negated=maximize,
     )
+
+
+def _parts(handle: Handle, part: int) -> list[Any]:
+    return [_part(handle, inner) for inner in handle.parts(part)]
 
 
 def _part(handle: Handle, part: int) -> Any:
@@ -68,6 +88,8 @@ def _part(handle: Handle, part: int) -> Any:
     for field in fields(kind):
         if field.name == "size":
             values["size"] = size.value
+        elif field.name == "terms":
+            values["terms"] = _parts(handle, part)
         elif field.name == "matrix":
             values["matrix"] = _matrix(handle, part)
         else:

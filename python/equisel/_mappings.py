@@ -6,10 +6,8 @@ from numpy.typing import ArrayLike
 
 from ._arrays import (
     Array,
-    BoundLike,
     Matrix,
     MatrixLike,
-    bounds,
     dense,
     matrix_pointer,
     pointer,
@@ -21,6 +19,7 @@ from ._arrays import (
 from ._callbacks import BlockFunction, VectorFunction, require_callable, store
 from ._handle import Handle, Part
 from ._library import CostFn
+from ._rows import RowData
 
 
 class Mapping(Part):
@@ -47,27 +46,15 @@ class Affine(Mapping):
         handle.call("set_affine", matrix, pointer(self.offset), self.offset.size)
 
 
-@dataclass(init=False, eq=False)
-class Constraints(Mapping):
+class Constraints(RowData, Mapping):
     """The equilibria are the points with lower ≤ matrix·x ≤ upper.
 
     If X has none, they are those of least squared violation, so that
     lower = upper gives least squares.
     """
 
-    matrix: Matrix
-    lower: Array
-    upper: Array
-
-    def __init__(
-        self, matrix: MatrixLike, lower: BoundLike = None, upper: BoundLike = None
-    ) -> None:
-        self.matrix = to_matrix(matrix)
-        self.lower, self.upper = bounds(lower, upper, self.matrix.shape[0])
-
     def _install(self, handle: Handle) -> None:
-        lower, upper = pointer(self.lower), pointer(self.upper)
-        handle.call("set_constraints", matrix_pointer(self.matrix), lower, upper, self.lower.size)
+        handle.call("set_constraints", *self._arguments())
 
 
 @dataclass(init=False, eq=False)

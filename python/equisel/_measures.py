@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, pointer, vector
-from ._library import CResult
-from ._mappings import Constraints
 from ._options import Options, Settings
-from ._problem import Problem, install, snapshot
-from ._result import Result, to_result
+from ._problem import Problem, install, priced_rows, snapshot
+from ._result import Result, empty_result, to_result
 
 
 def _measure(name: str, problem: Problem, x: ArrayLike, *outputs: object) -> None:
@@ -37,18 +35,21 @@ def dual_gap(problem: Problem, x: ArrayLike) -> float:
 
 
 def row_violations(problem: Problem, x: ArrayLike) -> Array:
-    """Returns by how much x misses each row of Constraints: above is positive, below negative."""
-    mapping = snapshot(problem).mapping
-    if not isinstance(mapping, Constraints):
-        raise ValueError("mapping: only Constraints has rows")
-    violations = np.empty_like(mapping.lower)
+    """Returns by how much x misses each shared row or, without those, each row of Constraints.
+
+    Above is positive, and below negative.
+    """
+    rows = priced_rows(snapshot(problem))
+    if rows is None:
+        raise ValueError("mapping: only Constraints has rows, and there are no shared ones")
+    violations = np.empty_like(rows.lower)
     _measure("row_violations", problem, x, pointer(violations), violations.size)
     return violations
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """The best equilibrium, the best point of all X, and the ratio of their values."""
+    """The best equilibrium, the best point without the mapping, and the ratio of their values."""
 
     equilibrium: Result
     optimum: Result
@@ -58,10 +59,12 @@ class Stability:
 
 def price_of_stability(problem: Problem, **options: Unpack[Options]) -> Stability:
     """Measures what being in equilibrium costs. See Options for the keywords."""
-    handle = install(snapshot(problem))
+    problem = snapshot(problem)
+    handle = install(problem)
     settings = Settings(options, handle.callbacks)
     size = handle.shape()[0]
-    points, raw, ratio = (np.empty(size), np.empty(size)), (CResult(), CResult()), c_double()
+    points, ratio = (np.empty(size), np.empty(size)), c_double()
+    raw = empty_result(problem), empty_result(problem)
     outputs = (*map(pointer, points), size, *map(byref, raw), byref(ratio))
     with handle.callbacks.running():
         handle.call("price_of_stability", byref(settings.raw), *outputs)

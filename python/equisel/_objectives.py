@@ -1,6 +1,6 @@
 """The convex objectives f."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,12 +18,28 @@ from ._arrays import (
     view,
 )
 from ._callbacks import BlockFunction, VectorFunction, require_callable, store
-from ._handle import Handle, Part
+from ._handle import Handle, Part, naming, require
 from ._library import ValueFn
+from ._rows import RowData
 
 
 class Objective(Part):
     """The base of all objectives."""
+
+
+def to_objectives(name: str, given: Objective | Iterable[Objective]) -> tuple[Objective, ...]:
+    objectives = tuple(given) if isinstance(given, Iterable) else (given,)
+    for i, objective in enumerate(objectives):
+        require(f"{name}[{i}]", objective, Objective)
+    return objectives
+
+
+def install_each(handle: Handle, name: str, objectives: Iterable[Objective], move: str) -> None:
+    """Installs objectives, moving each out of f's place with the call of that name."""
+    for i, objective in enumerate(objectives):
+        with naming(f"{name}[{i}]"):
+            objective._install(handle)
+            handle.call(move, None)
 
 
 @dataclass(init=False, eq=False)
@@ -99,6 +115,33 @@ class Entropy(Objective):
         handle.call("set_entropy", pointer(self.reference), self.reference.size)
 
 
+class Violation(RowData, Objective):
+    """f(x) = ½‖Ax − clamp(Ax, lower, upper)‖²: rows that are to hold as nearly as they can.
+
+    lower = upper gives least squares. As a priority it is one task of a hierarchy.
+    """
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("set_violation", *self._arguments())
+
+
+@dataclass(init=False, eq=False)
+class Sum(Objective):
+    """f(x) = the sum of one or more objectives, as Sum([f, g]) or Sum(f, g).
+
+    Sums may be nested 8 deep.
+    """
+
+    terms: tuple[Objective, ...]
+
+    def __init__(self, terms: Objective | Iterable[Objective], *more: Objective) -> None:
+        self.terms = to_objectives("terms", (*to_objectives("terms", terms), *more))
+
+    def _install(self, handle: Handle) -> None:
+        install_each(handle, "terms", self.terms, "add_term")
+        handle.call("set_sum", len(self.terms))
+
+
 class TotalCost(Objective):
     """f(x) = the sum of the players' costs, when the mapping is a Cournot or a Game."""
 
@@ -119,7 +162,7 @@ class CallbackObjective(Objective):
 
     gradient_block is to gradient what evaluate_block is to a CallbackMapping.
     strong_convexity is a μ for which f(x) − ½μ‖x‖² is convex; the lower bound is
-    only as true as it is.
+    only as true as it is. Unless μ > 0, no priority or objective may follow this one.
     """
 
     value: Callable[[Array], float]

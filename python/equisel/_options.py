@@ -23,6 +23,9 @@ class Options(TypedDict, total=False):
     """For each call. The default depends on the method."""
     time_limit: float | None
     """Seconds for each call."""
+    select: Literal["least-norm"] | None
+    """Picks of all the answers that of least ‖x‖. A result's objective and priorities are
+    still the problem's own, and it has no lower bound. Not for price_of_stability."""
     gamma0: float | None
     """Outside "auto" the step is gamma0/(k+1)^a, the regularization is eta0/(k+1)^b,
     and the average weighs iterates by the step to the power r."""
@@ -64,6 +67,9 @@ class Settings:
         if str(method).lower() not in METHODS:
             raise ValueError(f"method: {method!r} is none of {', '.join(METHODS)}")
         raw.method = METHODS.index(method.lower())
+        if given.get("select", "least-norm") != "least-norm":
+            raise ValueError(f"select: {given['select']!r} is not 'least-norm'")
+        raw.least_norm = "select" in given
         if "tolerance" in given:
             tolerance = scalar("tolerance", given["tolerance"])
             if not 0 <= tolerance < 1:

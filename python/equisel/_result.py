@@ -1,11 +1,14 @@
 """What a solve returns."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ._arrays import Array
-from ._library import CResult
-from ._problem import Problem
+from ._library import COutput, CResult
+from ._mappings import Constraints
+from ._problem import Problem, priced_rows
 
 
 class Status(enum.StrEnum):
@@ -21,7 +24,7 @@ class Status(enum.StrEnum):
     NOT_MONOTONE = "not_monotone"
     NO_PROGRESS = "no_progress"
     FAILED = "failed"
-    INFEASIBLE = "infeasible"  # not the library's: see Problem.rows_must_hold
+    INFEASIBLE = "infeasible"  # the shared rows conflict, or see Problem.rows_must_hold
 
     def __repr__(self) -> str:
         return repr(self.value)
@@ -41,11 +44,11 @@ class Result:
     lower_bound: float
     """A proven bound on the best equilibrium's value, or -inf."""
     residual: float
-    """‖x − Π(x − F(x))‖∞, which is zero exactly at equilibria."""
+    """‖x − Π(x − F(x) − Aᵀλ)‖∞ with shared rows A and multipliers λ: zero at equilibria."""
     violation: float
-    """The most by which x misses a row of Constraints."""
+    """The most by which x misses a shared row, or a row of Constraints."""
     conflict: bool
-    """No point of X meets all those rows, whatever the status.
+    """No point meets all the rows of Constraints, whatever the status.
 
     With "solved", x is the best of the points that come nearest.
     """
@@ -53,6 +56,42 @@ class Result:
     """Counted from the start of the solve, across resume and step."""
     certified: bool = False
     """The status, and any conflict, were proved on the problem's own data. A limit never is."""
+    multipliers: Array = field(default_factory=lambda: np.empty(0))
+    """The price λ of each shared row or, without those, of each row of Constraints.
+
+    With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal
+    to X: λ is positive only at an upper bound, and negative only at a lower. They are
+    estimates unless the status is "solved".
+    """
+    priorities: Array = field(default_factory=lambda: np.empty(0))
+    """The value of each of the problem's priorities at x."""
+    farkas_ray: Array = field(default_factory=lambda: np.empty(0))
+    """Empty unless those same rows conflict. It then weighs them, with the signs of
+    multipliers, into one inequality that no point of X meets."""
+    row_names: tuple[str, ...] = ()
+    """The names of those rows, if the problem has them."""
+
+    @property
+    def conflicting_rows(self) -> tuple[int, ...]:
+        """The rows that have a weight in the Farkas ray."""
+        return tuple(map(int, np.flatnonzero(self.farkas_ray)))
+
+
+def empty_result(problem: Problem) -> CResult:
+    """Returns an equisel_result with room for all that a solve of the problem gives."""
+    rows = priced_rows(problem)
+    return CResult(0 if rows is None else rows.lower.size, len(problem.priorities))
+
+
+def _copied(output: COutput) -> Array:
+    size = min(output.count, output.capacity)
+    return np.array(output.values[:size]) if size else np.empty(0)
+
+
+def _row_names(problem: Problem | None) -> tuple[str, ...]:
+    if problem is None or (problem.shared is not None and isinstance(problem.mapping, Constraints)):
+        return ()  # the names are then the mapping's, and the multipliers are not
+    return problem.row_names
 
 
 def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
@@ -71,4 +110,8 @@ def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
         bool(raw.conflict),
         raw.iterations,
         bool(raw.certified),
+        _copied(raw.multipliers),
+        _copied(raw.priorities),
+        _copied(raw.farkas_ray),
+        _row_names(problem),
     )

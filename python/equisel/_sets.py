@@ -74,17 +74,26 @@ class Simplex(Set):
 
 
 @dataclass(init=False, eq=False)
-class Ball(Set):
-    """‖x − center‖ ≤ radius."""
-
+class _Centered(Set):
     center: Array
     radius: float
 
     def __init__(self, center: ArrayLike, radius: float) -> None:
         self.center, self.radius = vector("center", center), scalar("radius", radius)
 
+
+class Ball(_Centered):
+    """‖x − center‖ ≤ radius."""
+
     def _install(self, handle: Handle) -> None:
         handle.call("add_ball", self.center.size, pointer(self.center), self.radius)
+
+
+class L1Ball(_Centered):
+    """Σ|x − center| ≤ radius."""
+
+    def _install(self, handle: Handle) -> None:
+        handle.call("add_l1_ball", self.center.size, pointer(self.center), self.radius)
 
 
 @dataclass(init=False, eq=False)

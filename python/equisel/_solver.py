@@ -5,6 +5,7 @@ import threading
 import time
 import warnings
 import weakref
+from collections.abc import Sequence
 from ctypes import byref, c_double, c_int64, c_void_p
 from typing import Any, Self, Unpack
 
@@ -12,11 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import count, pointer, vector
-from ._library import MAPPING, OBJECTIVE, WARNINGS, CResult, call, function
+from ._library import MAPPING, OBJECTIVE, PROBLEM, SHARED, WARNINGS, call, function
+from ._objectives import Objective, Quadratic, Sum
 from ._options import Options, Settings, limits
 from ._problem import Problem, install, snapshot
-from ._result import STATUSES, Result, Status, to_result
-from ._update import update
+from ._result import STATUSES, Result, Status, empty_result, to_result
+from ._update import position, update, update_term
 
 # Python handles signals only between calls, so a solve is a series of calls this long.
 # Resuming is exact, so the answer does not depend on where they end.
@@ -56,9 +58,10 @@ class Solver:
             self._handle.call("solver_new", byref(settings.raw), byref(self._token))
             self._free = weakref.finalize(self, function("solver_free"), self._token)
         self._exclusive = _Exclusive()
-        self._raw, self._x = CResult(), np.empty(self._handle.shape()[0])
+        self._raw, self._x = empty_result(self._problem), np.empty(self._handle.shape()[0])
         self._outputs = self._x.ctypes.data, self._x.size, byref(self._raw)
         self._resumable = False
+        self._priority_parts = self._handle.parts(PROBLEM)
         self._read_limits()
         for warning in self._handle.strings(WARNINGS):
             warnings.warn(warning, stacklevel=2)
@@ -121,33 +124,65 @@ class Solver:
         Shapes and sparsity patterns stay. A refused update changes nothing.
         """
         with self._exclusive:
-            self._problem.mapping = self._update(MAPPING, self._problem.mapping, fields)
+            self._problem.mapping = self._update(MAPPING, "mapping", self._problem.mapping, fields)
 
-    def update_objective(self, **fields: Any) -> None:
-        """Replaces data of the objective, like update_mapping."""
+    def update_shared(self, **fields: Any) -> None:
+        """Replaces any of matrix, lower and upper of the shared rows, like update_mapping.
+
+        A bound that is left out stays as it is, and one that is None becomes infinite.
+        """
         with self._exclusive:
-            self._problem.objective = self._update(OBJECTIVE, self._problem.objective, fields)
-            if "matrix" in fields:
-                for warning in self._handle.strings(WARNINGS):
-                    if warning.startswith("objective"):
-                        warnings.warn(warning, stacklevel=2)
+            self._problem.shared = self._update(SHARED, "shared rows", self._problem.shared, fields)
+
+    def update_objective(self, *, term: int | Sequence[int] = (), **fields: Any) -> None:
+        """Replaces data of the objective, like update_mapping.
+
+        In a Sum, term is the index of the one to update; in nested sums, an index for each.
+        """
+        with self._exclusive:
+            if (f := self._problem.objective) is None:
+                raise ValueError("the problem has no objective")
+            self._problem.objective = self._update_term(OBJECTIVE, f, term, fields)
+            self._warn("objective", f, fields)
+
+    def update_priority(self, k: int, *, term: int | Sequence[int] = (), **fields: Any) -> None:
+        """Replaces data of priority k, counted from 0, like update_objective."""
+        with self._exclusive:
+            levels = list(self._problem.priorities)
+            k = position("priority", k, len(levels))
+            levels[k] = self._update_term(self._priority_parts[k], levels[k], term, fields)
+            self._problem.priorities = tuple(levels)
+            self._warn(f"priorities[{k}]", levels[k], fields)
 
     def update_block(self, index: int, **fields: Any) -> None:
         """Replaces data of a block's set, like update_mapping."""
         with self._exclusive:
             blocks = self._problem.blocks
-            if not -len(blocks) <= index < len(blocks):
-                raise IndexError(f"there is no block {index} among {len(blocks)}")
-            index %= len(blocks)
-            new = self._update(index, blocks[index], fields)
+            index = position("block", index, len(blocks))
+            new = self._update(index, "block", blocks[index], fields)
             self._problem.blocks = (*blocks[:index], new, *blocks[index + 1 :])
 
-    def _update(self, index: int, part: Any, fields: dict[str, Any]) -> Any:
+    def _update(self, index: int, name: str, part: Any, fields: dict[str, Any]) -> Any:
         if part is None:
-            raise ValueError(f"the problem has no {'mapping' if index == MAPPING else 'objective'}")
+            raise ValueError(f"the problem has no {name}")
         new = update(self._handle, index, part, fields)
         self._resumable &= not fields
         return new
+
+    def _update_term(
+        self, index: int, f: Objective, term: int | Sequence[int], fields: dict[str, Any]
+    ) -> Objective:
+        path = term if isinstance(term, Sequence) else (term,)
+        new = update_term(self._handle, index, f, path, fields)
+        self._resumable &= not fields
+        return new
+
+    def _warn(self, name: str, f: Objective, fields: dict[str, Any]) -> None:
+        """Gives the warnings that an objective's new matrix deserves."""
+        if "matrix" in fields and _has_quadratic_matrix(f):  # asking for them allocates
+            for warning in self._handle.strings(WARNINGS):
+                if warning.startswith(name):
+                    warnings.warn(warning, stacklevel=3)
 
     def warm_start(self, x: ArrayLike) -> None:
         """Makes the next solve begin at the projection of x onto X."""
@@ -194,6 +229,12 @@ class Solver:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self._problem, self._options)
+
+
+def _has_quadratic_matrix(f: Objective) -> bool:
+    if isinstance(f, Sum):
+        return any(map(_has_quadratic_matrix, f.terms))
+    return isinstance(f, Quadratic) and f.matrix is not None
 
 
 def _rebuild(problem: Problem, options: Options) -> Solver:

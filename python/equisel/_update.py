@@ -1,18 +1,19 @@
 """Updates of several fields at once, which are applied whole or not at all."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ._arrays import Sparse, in_pattern, pointer, to_matrix, vector
-from ._handle import Handle, Part
-from ._library import FIELDS
-from ._objectives import Quadratic
+from ._arrays import Sparse, in_pattern, to_matrix, vector
+from ._handle import Handle, Part, naming
+from ._library import FIELDS, CChange
+from ._objectives import Objective, Quadratic, Sum
 
 P = TypeVar("P", bound=Part)
 
-_FIXED = ("size", "normal", "sigma", "strong_convexity")
+_FIXED = ("size", "sigma", "strong_convexity")
 _ABSENT = {"lower": -np.inf, "upper": np.inf}
 
 
@@ -21,29 +22,37 @@ def update(handle: Handle, index: int, part: P, changes: dict[str, Any]) -> P:
     if isinstance(part, Quadratic):
         part = _with_every_term(part, handle, changes)
     values = {name: _convert(part, name, value) for name, value in changes.items()}
-    bounds = values.keys() & _ABSENT.keys()
-    others = [name for name in values if name not in bounds]
+    arrays = [new.value if isinstance(new, Sparse) else np.asarray(new) for new in values.values()]
+    raw = (CChange * len(arrays))()
+    for i, (name, array) in enumerate(zip(values, arrays, strict=True)):
+        raw[i] = CChange(FIELDS.index(name), array.ctypes.data, array.size)
+    handle.call("update_fields", index, raw, len(raw))
     new = object.__new__(type(part))
     vars(new).update(vars(part), **values)
-    if len(others) + bool(bounds) > 1:
-        # Each call below stands alone, so have the library judge the outcome before the first.
-        trial = Handle()
-        if index < 0:
-            trial.call("add_free", handle.shape()[0])
-        replace(new)._install(trial)
-    if bounds:
-        lower, upper = vars(new)["lower"], vars(new)["upper"]
-        if "offset" in values:
-            # A box and its hyperplane move together by way of a box that meets both planes.
-            wide = np.minimum(lower, vars(part)["lower"]), np.maximum(upper, vars(part)["upper"])
-            handle.call("update_bounds", index, *map(pointer, wide), lower.size)
-    for name in others:
-        value = values[name]
-        array = value.value if isinstance(value, Sparse) else np.asarray(value)
-        handle.call("update", index, FIELDS.index(name), pointer(array), array.size)
-    if bounds:
-        handle.call("update_bounds", index, pointer(lower), pointer(upper), lower.size)
     return new
+
+
+def update_term(
+    handle: Handle, index: int, f: Objective, path: Sequence[int], changes: dict[str, Any]
+) -> Objective:
+    """Is update for the objective that a path leads to, through sums."""
+    if not path:
+        if isinstance(f, Sum) and changes:
+            raise ValueError("term: a Sum has no data of its own, so say which term to update")
+        return update(handle, index, f, changes)
+    if not isinstance(f, Sum):
+        raise ValueError(f"term: this {type(f).__name__} is not a Sum")
+    terms, i = list(f.terms), position("term", path[0], len(f.terms))
+    with naming(f"terms[{i}]"):
+        terms[i] = update_term(handle, handle.parts(index)[i], terms[i], path[1:], changes)
+    return Sum(terms)
+
+
+def position(name: str, index: int, length: int) -> int:
+    """Returns an index that may count from the end as one that does not."""
+    if not -length <= index < length:
+        raise IndexError(f"there is no {name} {index} among {length}")
+    return index % length
 
 
 def _with_every_term(f: Any, handle: Handle, changes: dict[str, Any]) -> Any:

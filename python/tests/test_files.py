@@ -36,6 +36,7 @@ def loaded(folder, **members):
         ({"set": "box", "lower": [None], "upper": [1]}, equisel.Box(None, 1)),
         ({"set": "simplex", "size": 2, "total": 3}, equisel.Simplex(2, 3)),
         ({"set": "ball", "center": [1, 2], "radius": 3}, equisel.Ball([1, 2], 3)),
+        ({"set": "l1_ball", "center": [1, 2], "radius": 3}, equisel.L1Ball([1, 2], 3)),
         ({"set": "halfspace", "normal": [1, 2], "offset": 3}, equisel.Halfspace([1, 2], 3)),
         (
             {"set": "box_hyperplane", "lower": [0], "upper": [5], "normal": [2], "offset": 3},
@@ -82,6 +83,49 @@ def test_models(tmp_path, part, expected):
     assert repr(problem) == repr(
         equisel.Problem(equisel.Box([0, 0], None), start=[1, 2], **{key: expected})
     )
+
+
+def test_a_chain(tmp_path):
+    rows = {"matrix": SPARSE, "lower": [None, 1], "upper": [3, 4]}
+    inner = {"type": "sum", "terms": [{"type": "total_cost"}]}
+    problem = loaded(
+        tmp_path,
+        shared=rows,
+        mapping={"type": "cournot", "cost": [[1]], "alpha": [9], "beta": [2], "sigma": 1},
+        priorities=[{"type": "violation"} | rows, {"type": "total_cost"}],
+        objective={"type": "sum", "terms": [{"type": "l1", "weights": [1, 2]}, inner]},
+    )
+    expected = equisel.Problem(
+        equisel.Box([0, 0], None),
+        equisel.Cournot([[1]], 9, 2),
+        equisel.Sum([equisel.L1([1, 2]), equisel.Sum([equisel.TotalCost()])]),
+        shared=equisel.Rows(TRIANGLE, [None, 1], [3, 4]),
+        priorities=[equisel.Violation(TRIANGLE, [None, 1], [3, 4]), equisel.TotalCost()],
+    )
+    assert repr(problem) == repr(expected)
+
+
+def test_a_program_prices_its_rows_by_name_and_takes_updates(tmp_path):
+    # Minimize −bread − 3·cake. Both rows bind, so 1 = oven and 3 = 2·oven + 4·flour.
+    path = tmp_path / "p.qps"
+    path.write_text(
+        "ROWS\n N f\n L oven\n L flour\nCOLUMNS\n bread f -1 oven 1\n cake f -3 oven 2\n"
+        " cake flour 4\nRHS\n r oven 5 flour 8\nENDATA\n"
+    )
+    solver = equisel.Solver(equisel.load(path))
+    result = solver.solve()
+    prices = dict(zip(result.row_names, result.multipliers, strict=True))
+    assert prices == pytest.approx({"oven": 1, "flour": 0.25})
+    solver.update_mapping(matrix=[[1, 2], [0, 2]], upper=[6, 2])
+    assert_allclose(solver.solve().x, [4, 1], atol=1e-6)
+    solver.update_mapping(upper=[6, -1])
+    result = solver.solve()
+    assert result.status == "infeasible"
+    assert "flour" in [result.row_names[i] for i in result.conflicting_rows]
+
+    problem = equisel.load(path)
+    problem.shared = equisel.Rows([[1, 0], [0, 1]], upper=9)
+    assert equisel.solve(problem).row_names == ()
 
 
 def test_a_loaded_problem_outlives_its_file_and_takes_updates(tmp_path):
@@ -139,7 +183,8 @@ def test_errors_and_warnings(tmp_path):
 def letter(declaration):
     if "*" in declaration or "_fn " in declaration:
         return "p"
-    return {"int64_t": "n", "uint64_t": "n", "double": "d"}.get(declaration.split()[0], "i")
+    letters = {"int64_t": "n", "uint64_t": "n", "double": "d", "equisel_output": "o"}
+    return letters.get(declaration.split()[0], "i")
 
 
 def test_calls_match_the_header():
@@ -148,7 +193,7 @@ def test_calls_match_the_header():
         assert "".join(map(letter, declared[name].split(","))) == signature, name
 
 
-@pytest.mark.parametrize("name", ["matrix", "result", "options"])
+@pytest.mark.parametrize("name", ["matrix", "change", "output", "result", "options"])
 def test_structs_match_the_header(name):
     body = re.search(rf"struct equisel_{name} {{(.*?)}}", HEADER, flags=re.DOTALL)[1]
     declared = [
@@ -157,6 +202,7 @@ def test_structs_match_the_header(name):
         for member in re.findall(r"(\w+)\s*(?:,|$)", line)
     ]
     letters = {ctypes.c_void_p: "p", ctypes.c_double: "d", ctypes.c_int32: "i"}
+    letters |= {ctypes.POINTER(ctypes.c_double): "p", _library.COutput: "o"}
     fields = getattr(_library, f"C{name.title()}")._fields_
     assert [(member, letters.get(kind, "n")) for member, kind in fields] == declared
 
@@ -166,9 +212,11 @@ def test_constants_match_the_header():
     for prefix, names in [
         ("FIELD_", _library.FIELDS),
         ("", _library.METHODS),
-        ("", list(equisel.Status)[:-1]),
+        ("", list(equisel.Status)),
     ]:
         for code, name in enumerate(names):
             assert values[prefix + name.upper().replace("-", "_")] == code
+    for name in ("MAPPING", "OBJECTIVE", "PROBLEM", "SHARED", "MAX_SUM_DEPTH"):
+        assert values[name] == getattr(_library, name)
     assert equisel.__version__ == _library.text("version")
     assert equisel.kernels() in ("generic", "avx2", "avx512", "neon")

@@ -126,6 +126,7 @@ def test_bad_input_names_its_field(build, error, message):
     "option",
     [
         {"method": "newton"},
+        {"select": "least_squares"},
         {"tolerance": -1},
         {"tolerance": np.nan},
         {"max_iterations": 0},

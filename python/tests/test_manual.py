@@ -38,3 +38,20 @@ def test_callbacks():
         objective=equisel.CallbackObjective(value=lambda x: x @ x, gradient=lambda x: 2 * x),
     )
     assert_allclose(equisel.solve(problem).x, [0.5, 0.5], atol=1e-5)
+
+
+def test_chain():
+    # Two joints with a hard wall: first a position, then an orientation, then least motion.
+    problem = equisel.Problem(
+        blocks=[equisel.Box(lower=-2, upper=[2, 2])],
+        objective=equisel.Quadratic(diagonal=[1, 1]),
+        shared=equisel.Rows([[1, 0]], upper=1),
+        priorities=[equisel.Violation([[1, 1]], 2, 2), equisel.Violation([[0, 1]], 0, 0)],
+    )
+    solver = equisel.Solver(problem)
+    solver.update_shared(upper=0.5)
+    solver.update_priority(0, lower=3, upper=3)
+    result = solver.solve()
+    assert_allclose(result.x, [0.5, 2], atol=1e-6)
+    assert_allclose(result.priorities, [0.125, 2], atol=1e-6)  # half the squared miss of each
+    assert_allclose(result.multipliers, [0.5], atol=1e-6)  # what the wall costs the first

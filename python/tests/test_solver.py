@@ -30,7 +30,10 @@ def test_updates_of_each_part(segment):
     [
         (equisel.Simplex(2), {"total": 6}, [3, 3]),
         (equisel.Ball([0, 0], 1), {"center": [6, 8], "radius": 5}, [3, 4]),
+        (equisel.L1Ball([0, 0], 1), {"center": [6, 1], "radius": 2}, [4, 1]),
         (equisel.Halfspace([1, 1], 0), {"offset": -2}, [-1, -1]),
+        (equisel.Halfspace([1, 1], -5), {"normal": [1, 2]}, [-1, -2]),
+        (equisel.BoxHyperplane(0, 1, [1, 1], 1), {"normal": [-1, -2], "offset": -1}, [0.2, 0.4]),
         (
             equisel.BoxHyperplane(0, 1, [1, 1], 1),
             {"lower": [5, 7], "upper": 9, "offset": 13},
