@@ -98,11 +98,14 @@ def test_a_term_of_a_priority_is_updated():
 
 
 def test_an_update_keeps_the_warm_start():
-    solver = Solver(Problem(Box(0, [9, 9]), shared=Rows([[1, 1]], upper=8)), method="a-irg")
-    solver.warm_start([1, 2])
+    # Both rows stay active, so the last working set is the right one.
+    far = Quadratic(diagonal=[1, 1], linear=-9)
+    solver = Solver(Problem(Free(2), None, far, shared=Rows([[2, 1], [1, 2]], upper=3)))
     solver.solve()
-    solver.update_shared(matrix=[[1, 2]], upper=7)
-    assert_solved(solver.solve(), [1, 2])
+    solver.update_shared(matrix=[[3, 1], [1, 3]], upper=8)
+    warm = solver.solve()
+    assert_solved(warm, [2, 2], multipliers=[1.75, 1.75])
+    assert warm.iterations < solve(solver.problem).iterations
 
 
 def test_updates_and_solves_allocate_nothing_in_the_library(tasks):

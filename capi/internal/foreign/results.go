@@ -103,8 +103,6 @@ func (t *translator) translate(from *core.Result) Result {
 		r.Objective, r.LowerBound = 0, math.Inf(-1) // core's are the norm's
 		if len(r.Priorities) > own {
 			r.Objective, r.Priorities = r.Priorities[own], r.Priorities[:own]
-		} else if t.problem.Objective != nil {
-			r.Objective = math.NaN()
 		}
 	}
 	r.Outputs.Multipliers.fill(r.Multipliers)
