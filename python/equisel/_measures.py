@@ -41,7 +41,7 @@ def row_violations(problem: Problem, x: ArrayLike) -> Array:
     """
     rows = priced_rows(snapshot(problem))
     if rows is None:
-        raise ValueError("mapping: only Constraints has rows, and there are no shared ones")
+        raise ValueError("mapping: has no rows, and there are no shared ones")
     violations = np.empty_like(rows.lower)
     _measure("row_violations", problem, x, pointer(violations), violations.size)
     return violations

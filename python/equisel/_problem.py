@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, pointer, vector
 from ._callbacks import VectorFunction
+from ._families import Program
 from ._handle import Handle, Part, naming, require
 from ._library import MAX_SUM_DEPTH
 from ._mappings import CallbackMapping, Constraints, Mapping
@@ -73,9 +74,9 @@ class Problem:
             require("objective", self.objective, Objective)
 
 
-def priced_rows(problem: Problem) -> Rows | Constraints | None:
-    """Returns the rows that multipliers belong to."""
-    if problem.shared is None and isinstance(problem.mapping, Constraints):
+def priced_rows(problem: Problem) -> Rows | Constraints | Program | None:
+    """Returns the rows that multipliers belong to, though a Program with inequalities has none."""
+    if problem.shared is None and isinstance(problem.mapping, Constraints | Program):
         return problem.mapping
     return problem.shared
 

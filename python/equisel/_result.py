@@ -84,8 +84,7 @@ def empty_result(problem: Problem) -> CResult:
 
 
 def _copied(output: COutput) -> Array:
-    size = min(output.count, output.capacity)
-    return np.array(output.values[:size]) if size else np.empty(0)
+    return np.array(output.values[: output.count]) if output.count else np.empty(0)
 
 
 def _row_names(problem: Problem | None) -> tuple[str, ...]:

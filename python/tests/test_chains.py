@@ -64,6 +64,19 @@ def test_players_face_one_price(store, mapping):
     assert_allclose(equisel.row_violations(solver.problem, [3, 2]), [5])
 
 
+def test_a_program_of_rows_alone_has_multipliers():
+    program = equisel.Program([], [[1, 1]], lower=2)
+    assert_solved(solve(Problem(Free(2), program, NORM)), [1, 1], multipliers=[-1])
+
+
+def test_a_program_reports_its_conflict():
+    # (x² − 1)² + (x − 14)² is least at x = 2, where 4x(x² − 1) = 24 = 2(14 − x).
+    inside = equisel.CallbackObjective(lambda x: x @ x - 1, lambda x: 2 * x)
+    result = solve(Problem(Free(1), equisel.Program([inside], [[1]], lower=14)))
+    assert_solved(result, [2], multipliers=[])
+    assert (result.conflict, result.violation) == (True, pytest.approx(12, abs=1e-4))
+
+
 def test_rows_that_conflict_are_named():
     rows = Rows([[1, 1], [1, -1], [2, 2]], [3, -9, None], [None, 9, 2])
     result = solve(Problem(Free(2), None, NORM, shared=rows, row_names=["low", "gap", "high"]))

@@ -165,9 +165,12 @@ func member(family IndexedFunc, index int) core.ObjectiveFunc {
 
 // program keeps the rows within reach of updates.
 type program struct {
-	*model.Program
+	*programModel
 	rows *model.Constraints
 }
+
+// Embedded under its own name, the model would hide its method Program from core.
+type programModel = model.Program
 
 // SetProgram makes F the violation of the rows, unless a is nil, and of count inequalities.
 func (h Problem) SetProgram(a *Matrix, lower, upper []float64, count int, inequality IndexedFunc) error {
@@ -188,7 +191,7 @@ func (h Problem) SetProgram(a *Matrix, lower, upper []float64, count int, inequa
 		for j := range inequalities {
 			inequalities[j] = member(inequality, j)
 		}
-		mapping.Program, err = model.NewProgram(p.size, mapping.rows, inequalities...)
+		mapping.programModel, err = model.NewProgram(p.size, mapping.rows, inequalities...)
 		return mapping, err
 	})
 }
