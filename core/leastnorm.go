@@ -36,6 +36,8 @@ func (n *halfSquaredNorm) Quadratic() (p *blocks.Matrix, diagonal, c []float64) 
 	return nil, n.ones, nil
 }
 
+func (*halfSquaredNorm) BlockWork(size int) float64 { return float64(size) }
+
 func (*halfSquaredNorm) StrongConvexity() float64 { return 1 }
 
 func (*halfSquaredNorm) Revision() uint64 { return 0 }

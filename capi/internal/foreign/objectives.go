@@ -2,7 +2,6 @@ package foreign
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/equisel/equisel/core"
@@ -55,21 +54,6 @@ func (o *objectives) madeFromMapping() bool {
 		}
 	}
 	return o.f.welfare != ""
-}
-
-// walk visits the priorities, f and all their terms, under the names that they have in a file.
-func (o *objectives) walk(visit func(name string, f core.Objective)) {
-	var descend func(name string, f objective)
-	descend = func(name string, f objective) {
-		visit(name, f.model)
-		for i, part := range f.terms {
-			descend(fmt.Sprintf("%s.terms[%d]", name, i), o.numbered[part])
-		}
-	}
-	for k, part := range o.priorities {
-		descend(fmt.Sprintf("priorities[%d]", k), o.numbered[part])
-	}
-	descend("objective", o.f)
 }
 
 // adopt numbers the terms of an objective from a file.

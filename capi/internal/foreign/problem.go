@@ -9,6 +9,7 @@ import (
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/files"
+	"github.com/equisel/equisel/internal/warnings"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -61,7 +62,7 @@ func Load(path string) (Problem, error) {
 	}
 	p.f = p.adopt(p.Objective)
 	// Those about the objectives are worked out when asked for, since their data may change.
-	changeable := p.objectiveWarnings()
+	changeable := warnings.About(p.Objective, p.Priorities...)
 	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(changeable, text) })
 	return Problem(handles.add(p)), nil
 }

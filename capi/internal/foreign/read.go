@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/internal/warnings"
@@ -228,14 +227,5 @@ func (p *problem) warnings() []string {
 	if game, ok := p.Mapping.(*model.Cournot); ok && !game.ProvenMonotone() && len(found) == 0 {
 		found = []string{unprovenCournot}
 	}
-	return slices.Concat(found, p.objectiveWarnings())
-}
-
-func (p *problem) objectiveWarnings() (found []string) {
-	p.walk(func(name string, f core.Objective) {
-		for _, text := range warnings.About(f) {
-			found = append(found, name+strings.TrimPrefix(text, "objective"))
-		}
-	})
-	return found
+	return slices.Concat(found, warnings.About(p.Objective, p.Priorities...))
 }

@@ -46,6 +46,7 @@ type levels struct {
 	engines []*interior.Engine // by level
 	lengths []float64          // of x; empty if the form is affine
 	digits  []float64          // see [interior.Task]
+	forces  []float64
 
 	// accepted solves the levels before the present one. trial is what the engine last proposed.
 	accepted, trial *certify.Certificate
@@ -68,7 +69,7 @@ type levels struct {
 func newLevels(m *Method, store *arena.Arena) *levels {
 	f := m.form
 	l := &levels{form: f, judge: m.judge, engines: []*interior.Engine{m.base}, accepted: m.certificate, trial: certify.NewCertificate(f, store)}
-	l.digits = store.Floats(len(f.Lower))
+	l.digits, l.forces = store.Floats(len(f.Lower)), store.Floats(f.N)
 	if l.best = store.Floats(f.N); !f.Affine {
 		l.lengths = store.Floats(f.N)
 	}
@@ -183,6 +184,11 @@ func (l *levels) review() (Status, error) {
 		if l.missed, l.presumed = l.missed || l.judge.Misses(l.trial, l.level), false; last {
 			return Solved, nil
 		}
+		if l.dropSlightForces() {
+			l.pass, l.warm = l.pass+1, true
+			l.begin(l.level)
+			return Unsolved, nil
+		}
 		if l.level == 0 {
 			l.engines[0].Digits(l.digits)
 		}
@@ -201,6 +207,13 @@ func (l *levels) review() (Status, error) {
 	l.pass, l.warm = l.pass+1, true
 	l.begin(0)
 	return Unsolved, nil
+}
+
+// dropSlightForces reports whether noise in the soft rows held a variable at its bound, so that the level must be solved again without it.
+func (l *levels) dropSlightForces() bool {
+	level := &l.form.Levels[l.level]
+	return level.Affine && l.pass < maxPasses && l.judge.Misses(l.accepted, l.level) &&
+		l.form.DropSlightForces(level, l.accepted.Multipliers[l.level], l.judge.PinningForces(l.forces, l.level))
 }
 
 // tidy clears the noise from a level that was just accepted, as far as the judge agrees. The next levels

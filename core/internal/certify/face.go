@@ -64,6 +64,16 @@ func wrongPart(state, pinnedBy int32, push float64) float64 {
 	return math.Abs(push)
 }
 
+// PinningForces sets dst to the entries of level k's g that pin a variable of x, and to zero elsewhere.
+func (j *Judge) PinningForces(dst []float64, k int) []float64 {
+	for v := range dst {
+		if dst[v] = 0; int(j.pinnedBy[v]) == k {
+			dst[v] = j.Gradient(k, v)
+		}
+	}
+	return dst
+}
+
 // Gradient returns entry v of level k's g.
 func (j *Judge) Gradient(k, v int) float64 {
 	g := &j.levels[k].gradient

@@ -14,6 +14,7 @@ const noiseShare = 8 * linalg.Rounding
 // where the true entry is 0, and taken literally that drives a variable to its limit.
 // So an entry whose whole effect, over its variable's range, is below the rounding
 // of its row is set to zero. The judge allows for that effect, which makes sure of it.
+// The same goes for what is left of a short column's pull when its entries cancel, as at a singular pose.
 type noise struct {
 	// Neglected is, for each row, the most that its dropped entries can add to it.
 	Neglected []float64
@@ -79,12 +80,7 @@ func (f *Form) DropNoise() bool {
 
 func (f *Form) dropRowNoise(i int, bound, ceiling float64) {
 	columns, values := f.A.Row(i)
-	size := bound
-	for k, j := range columns {
-		if effect := math.Abs(values[k]) * f.extent(int(j)); linalg.Finite(effect) {
-			size = max(size, effect)
-		}
-	}
+	size := max(bound, f.largestEffect(i))
 	for k, j := range columns {
 		if effect := math.Abs(values[k]) * f.extent(int(j)); effect > 0 && math.Abs(values[k]) <= ceiling &&
 			(effect <= noiseShare*bound || effect <= noiseShare*size && math.Abs(values[k]) <= noiseShare*f.Largest[i]) {
@@ -96,4 +92,47 @@ func (f *Form) dropRowNoise(i int, bound, ceiling float64) {
 	largest := f.Largest[i]
 	f.surveyRow(i)
 	f.Largest[i] = largest // a row of nothing but noise is not an empty one
+}
+
+// largestEffect returns the most that one bounded variable can add to row i.
+func (f *Form) largestEffect(i int) (largest float64) {
+	columns, values := f.A.Row(i)
+	for k, j := range columns {
+		if effect := math.Abs(values[k]) * f.extent(int(j)); linalg.Finite(effect) {
+			largest = max(largest, effect)
+		}
+	}
+	return largest
+}
+
+// DropSlightForces changes the entries of a level's soft rows, whose misses are in y, so as to cancel
+// each of the forces on x that a change by noise can cancel. It reports whether there were any, and overwrites forces.
+func (f *Form) DropSlightForces(l *Level, y, forces []float64) (dropped bool) {
+	capacity := f.slope // the work that the rows of each variable do over their own sizes
+	clear(capacity)
+	eachEntry := func(visit func(i, j int, entry *float64, size float64)) {
+		for i := l.Soft.Start; i < l.Soft.End; i++ {
+			if columns, values := f.A.Row(i); y[i] != 0 && !linalg.SeemsExact(values) {
+				size := f.largestEffect(i)
+				for k, j := range columns {
+					if values[k] != 0 && forces[j] != 0 {
+						visit(i, int(j), &values[k], size)
+					}
+				}
+			}
+		}
+	}
+	eachEntry(func(i, j int, _ *float64, size float64) { capacity[j] += math.Abs(y[i]) * size })
+	for j, force := range forces[:f.N] {
+		if !(math.Abs(force)*f.extent(j) <= noiseShare*capacity[j]) {
+			forces[j] = 0
+		}
+	}
+	eachEntry(func(i, j int, entry *float64, size float64) {
+		change := forces[j] / capacity[j] * math.Copysign(size, y[i])
+		*entry -= change
+		f.Neglected[i] += math.Abs(change) * f.extent(j)
+		f.Denoised, f.loaded, f.Revision, dropped = true, 0, f.Revision+1, true
+	})
+	return dropped
 }
