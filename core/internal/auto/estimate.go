@@ -40,6 +40,7 @@ func (p *path) estimateLimit(f fit, last outcome) (estimate, error) {
 		return noEstimate, form.ErrNotFinite
 	}
 	p.trajectory.prices(p.prices, p.stage.Hard < p.stage.Size, f)
+	s.DropNoisePrices(p.prices[:s.Size-s.Hard])
 	e, err := p.asEquilibrium(x)
 	switch {
 	case err != nil || !s.Selecting:

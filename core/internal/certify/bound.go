@@ -164,7 +164,9 @@ func (j *Judge) LowerBound(c *Certificate) float64 {
 	if f.Objective == nil {
 		return 0
 	}
-	if !f.Affine || last > 1 {
+	// Where the rows are all that there is above f, and are met, convexity alone makes any tangent a minorant.
+	plain := last == 0 || (f.Rows != nil || !f.Levels[0].Curved) && linalg.AllZero(c.Multipliers[0])
+	if last > 1 || !f.Affine && (!plain || f.Separable != nil) {
 		return math.Inf(-1)
 	}
 	found, first, n := &j.levels[last], &f.Levels[0], f.Variables
@@ -173,7 +175,7 @@ func (j *Judge) LowerBound(c *Certificate) float64 {
 		slope[v], noise[v] = high[v]+low[v], linalg.Roundoff*sizes[v]
 	}
 	value, eta := j.Value-margin*linalg.Rounding*(math.Abs(j.Value)+found.terms), 0.0 // rows that are met count as hard
-	if last > 0 && (first.Curved || !linalg.AllZero(c.Multipliers[0])) {
+	if !plain {
 		eta = j.bestEta(c)
 		value -= eta*linalg.Max(found.curvature, 0) + found.drift
 		g, weight := &j.levels[0].gradient, 1/eta

@@ -100,6 +100,7 @@ func (f *Form) loadLevel(l *Level, x []float64) error {
 func (f *Form) addDerivative(l *Level, t *tangent, x []float64) error {
 	linear, s, part := l.Linear[:f.N], t.coupling.entries, f.slope
 	clear(s)
+	clear(part)
 	if err := t.derivative.Derivative(part, s, x); err != nil {
 		return err
 	}

@@ -106,6 +106,16 @@ func (p *Problem) imbalance(x, prices []float64, threshold, radius float64) (imb
 	return max(imbalance, distance(x, moved, lengths)) / shrink, worst, nil
 }
 
+// DropNoisePrices sets to zero those that the rounding of F could account for. On a variable that F ignores nothing would oppose them.
+func (p *Problem) DropNoisePrices(prices []float64) {
+	const margin = 1e3
+	for i, price := range prices {
+		if math.Abs(price)*p.rowChange[p.Hard-p.Primal+i] <= margin*linalg.Rounding*p.mappingWork {
+			prices[i] = 0
+		}
+	}
+}
+
 // addPrices adds the hard rows' part to a force and its size. It returns the most, relative
 // to its terms, by which one of them is missed or is off the bound that its price pushes against.
 func (p *Problem) addPrices(force, size, x, prices []float64, fine bool) (worst float64) {
