@@ -210,7 +210,7 @@ func (m *Method) advancePath() (err error) {
 	switch {
 	case m.guess == Unsolved || err != nil:
 		return err
-	case m.guess == Solved && m.path.isFirstOrder() && m.base != nil && len(m.form.Earlier) == 0:
+	case m.guess == Solved && m.path.isFirstOrder() && m.base != nil && len(m.form.Earlier) == 0 && !m.form.Estimated:
 		m.phase = facePhase
 		return m.path.secondOrder.takeOver(m.path.point, m.path.goal)
 	}

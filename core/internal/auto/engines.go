@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"math"
+
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core/internal/firstorder"
 	"github.com/equisel/equisel/core/internal/form"
@@ -98,7 +100,9 @@ func needsLevels(f *form.Form) bool {
 
 func (p *path) addSecondOrder(e *secondOrder) {
 	p.secondOrder = e
-	if worth, _ := affordable(e.form); e.Work() > worth {
+	if worth, _ := affordable(e.form); e.form.Estimated {
+		p.headStart = math.MaxInt
+	} else if e.Work() > worth {
 		p.headStart = int(e.Work() / firstOrderWork(e.form)) // about as long as a second-order solve
 	}
 }

@@ -24,7 +24,10 @@ var attempts = [...]struct {
 
 // tethers are tried in turn on a whole chain. Its early levels leave much free, and where
 // one of them happens to end decides how well the later ones can be solved from there.
-var tethers = [...]interior.Tether{{Variables: 1e2, Multipliers: 1e5}, {Variables: 3, Multipliers: 1e2}, {}}
+// With two levels the first round has none.
+var tethers = [...]interior.Tether{
+	{Variables: 1e2, Multipliers: 1e5}, {Variables: 3, Multipliers: 1e2}, {Variables: 1e4, Multipliers: 1e3}, {Variables: 10}, {},
+}
 
 // maxPasses limits how often the levels are gone through again from their own result, to get past one of them.
 const maxPasses = 3
@@ -44,8 +47,9 @@ type levels struct {
 	form    *form.Form
 	judge   *certify.Judge
 	engines []*interior.Engine // by level
-	lengths []float64          // of x; empty if the form is affine
-	digits  []float64          // see [interior.Task]
+	rounds  []interior.Tether
+	lengths []float64 // of x; empty if the form is affine
+	digits  []float64 // see [interior.Task]
 	forces  []float64
 
 	// accepted solves the levels before the present one. trial is what the engine last proposed.
@@ -72,6 +76,9 @@ func newLevels(m *Method, store *arena.Arena) *levels {
 	l.digits, l.forces = store.Floats(len(f.Lower)), store.Floats(f.N)
 	if l.best = store.Floats(f.N); !f.Affine {
 		l.lengths = store.Floats(f.N)
+	}
+	if l.rounds = tethers[:]; len(f.Levels) <= 2 {
+		l.rounds = []interior.Tether{{}, tethers[0]}
 	}
 	for k := 1; k < len(f.Levels); k++ {
 		engine := l.engines[k-1]
@@ -151,8 +158,8 @@ func (l *levels) start() error {
 	if l.goal == farPoint {
 		task.Tikhonov = attempts[l.attempt].tikhonov
 		task.Horizon /= task.Tikhonov
-	} else if len(l.engines) > 2 {
-		if task.Tether = tethers[l.round]; l.level == 0 || l.presumed { // the rows may conflict
+	} else {
+		if task.Tether = l.rounds[l.round]; l.level == 0 || l.presumed { // the rows may conflict
 			task.Tether.Multipliers = 0
 		}
 	}
@@ -270,7 +277,7 @@ func (l *levels) retreat() Status {
 		l.goal = farPoint
 	case l.attempt+1 < l.effort:
 		l.attempt, l.goal = l.attempt+1, solution
-	case len(l.engines) > 2 && l.deepest > 0 && l.round+1 < len(tethers):
+	case l.deepest > 0 && l.effort > 1 && l.round+1 < len(l.rounds):
 		l.round, l.warm, l.pass = l.round+1, false, 0
 		l.begin(0)
 	default:

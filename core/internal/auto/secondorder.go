@@ -79,6 +79,9 @@ func (e *secondOrder) Start(w []float64, goal float64) error {
 		Settings: stageSettings, Level: e.level, Weights: e.weights[:e.level+1],
 		From: e.face, Warm: e.faceEta > 0, Lengths: s.Length, Radius: e.radius / s.Inflation,
 	}
+	if f.Estimated { // its errors could hold x still, so two stages only confirm each other if each starts afresh
+		task.Warm = false
+	}
 	if e.level > 0 {
 		task.Fineness = s.Eta / s.Balance
 	}
@@ -137,7 +140,7 @@ func (e *secondOrder) certify() error {
 	if e.level+1 < len(e.form.Levels) || e.weights[0] == 0 && e.form.Objective != nil {
 		return nil // an objective is being ignored
 	}
-	if !e.Limit(e.limit) {
+	if e.form.Estimated || !e.Limit(e.limit) {
 		return nil
 	}
 	e.conflict = e.judge.Conflict(e.limit)
@@ -183,7 +186,7 @@ func (e *secondOrder) Sensitivity() float64 {
 	for i := range move {
 		move[i] = s.Noise[i] * math.Sin(float64(i*i+1)) // signs without a pattern
 	}
-	if !e.Respond(move) {
+	if e.form.Estimated || !e.Respond(move) {
 		return math.Inf(1)
 	}
 	largest := 0.0

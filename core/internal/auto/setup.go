@@ -84,7 +84,7 @@ func (m *Method) make(step int) error {
 			m.base = interior.New(f, 0, most, store)
 		}
 		wanted := !f.Affine || len(f.Levels) > 1 && f.Levels[0].Curved && f.N > pathSize
-		if len(f.Earlier) > 0 && m.base != nil {
+		if len(f.Earlier) > 0 && m.base != nil && !f.Estimated {
 			m.made, m.levels = madeLevels, newLevels(m, store)
 			wanted = m.levels == nil || !f.Levels[0].Affine
 		}
@@ -98,7 +98,7 @@ func (m *Method) make(step int) error {
 		}
 	}
 	if m.made < step {
-		if m.made = madeLevels; m.base != nil && needsLevels(f) {
+		if m.made = madeLevels; m.base != nil && needsLevels(f) && !f.Estimated {
 			m.levels = newLevels(m, store)
 		}
 	}
@@ -115,7 +115,7 @@ func (m *Method) makeFeasibility(store *arena.Arena) (err error) {
 
 func (m *Method) makePath(store *arena.Arena) (err error) {
 	options := m.options
-	options.NeverStop = options.NeverStop && m.base == nil // with a judge, there is an end to reach
+	options.NeverStop = options.NeverStop && (m.base == nil || m.form.Estimated) // with a judge, there is an end to reach
 	if m.path, err = newPath(m.form.Model, options, store); err == nil && m.base != nil {
 		m.path.addSecondOrder(newSecondOrder(m, store))
 	}

@@ -85,6 +85,9 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	if l.Variables < f.Variables {
 		length = asm.MaxAbs(c.Z[:l.Variables])
 	}
+	if k > 1 { // at the origin nothing gives the rounding of the directions a scale
+		length = cmp.Or(length, 1)
+	}
 	return loss <= j.tolerance/2*size+rounding*(found.terms+found.largestOwn*length) && j.isFelt(k) && !j.hidesRay(k), nil
 }
 

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	// maxDifferenced is the most variables for which a dense Hessian is taken by differences.
-	maxDifferenced = 2000
+	// maxDifferenced is the most variables for which a dense derivative is taken by differences,
+	// and reserveDifferenced the most where the first-order engine could do without it.
+	maxDifferenced, reserveDifferenced = 2000, 200
 	// secant is the length of a difference, relative to its variable. It is far above rounding,
 	// so that neither a callback's own errors nor a kink can pass for a huge curvature.
 	secant = 1e-4
@@ -18,26 +19,28 @@ const (
 	leastSize = 1e-2
 )
 
-// differences estimates the Hessian of the last objective from its gradients at points of X.
-// The estimate only steers Newton's method: a tangent has the true gradient at its own point.
+// differences estimates the derivative H of a callback from its values at points of X.
+// The estimate only steers Newton's method: a tangent has the true value at its own point.
+// A mapping is divided by η, so its estimate is of second order, and is renewed sooner.
 //
 // A step along an axis is brought back into its set. With those steps as the columns of S,
 // the estimate is SᵀHS, which acts as H does along X.
 type differences struct {
-	gradient Field
-	model    *Model
-	hessian  *blocks.Matrix
+	field     Field
+	isMapping bool
+	model     *Model
+	matrix    *blocks.Matrix
 
-	point, steps []float64 // where the estimate was taken; steps is empty if there is none
-	base, probe  []float64
-	changes      []float64 // HS, column by column
+	point, steps         []float64 // where the estimate was taken; steps is empty if there is none
+	base, probe, halfway []float64
+	changes              []float64 // HS, column by column
 }
 
-func newDifferences(gradient Field, model *Model) *differences {
+func newDifferences(field Field, isMapping bool, model *Model) *differences {
 	n := model.N
-	d := &differences{gradient: gradient, model: model, changes: make([]float64, n*n)}
+	d := &differences{field: field, isMapping: isMapping, halfway: make([]float64, n), model: model, changes: make([]float64, n*n)}
 	d.point, d.steps, d.base, d.probe = make([]float64, n), make([]float64, 0, n), make([]float64, n), make([]float64, n)
-	d.hessian, _ = blocks.NewDense(n, n, d.changes) // its shape is in range, and its entries are zero
+	d.matrix, _ = blocks.NewDense(n, n, d.changes) // its shape is in range, and its entries are zero
 	return d
 }
 
@@ -47,14 +50,17 @@ func (d *differences) forget() {
 	}
 }
 
-func (d *differences) DerivativeShape() (m, a *blocks.Matrix) { return d.hessian, nil }
+func (d *differences) DerivativeShape() (m, a *blocks.Matrix) { return d.matrix, nil }
 
 // Derivative renews the estimate, unless x is within its steps of the last point.
 func (d *differences) Derivative(diagonal, _, x []float64) error {
 	clear(diagonal)
-	near := len(d.steps) > 0
+	near, reach := len(d.steps) > 0, 1.0
+	if d.isMapping {
+		reach = secant * secant
+	}
 	for j, step := range d.steps {
-		near = near && math.Abs(x[j]-d.point[j]) <= math.Abs(step)
+		near = near && math.Abs(x[j]-d.point[j]) <= reach*math.Abs(step)
 	}
 	if near {
 		return nil
@@ -67,11 +73,11 @@ func (d *differences) Derivative(diagonal, _, x []float64) error {
 }
 
 func (d *differences) estimate(x []float64) error {
-	n, h := len(x), d.hessian.Values()
+	n, h := len(x), d.matrix.Values()
 	copy(d.point, x)
 	copy(d.probe, x)
 	d.steps = d.steps[:n]
-	if err := d.gradient.Evaluate(d.base, x); err != nil {
+	if err := d.field.Evaluate(d.base, x); err != nil {
 		return err
 	}
 	longest := asm.MaxAbs(x)
@@ -86,10 +92,9 @@ func (d *differences) estimate(x []float64) error {
 				d.steps[j] = -d.steps[j]
 				d.step(i, j)
 			}
-			if err := d.gradient.Evaluate(change, d.probe); err != nil {
+			if err := d.difference(change, b); err != nil {
 				return err
 			}
-			asm.AddScaled(change, -1, d.base)
 			linalg.Scale(change, 1/d.steps[j])
 		}
 		copy(d.probe, x)
@@ -107,7 +112,7 @@ func (d *differences) estimate(x []float64) error {
 		}
 	}
 	for j := range n {
-		for k := range j {
+		for k := 0; k < j && !d.isMapping; k++ {
 			mean := (h[j*n+k] + h[k*n+j]) / 2
 			h[j*n+k], h[k*n+j] = mean, mean
 		}
@@ -116,6 +121,22 @@ func (d *differences) estimate(x []float64) error {
 		return ErrNotFinite
 	}
 	return nil
+}
+
+// difference sets dst to H times the probe's step, which lies in block b.
+func (d *differences) difference(dst []float64, b *Block) error {
+	err := d.field.Evaluate(dst, d.probe)
+	if asm.AddScaled(dst, -1, d.base); err != nil || !d.isMapping {
+		return err
+	}
+	for v := b.Start; v < b.End; v++ {
+		d.probe[v] = d.point[v] + (d.probe[v]-d.point[v])/2
+	}
+	err = d.field.Evaluate(d.halfway, d.probe)
+	for v, middle := range d.halfway {
+		dst[v] = 4*(middle-d.base[v]) - dst[v]
+	}
+	return err
 }
 
 // step sets block i of the probe to the step along axis j, and returns the share of that step which was made.

@@ -28,6 +28,8 @@ type Form struct {
 	// Explicit says that all sets are described and all fields have a derivative.
 	// Affine says that the flat data are moreover the problem itself, not a tangent.
 	Explicit, Affine bool
+	// Estimated says that a derivative by differences only serves the path, and that nothing can be certified.
+	Estimated bool
 
 	// Lower and Upper bound the Variables, and then the rows of A.
 	Variables    int
@@ -105,9 +107,10 @@ func New(model Model, store *arena.Arena) (*Form, error) {
 
 func (f *Form) classify() {
 	// The path takes a callback as it is, but goes no further than the first objective.
-	differenced := len(f.Earlier) > 0 && f.N <= maxDifferenced
+	f.Estimated = f.Mapping.Opaque() || f.hasCallback() && len(f.Earlier) == 0
+	fits := f.N <= reserveDifferenced || !f.Estimated && (f.N <= maxDifferenced || !f.hasCallback())
 	isCurved := func(p Pieces) bool { return !p.Weights.Polyhedral() }
-	f.Explicit = !f.Mapping.Opaque() && len(f.Inequalities) == 0 && (differenced || !f.hasCallback()) && !slices.ContainsFunc(f.Pieces, isCurved)
+	f.Explicit = fits && len(f.Inequalities) == 0 && !slices.ContainsFunc(f.Pieces, isCurved)
 	for k := range f.Earlier {
 		f.Explicit = f.Explicit && !slices.ContainsFunc(f.Earlier[k].Pieces, isCurved)
 	}

@@ -44,10 +44,11 @@ func TestClassifies(t *testing.T) {
 		"a ball":              {fixture.Problem(ball, nil, f), true, false, 1},
 		"a nonlinear mapping": {fixture.Problem(fixture.Cube(3, 0, 1), cubicCongestion(), f), true, false, 2},
 		"a projection":        {fixture.Problem(hidden, nil, f), false, false, 0},
-		"a callback":          {fixture.Problem(fixture.Cube(3, 0, 1), struct{ core.Mapping }{cubicCongestion()}, f), false, false, 0},
+		"a callback":          {fixture.Problem(fixture.Cube(3, 0, 1), struct{ core.Mapping }{cubicCongestion()}, f), true, false, 2},
 	} {
 		got := compile(test.problem)
 		assert.Equal(t, []any{test.explicit, test.affine, test.levels}, []any{got.Explicit, got.Affine, len(got.Levels)}, name)
+		assert.Equal(t, name == "a callback", got.Estimated, name)
 	}
 }
 

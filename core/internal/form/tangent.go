@@ -44,7 +44,7 @@ func (d *derived) store() error {
 func (f *Form) addTangent(t *tangent, term Term, rows *pattern) {
 	t.Term, t.matrix, t.first = term, term.Matrix, f.Variables
 	if term.Opaque() {
-		t.differences = newDifferences(term.General, &f.Model)
+		t.differences = newDifferences(term.General, f.Field != nil && len(f.Levels) == 0, &f.Model)
 		t.derivative = t.differences
 	}
 	if t.derivative != nil {

@@ -350,7 +350,11 @@ func (p *polish) shrink(variables bool) {
 // isSolved reports whether the residual is small enough to propose the point. What is left
 // of it may lie along a weak direction, so it must be rounding wherever that can be had.
 func (p *polish) isSolved() bool {
-	return !p.unresolved && p.worst <= 2*exact || p.worst <= plausible && (!p.affine || p.kept > carefulSize && len(p.uppers) == 0)
+	allowed := 2 * exact
+	if p.top > 1 { // rows that depend on each other carry the rounding of every level above
+		allowed = 12 * exact
+	}
+	return !p.unresolved && p.worst <= allowed || p.worst <= plausible && (!p.affine || p.kept > carefulSize && len(p.uppers) == 0)
 }
 
 // meetsSoftRows reports whether the level is nothing but soft rows, and misses none beyond rounding.

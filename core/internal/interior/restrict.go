@@ -25,10 +25,10 @@ type restriction struct {
 	// digits are what rounding took from z and Y. Without them a vertex that exact data determine
 	// would miss the rows by an ulp, which no move can mend.
 	digits []float64
-	// drift is by how much the origin is short of the bound of a row that keeps its value.
+	// drift is by how much the origin is short of the bound, and the miss, of a row that keeps its value.
 	drift  []float64
-	held   []int32 // what the origin does to each node's bounds
-	missed []bool  // by node: it is a soft row that the origin misses
+	held   []int32   // what the origin does to each node's bounds
+	misses []float64 // of the rows at the origin
 	// fixedBy is, for a variable that only its own curvature in some level holds, that level plus one.
 	fixedBy []int32
 }
@@ -90,7 +90,9 @@ func (s *system) restrict(c *certify.Certificate, judge *certify.Judge, digits [
 			level++
 		}
 		k, soft := f.Variables+i, f.Levels[level].Soft.Has(i)
-		s.missed[k] = soft && c.Multipliers[level][i] != 0
+		if s.misses[i] = 0; soft {
+			s.misses[i] = c.Multipliers[level][i]
+		}
 		switch lower, _ := judge.Active(k); {
 		case !judge.Pinned(k, s.top-1):
 			if soft {
@@ -222,8 +224,9 @@ func (s *system) loadRestriction() {
 				}
 			}
 			sum.Terms = 0 // the row has the same terms itself
-			if s.offset.Set(k, sum); !beyondForm && !s.missed[k] && !s.homogeneous && s.tikhonov == 0 {
-				s.drift[k] = min(max(0, s.form.Lower[k]-sum.High-sum.Low), s.form.Upper[k]-sum.High-sum.Low)
+			if s.offset.Set(k, sum); !beyondForm && !s.homogeneous && s.tikhonov == 0 {
+				met := sum.Plus(-1, s.misses[k-s.form.Variables])
+				s.drift[k] = linalg.Clamp(0, s.form.Lower[k]-met.High-met.Low, s.form.Upper[k]-met.High-met.Low)
 			}
 		}
 	}
@@ -231,11 +234,15 @@ func (s *system) loadRestriction() {
 
 // forgetDrift moves row k's target to its bound, if its terms have shrunk so far that the origin's rounding shows.
 func (p *polish) forgetDrift(k int) {
-	drift := p.drift[k]
-	if k >= len(p.form.Lower) && p.isRow[k] && p.terms[k] == 0 && math.Abs(p.force[k])*p.unit[k] < linalg.Roundoff*p.primal {
+	drift, terms := p.drift[k], p.terms[k]
+	switch {
+	case !p.isRow[k]:
+	case k < len(p.form.Lower):
+		terms += math.Abs(p.misses[k-p.form.Variables])
+	case terms == 0 && math.Abs(p.force[k])*p.unit[k] < linalg.Roundoff*p.primal:
 		drift = -p.force[k] // only noise at the origin gave this row any terms
 	}
-	if math.Abs(drift) > 12*exact*p.terms[k] {
+	if math.Abs(drift) > 12*exact*terms {
 		sum := p.offset.At(k).Plus(1, drift)
 		if sum.Terms = 0; math.Abs(sum.Value()) <= linalg.Rounding*math.Abs(drift) {
 			sum = linalg.Sum{}

@@ -71,7 +71,7 @@ func (s *system) weakNodes() []bool {
 
 func (s *system) allocate(store *arena.Arena) {
 	store.Vectors(s.nodes, &s.lower, &s.upper, &s.unit, &s.origin, &s.digits, &s.drift)
-	s.missed = make([]bool, len(s.form.Lower))
+	s.misses = store.Floats(s.form.RowCount())
 	s.offset, s.held, s.fixedBy = linalg.NewSums(s.nodes, store), store.Ints(s.nodes), store.Ints(s.form.Variables)
 }
 
