@@ -54,8 +54,9 @@ func statusOf(err error) (Status, error) {
 
 func (a *automatic) report(result *Result) {
 	r := &a.standing
-	r.X, r.Multipliers, r.Objective = result.X, result.Multipliers, result.Objective
+	r.X, r.Multipliers, r.Objective, r.Residual = result.X, result.Multipliers, result.Objective, result.Residual
 	a.Report(r)
+	result.Residual, result.Violation = r.Residual, r.Violation
 	if result.LowerBound, result.Conflict = math.Inf(-1), r.Conflict; a.selects {
 		result.Objective, result.LowerBound = r.Objective, r.LowerBound
 	}

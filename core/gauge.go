@@ -38,10 +38,13 @@ func newGauge(problem Problem, model *form.Model, r *Result, store *arena.Arena)
 	return g
 }
 
-// measure sets the residual, the violation and the priorities' values at r.X, and the objective
-// if that is NaN. Those it cannot take are NaN. It moves a Farkas ray to its own place.
+// measure sets the priorities' values at r.X, the objective if that is NaN, and the residual
+// and the violation if the residual is. Those it cannot take are NaN. It moves a Farkas ray to its own place.
 func (g *gauge) measure(r *Result) error {
-	r.Residual, r.Violation, r.FarkasRay = math.NaN(), 0, nil
+	measured := !math.IsNaN(r.Residual)
+	if r.FarkasRay = nil; !measured {
+		r.Violation = 0
+	}
 	if r.Status == Infeasible || r.Conflict && g.Shared.Matrix == nil {
 		r.FarkasRay = g.ray[:copy(g.ray, r.Multipliers)]
 		clear(r.Multipliers)
@@ -65,12 +68,14 @@ func (g *gauge) measure(r *Result) error {
 		}
 		r.Priorities[k] = value
 	}
-	residual, err := g.residual(r)
-	if err != nil {
-		return err
+	if !measured {
+		residual, err := g.residual(r)
+		if err != nil {
+			return err
+		}
+		r.Residual = residual
 	}
-	r.Residual = residual
-	if !linalg.Finite(r.Objective) || !linalg.Finite(residual) || !linalg.AllFinite(r.Priorities) {
+	if !linalg.Finite(r.Objective) || !linalg.Finite(r.Residual) || len(r.Priorities) > 0 && !linalg.AllFinite(r.Priorities) {
 		return ErrNotFinite
 	}
 	return nil

@@ -21,7 +21,7 @@ type method interface {
 	// The status is Unsolved until the method has reached a verdict.
 	advance(limit int) (done int, status Status, err error)
 	// report sets X, LowerBound, Conflict and Certified, without disturbing the iteration.
-	// If it evaluates f at X, it also sets Objective, which is NaN before. It sets the Multipliers,
+	// If it evaluates f at X, it also sets Objective, which is NaN before; likewise Residual, with Violation. It sets the Multipliers,
 	// which are zero before, if it knows them, and to a Farkas ray if their rows conflict.
 	report(result *Result)
 	// defaultLimit is the iteration limit when the user gives none.
@@ -241,7 +241,7 @@ func (s *Solver) observe() {
 }
 
 func (s *Solver) report() error {
-	s.result.Objective = math.NaN()
+	s.result.Objective, s.result.Residual = math.NaN(), math.NaN()
 	clear(s.result.Multipliers)
 	s.method.report(&s.result)
 	return s.gauge.measure(&s.result)

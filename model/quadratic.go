@@ -18,6 +18,9 @@ var (
 	errHasNoMatrix = errors.New("matrix: this quadratic was made without one")
 )
 
+// fewVariables is the most for which a loop is quicker than the calls of three kernels.
+const fewVariables = 32
+
 // QuadraticTerms are the terms of ½xᵀPx + cᵀx + constant. Those left out are
 // zero, but one of the first three is needed to tell the number of variables.
 type QuadraticTerms struct {
@@ -79,6 +82,13 @@ func NewQuadratic(terms QuadraticTerms) (*Quadratic, error) {
 
 // Value returns f(x).
 func (q *Quadratic) Value(x []float64) (float64, error) {
+	if q.matrix == nil && len(x) <= fewVariables {
+		sum, linear := 0.0, q.linear[:len(x)]
+		for j, curvature := range q.diagonal[:len(x)] {
+			sum += (curvature*x[j]/2 + linear[j]) * x[j]
+		}
+		return sum + q.constant, nil
+	}
 	// f = ½xᵀ(Px + c) + ½cᵀx + constant.
 	twice := asm.Dot(q.linear, x)
 	var buffer [chunk]float64

@@ -82,8 +82,9 @@ type Method struct {
 	made    int
 	engines int // which it may have; see withAll
 
-	start []float64
-	ray   []float64 // the misses of the mapping's rows, once they have proved a conflict
+	start    []float64
+	ray      []float64 // the misses of the mapping's rows, once they have proved a conflict
+	measures certify.Measures
 	progress
 }
 
@@ -94,9 +95,10 @@ type progress struct {
 	begun, moved       bool
 	warm, faced        bool // the last solve ended as Solved, and its certificate shows a face
 	// Rows are taken literally while they can be met. Noise in them matters once they conflict,
-	// and is then dropped. Either reading gives way, once, to the other.
+	// and is then dropped, for the warm solves that follow too. Either reading gives way, once, to the other.
 	denoised, reread bool
 	status, guess    Status // guess is the path's own
+	evident          bool   // the measures are those of the answer
 	certified        bool
 	conflict, missed bool // the mapping's rows conflict; they or a later level's are missed
 	lowerBound       float64
@@ -106,7 +108,7 @@ type progress struct {
 func (m *Method) Restart(x []float64, warm bool) {
 	copy(m.start, x)
 	warm = warm && m.status == Solved
-	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised && (m.conflict || m.missed), lowerBound: math.Inf(-1)}
+	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised, lowerBound: math.Inf(-1)}
 }
 
 // Advance does one bounded unit of work, of at most limit iterations.
@@ -167,7 +169,7 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	}
 	clear(m.certificate.Remainder)
 	m.exact.Propose(m.certificate)
-	verdict, conflict, err := m.judge.Answer(m.certificate)
+	verdict, conflict, err := m.judgeExact()
 	switch m.noteConflict(conflict, m.certificate); {
 	case conflict && m.softened:
 		m.conclude(Infeasible)
@@ -180,6 +182,13 @@ func (m *Method) advanceExact(limit int) (int, error) {
 		err = m.beginGeneral(true)
 	}
 	return done, err
+}
+
+func (m *Method) judgeExact() (verdict certify.Verdict, conflict bool, err error) {
+	if m.evident = m.judge.Evident(m.certificate, &m.measures); m.evident {
+		return certify.Solved, m.measures.Conflict, nil
+	}
+	return m.judge.Answer(m.certificate)
 }
 
 // beginGeneral enters the path or the levels. If faced, the certificate shows a face worth trying.
@@ -295,7 +304,9 @@ func (m *Method) noteConflict(conflict bool, proof *certify.Certificate) {
 
 // conclude takes the judge's verdict, if there is one.
 func (m *Method) conclude(status Status) {
-	if m.status, m.certified = status, status != Unsolved; status == Solved {
+	if m.status, m.certified = status, status != Unsolved; m.evident {
+		m.lowerBound = m.measures.LowerBound
+	} else if status == Solved {
 		m.lowerBound = linalg.Max(m.lowerBound, m.judge.LowerBound(m.certificate))
 	}
 }

@@ -16,6 +16,8 @@ const (
 	valueDrift, pointDrift = 50, 200
 	// valueNoise is how many times the error allowed in f the estimate of its rounding may be.
 	valueNoise = 1e3
+	// priceMargin is by how much an equilibrium is worth beating the standard, for the sake of its prices.
+	priceMargin = 100
 )
 
 // estimate is an extrapolation of the path to η = 0, and how it measures up.
@@ -60,6 +62,9 @@ func (p *path) estimateLimit(f fit, last outcome) (estimate, error) {
 func (p *path) asEquilibrium(x []float64) (estimate, error) {
 	imbalance, violation, err := p.stage.Imbalance(x, p.prices[:p.stage.Size-p.stage.Hard], p.Imbalance)
 	e := estimate{excess: imbalance / p.Imbalance}
+	if !p.stage.Selecting && p.stage.Hard < p.stage.Size { // nothing else sharpens the prices
+		e.slack = priceMargin * e.excess
+	}
 	if violation.Relative > p.Imbalance {
 		// Rows that do not conflict are in equilibrium when they are met.
 		if e.conflict = violation.Distinct && p.trajectory.sustains(violation); !e.conflict {

@@ -11,9 +11,9 @@ type Report struct {
 	// Multipliers are those of the shared rows or, without those, of the mapping's. If these
 	// conflict they are a Farkas ray. They are left as they are while nothing is known.
 	Multipliers []float64
-	// Objective is the last one's value. It is left as it is unless that was evaluated at X.
-	Objective, LowerBound float64
-	Conflict, Certified   bool
+	// Objective is the last one's value. It, Residual and Violation are left as they are unless they were measured at X.
+	Objective, Residual, Violation, LowerBound float64
+	Conflict, Certified                        bool
 }
 
 // Report says where the solve stands, without disturbing it.
@@ -27,6 +27,16 @@ func (m *Method) Report(r *Report) {
 	switch {
 	case !m.moved || !m.begun:
 		copy(r.X, m.start)
+	case m.evident && m.status == Solved:
+		copy(r.X, m.certificate.Z)
+		if r.Objective, r.Violation = m.measures.Value, m.measures.Violation; m.softened {
+			r.Residual = 0
+		} else {
+			r.Residual = m.measures.Residual
+		}
+		if !m.conflict {
+			copy(r.Multipliers, m.certificate.Multipliers[len(m.certificate.Multipliers)-1])
+		}
 	case m.certified && m.status == Solved:
 		if copy(r.X, m.certificate.Z); m.form.Objective != nil {
 			r.Objective = m.judge.Value

@@ -20,7 +20,7 @@ import (
 func (j *Judge) areCritical(c *Certificate, k int) bool {
 	f, found := j.form, &j.levels[k]
 	for u, d := range c.Directions[k] {
-		upper, inherited := &f.Levels[u], 0.0
+		upper, borrowed := &f.Levels[u], 0.0
 		if !upper.Curved || upper.Symmetric {
 			continue
 		}
@@ -34,14 +34,14 @@ func (j *Judge) areCritical(c *Certificate, k int) bool {
 			if u > 0 || k == 1 {
 				return false
 			}
-			inherited = linalg.Max(inherited, math.Abs(change)/j.release[i])
-			return inherited <= j.tolerance*found.steepest
+			borrowed = linalg.Max(borrowed, math.Abs(change)/j.release[i])
+			return borrowed <= j.tolerance*found.steepest
 		})
 		if !critical {
 			return false
 		}
 		if u == 0 && k+1 < len(f.Levels) {
-			errors := inherited + found.largestResidual + linalg.Rounding*asm.MaxAbs(found.gradient.Terms[:upper.Variables])
+			errors := borrowed + found.largestResidual + linalg.Rounding*asm.MaxAbs(found.gradient.Terms[:upper.Variables])
 			j.allChanges(d, upper, func(i int, change float64) bool {
 				if isInward(i, change) && errors > 0 {
 					j.release[i] = linalg.Max(j.release[i], math.Abs(change)/errors)

@@ -56,6 +56,7 @@ type Judge struct {
 
 	form      *form.Form
 	tolerance float64
+	tick      bool // the form is of the kind in evident.go
 	levels    []findings
 	activity  linalg.Sums // of each row, less its miss
 	distance  []float64   // of each active row from its bound
@@ -69,7 +70,7 @@ type Judge struct {
 // New returns the judge of an explicit form.
 func New(f *form.Form, tolerance float64, store *arena.Arena) *Judge {
 	j := &Judge{
-		form: f, tolerance: tolerance, Face: newFace(f, store), levels: make([]findings, len(f.Levels)),
+		form: f, tolerance: tolerance, tick: suitsEvidence(f), Face: newFace(f, store), levels: make([]findings, len(f.Levels)),
 		sieve: sieve{rows: store.Ints(f.RowCount())},
 	}
 	store.Vectors(f.RowCount(), &j.activity.High, &j.activity.Low, &j.activity.Terms, &j.distance)

@@ -18,6 +18,10 @@ const (
 	suspect = leastShare
 	// prominent is the share of a level's largest terms from which one is not noise, whatever stands beside it.
 	prominent = 1e-3
+	// inherited is the least share of them that an equation below the first level counts as having.
+	inherited = 1e-2
+	// remote is the share of a negligible miss that errors must be able to cause, before they are traced.
+	remote = 1e-3
 )
 
 // sieve tells the real numbers of a level's solution from those that may be noise.
@@ -50,8 +54,13 @@ func (j *Judge) pin(c *Certificate, k int) bool {
 	if clear(s.variables); l.Curved {
 		small = suspect * asm.MaxAbs(z)
 	}
+	// A direction is known only to the rounding of the level's largest terms, and passes that error on to equations with small ones.
+	floor := 0.0
+	if k > 0 {
+		floor = inherited * j.levels[k].largestOwn
+	}
 	for v, value := range z {
-		if threshold[v] = s.share * terms[v]; math.Abs(value) < small && j.state[v] == 0 && value != 0 {
+		if threshold[v] = s.share * linalg.Max(terms[v], floor); math.Abs(value) < small && j.state[v] == 0 && value != 0 {
 			variables[v], open = math.Abs(value), true
 		}
 	}
@@ -75,7 +84,7 @@ func (j *Judge) pin(c *Certificate, k int) bool {
 	}
 	high, low, pinnedBy := g.High[:n], g.Low[:n], j.pinnedBy[:n]
 	for v, value := range z {
-		if pinnedBy[v] == unpinned && math.Abs(high[v]+low[v]) > s.share*terms[v]+unsure[v] {
+		if pinnedBy[v] == unpinned && math.Abs(high[v]+low[v]) > s.share*linalg.Max(terms[v], floor)+unsure[v] {
 			pinnedBy[v] = int32(k)
 		}
 		j.markNear(v, value, variables[v]+s.share*math.Abs(value))
@@ -133,7 +142,7 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 // isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss,
 // once the other rows have passed them on from one equation to the next, within their own rounding.
 func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
-	const hops, remote = 2, 1e-3
+	const hops = 2
 	f, l, found, errors := j.form, &j.form.Levels[k], &j.levels[k], j.sieve.unsure
 	allowed := negligible * j.activity.Terms[i]
 	if math.Abs(c.Multipliers[k][i]) <= allowed || found.largestResidual <= remote*allowed*f.Largest[i] {

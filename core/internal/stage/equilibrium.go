@@ -27,29 +27,23 @@ type Violation struct {
 // other; the others count as rounding. The worst soft row is returned too. The hard rows act
 // through their prices, and their misses, and the slacks of those with a price, count as imbalance.
 func (p *Problem) Imbalance(x, prices []float64, threshold float64) (imbalance float64, worst Violation, err error) {
-	imbalance, worst, err = p.imbalance(x, prices, threshold, localRadius)
-	if err != nil || imbalance > threshold || p.Mapping.General == nil {
-		return imbalance, worst, err
-	}
-	// Where F curves, a secant can be far steeper than F is at x, and would excuse too much.
-	return p.imbalance(x, prices, threshold, localRadius*localRadius)
+	return p.imbalance(x, prices, threshold, true)
 }
 
 // CoarseImbalance is [Problem.Imbalance] in the stage's lengths, for a point that ran off
 // before its short variables could settle.
 func (p *Problem) CoarseImbalance(x, prices []float64, threshold float64) (imbalance float64, worst Violation, err error) {
-	return p.imbalance(x, prices, threshold, 0)
+	return p.imbalance(x, prices, threshold, false)
 }
 
-// imbalance is coarse if the radius, that of the secants of F, is 0.
-func (p *Problem) imbalance(x, prices []float64, threshold, radius float64) (imbalance float64, worst Violation, err error) {
+func (p *Problem) imbalance(x, prices []float64, threshold float64, fine bool) (imbalance float64, worst Violation, err error) {
 	// Beyond this many times the data's scale, the size of x stops excusing errors:
 	// otherwise a problem with no equilibrium would have one far enough out.
 	const excused = 1e3
 	// A variable that F ignores takes a step this much longer than its block's others.
 	const ignored = 1e-8
 	force, step, target, moved := p.scratch[0][:p.N], p.scratch[1][:p.N], p.scratch[2][:p.N], p.scratch[3][:p.N]
-	lengths, fine := p.ownLength, radius > 0
+	lengths := p.ownLength
 	copy(lengths, p.Length)
 	shrink := min(1, excused*p.reach/asm.MaxAbs(p.Length[:p.N]))
 	if p.HasSoftRows() {
@@ -63,9 +57,9 @@ func (p *Problem) imbalance(x, prices []float64, threshold, radius float64) (imb
 		worst.Relative /= shrink
 	} else {
 		change := p.mappingChange
-		if fine && (p.setOwnLengths(x) || radius < localRadius) {
+		if fine && p.setOwnLengths(x) {
 			change = p.ownChange
-			if err := p.measureChange(change, &p.Mapping, x, lengths, p.mappingSize, radius); err != nil {
+			if err := p.measureChange(change, &p.Mapping, x, lengths, p.mappingSize, localRadius); err != nil {
 				return 0, worst, err
 			}
 		}

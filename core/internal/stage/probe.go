@@ -43,8 +43,9 @@ func (p *Problem) measureTerms(x []float64) error {
 	}
 }
 
-// localRadius is the reach of a secant, in lengths: local, yet far above rounding.
-const localRadius = 1.0 / 64
+// localRadius is the reach of a secant, in lengths. It is far above rounding, yet so short that
+// a curved F looks no steeper than it is, which would excuse its errors.
+const localRadius = 1.0 / 4096
 
 // measureChange sets dst to |J|·lengths, for the Jacobian J of a term. Without a
 // matrix it estimates that from a few random secants, which also test monotonicity.
