@@ -73,11 +73,11 @@ func (m *Assembly) Multiply(dst, x []float64) {
 }
 
 // Prepare surveys the entries that list adds to an n×n matrix, and returns the storage of
-// its factors, or nil if they would take more than maxWork. late is as for [Analyze].
-func (m *Assembly) Prepare(n int, list func(), late []bool, maxWork float64, store *arena.Arena) (lu *LU, work float64) {
+// its factors, or nil if they would take more than maxWork. isRow and late are as in [Pattern].
+func (m *Assembly) Prepare(n int, list func(), isRow, late []bool, maxWork float64, store *arena.Arena) (lu *LU, work float64) {
 	starts, columns := m.pattern(n, list)
-	plan, ok := Analyze(n, starts, columns, late, maxWork)
-	if !ok {
+	plan := Analyze(Pattern{Starts: starts, Columns: columns, IsRow: isRow, Late: late}, maxWork)
+	if plan == nil {
 		return nil, 0
 	}
 	lu = plan.NewLU(store)

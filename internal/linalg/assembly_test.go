@@ -28,7 +28,7 @@ func assemble(a *mat.Dense) (*linalg.Assembly, *linalg.LU) {
 			}
 		}
 	}
-	lu, _ := m.Prepare(n, list, nil, math.Inf(1), new(arena.Arena))
+	lu, _ := m.Prepare(n, list, nil, nil, math.Inf(1), new(arena.Arena))
 	m.Begin()
 	list()
 	return m, lu
@@ -63,9 +63,9 @@ func TestAssemblySumsItsListing(t *testing.T) {
 				m.AddSkew(i, shift, columns[n+i], values[n+i], weights[n+i])
 			}
 		}
-		refused, _ := new(linalg.Assembly).Prepare(n, func() {}, nil, -1, new(arena.Arena))
+		refused, _ := new(linalg.Assembly).Prepare(n, func() {}, nil, nil, -1, new(arena.Arena))
 		assert.Nil(t, refused, "over budget")
-		lu, _ := m.Prepare(n, list, nil, math.Inf(1), new(arena.Arena))
+		lu, _ := m.Prepare(n, list, nil, nil, math.Inf(1), new(arena.Arena))
 		require.NotNil(t, lu)
 		for range 2 {
 			want, got := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)

@@ -36,7 +36,7 @@ type denseLU struct {
 func newDenseLU(capacity int, store *arena.Arena) denseLU {
 	padded, stride := paddedShape(capacity)
 	return denseLU{
-		entries: store.Floats(padded * stride), inverse: store.Floats(padded), swaps: store.Ints(padded),
+		inverse: store.Floats(padded), swaps: store.Ints(padded),
 		rowScale: store.Floats(padded), columnScale: store.Floats(padded),
 		right: store.Floats(padded), scratch: store.Floats(stride), zeros: store.Floats(padded),
 	}
@@ -49,11 +49,17 @@ func paddedShape(size int) (padded, stride int) {
 	return panels * panel, (panels | 1) * panel
 }
 
-// reset makes the matrix a zero one of the given size.
-func (d *denseLU) reset(size int) {
-	d.size = size
+// denseEntries returns how much storage a matrix takes.
+func denseEntries(size int) int {
+	padded, stride := paddedShape(size)
+	return padded * stride
+}
+
+// reset makes the matrix a zero one of the given size, at the start of the storage.
+func (d *denseLU) reset(size int, storage []float64) {
+	d.size, d.entries = size, storage[:denseEntries(size)]
 	d.padded, d.stride = paddedShape(size)
-	clear(d.entries[:d.padded*d.stride])
+	clear(d.entries)
 	for i := size; i < d.padded; i++ {
 		d.entries[i*d.stride+i], d.rowScale[i], d.columnScale[i] = 1, 1, 1
 	}
@@ -76,7 +82,7 @@ func (d *denseLU) factor() bool {
 		}
 		d.update(end, n, end, n, first, end)
 	}
-	return AllFinite(d.entries[:n*d.stride]) && AllFinite(d.inverse[:n])
+	return AllFinite(d.entries) && AllFinite(d.inverse[:n])
 }
 
 // equilibrate shares each row's magnitude between the row and its column,

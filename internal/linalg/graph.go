@@ -1,201 +1,290 @@
 package linalg
 
 import (
-	"math"
+	"math/bits"
 	"slices"
 )
 
-const (
-	// none marks an absent index.
-	none = -1
-	// A hub has more than hubFactor·√n neighbours. To wait for one would make a clique of them all.
-	hubFactor = 10
-)
+// none marks an absent index.
+const none = -1
 
-// graph is the quotient graph of an elimination. An eliminated node stays as an
-// element, which stands for the clique of its neighbours at that time, and
-// absorbs the elements that it touched. No adjacency list ever grows.
+// graph is the quotient graph of an elimination. Each step leaves an element, which stands for
+// the clique of the pivot's neighbours and absorbs the elements inside that clique. Nodes with
+// the same neighbours merge into one supervariable. No adjacency list ever grows.
 //
-// Degrees are lazy. An elimination only lowers a bound on each neighbour's
-// degree, and a node is counted afresh when its bound is the least of all. The
-// order is that of exact minimum degree, yet a node of high degree is scarcely
-// looked at until its turn nears, so dense rows need no special treatment.
+// Degrees are the upper bounds of Amestoy, Davis and Duff: the parts of a node's
+// elements outside the newest one are counted as if they were disjoint.
 type graph struct {
-	starts, columns []int32 // the original pattern
-	late            []bool
-	awaited         []int32 // how many neighbours a late node still waits for, outside the queue
+	*Pattern
+	variables []variable
+	adjacent  []int32
+	elements  []element // by step
+	members   []int32
+	remaining int32 // the nodes still in the graph
+	stamp     int32 // marks what the current scan has met
 
-	// adjacent[starts[v]:ends[v]] lists the nodes and elements beside v.
-	ends, adjacent []int32
-	// absorber leads from an element to the one that absorbed it, or to itself.
-	// It is none for a node not yet eliminated.
-	absorber []int32
-	// The members of element e are members[memberStarts[k]:memberStarts[k+1]], k = turn[e].
-	turn, memberStarts, members []int32
+	// The variables that may be eliminated are linked in one list for each degree.
+	byDegree []int32
+	lowest   int32   // every list below is empty
+	byHash   []int32 // lists of the newest element's members, which may be alike
+	// The nodes of a supervariable form a ring. Each but the principal one has a leader, which it merged into.
+	ring, leader []int32
+	awaited      []int32 // for how many neighbours and followers a late node still waits
 
-	bounds degreeQueue
-	seen   []int // seen[v] == scan if the current scan has met v
-	scan   int
-	found  []int32
+	order []int32 // the nodes eliminated so far
 }
 
-func newGraph(n int, starts, columns []int32, late []bool) *graph {
-	g := &graph{
-		starts: starts, columns: columns, late: late, awaited: make([]int32, n),
-		ends: slices.Clone(starts[1 : n+1]), adjacent: slices.Clone(columns),
-		absorber: slices.Repeat([]int32{none}, n), turn: make([]int32, n),
-		memberStarts: make([]int32, 1, n+1), members: make([]int32, 0, len(columns)/2),
-		bounds: newDegreeQueue(n), seen: make([]int, n),
+type variable struct {
+	start, split, end int32 // adjacent[start:split] are its elements, and adjacent[split:end] its variables
+	weight            int32 // how many nodes it stands for; 0 once it has left the graph
+	degree            int32 // without the hubs
+	next, previous    int32
+	stamp             int32
+	hubs              hubSet // those that it touches
+}
+
+// A hubSet has one bit for each hub. Hubs share bits if there are too many, and are then undercounted.
+type hubSet uint64
+
+func (x *variable) fullDegree() int32 { return x.degree + int32(bits.OnesCount64(uint64(x.hubs))) }
+
+type element struct {
+	start, end int32 // of its variables in members
+	weight     int32 // their total
+	outside    int32 // how much of that is not in the newest element
+	stamp      int32
+	pivots     int32 // how many nodes its step eliminated
+	parent     int32 // the element that absorbed it, or none
+}
+
+// newGraph returns the graph of a pattern, with the given hubs set aside.
+func newGraph(p *Pattern, hubs []int32) *graph {
+	n := p.size()
+	hubBit := make([]uint8, n) // counted from 1
+	for k, v := range hubs {
+		hubBit[v] = uint8(k%64 + 1)
 	}
+	g := &graph{
+		Pattern: p, variables: make([]variable, n), adjacent: make([]int32, len(p.Columns)-n), remaining: int32(n - len(hubs)),
+		elements: make([]element, 0, n), members: make([]int32, 0, len(p.Columns)/2),
+		byDegree: slices.Repeat([]int32{none}, n), byHash: slices.Repeat([]int32{none}, n),
+		ring: make([]int32, n), leader: make([]int32, n), awaited: make([]int32, n), order: make([]int32, 0, n),
+	}
+	end := int32(0)
 	for v := range int32(n) {
-		for _, u := range g.mayAwait(v) {
-			if late[u] {
-				g.awaited[u]++
+		if hubBit[v] != 0 {
+			continue
+		}
+		x, late := variable{start: end, split: end, weight: 1}, p.isLate(v)
+		for _, u := range p.neighbours(v) {
+			if bit := hubBit[u]; bit != 0 {
+				x.hubs |= 1 << (bit - 1)
+			} else if u != v {
+				g.adjacent[end] = u
+				if end++; late && !p.Late[u] {
+					g.awaited[v]++
+				}
 			}
 		}
+		x.end, x.degree = end, end-x.start
+		g.variables[v], g.ring[v], g.leader[v] = x, v, none
 	}
 	for v := int32(n) - 1; v >= 0; v-- {
-		if g.awaited[v] == 0 {
-			g.bounds.insert(v, starts[v+1]-starts[v]-1)
+		if hubBit[v] == 0 {
+			g.enqueue(v)
 		}
 	}
 	return g
 }
 
-// mayAwait returns the nodes that, if they are late, wait for v.
-func (g *graph) mayAwait(v int32) []int32 {
-	neighbours := g.columns[g.starts[v]:g.starts[v+1]]
-	if g.late == nil || g.late[v] || float64(len(neighbours)) > hubFactor*math.Sqrt(float64(len(g.late))) {
-		return nil
+// step eliminates a variable of least degree, with all that then have no other neighbours, and returns their element.
+func (g *graph) step() *element {
+	for g.byDegree[g.lowest] == none {
+		g.lowest++
 	}
-	return neighbours
-}
-
-// leastDegree removes from the queue a node of least degree, and returns it
-// with its neighbours, which are valid until the next call.
-func (g *graph) leastDegree() (node int32, neighbours []int32) {
-	for {
-		node = g.bounds.least()
-		bound := g.bounds.remove(node)
-		neighbours = g.neighbours(node)
-		if len(neighbours) <= int(bound) {
-			return node, neighbours
+	pivot, before := g.byDegree[g.lowest], g.remaining
+	g.dequeue(pivot)
+	start := len(g.members)
+	g.gatherClique(pivot)
+	g.eliminate(pivot)
+	clique := g.members[start:]
+	g.measureElements(clique)
+	for _, v := range clique {
+		g.prune(v, g.variables[pivot].hubs)
+	}
+	weight := int32(0)
+	for _, v := range clique {
+		weight += g.variables[v].weight
+	}
+	for _, v := range clique {
+		g.mergeAlike(v)
+	}
+	g.members = g.members[:start]
+	for _, v := range clique {
+		if x := &g.variables[v]; x.weight > 0 {
+			x.degree = min(x.degree+weight, g.remaining) - x.weight
+			g.members = append(g.members, v)
+			g.enqueue(v)
 		}
-		g.bounds.insert(node, int32(len(neighbours)))
+	}
+	g.elements = append(g.elements, element{
+		start: int32(start), end: int32(len(g.members)), weight: weight, pivots: before - g.remaining, parent: none,
+	})
+	return &g.elements[len(g.elements)-1]
+}
+
+// gatherClique stamps the pivot's neighbours, and moves them from the queue to the end of members.
+func (g *graph) gatherClique(pivot int32) {
+	g.stamp++
+	x := &g.variables[pivot]
+	x.stamp = g.stamp
+	for _, e := range g.adjacent[x.start:x.split] {
+		if old := &g.elements[e]; old.parent == none {
+			old.parent = int32(len(g.elements))
+			g.gather(g.members[old.start:old.end])
+		}
+	}
+	g.gather(g.adjacent[x.split:x.end])
+}
+
+func (g *graph) gather(variables []int32) {
+	for _, v := range variables {
+		if x := &g.variables[v]; x.weight > 0 && x.stamp != g.stamp {
+			x.stamp, g.members = g.stamp, append(g.members, v)
+			g.dequeue(v)
+		}
 	}
 }
 
-// neighbours lists the nodes that v reaches directly or through an element.
-// It also rids v's list of repeated elements and of the edges that they imply.
-func (g *graph) neighbours(v int32) []int32 {
-	g.scan++
-	seen, scan, found := g.seen, g.scan, g.found[:0]
-	seen[v] = scan
-	list := g.adjacent[g.starts[v]:g.ends[v]]
-	for i, entry := range list {
-		if g.absorber[entry] == none {
+// eliminate appends the nodes of a supervariable to the order, and releases those that waited for them.
+func (g *graph) eliminate(v int32) {
+	x := &g.variables[v]
+	for g.remaining -= x.weight; x.weight > 0; x.weight, v = x.weight-1, g.ring[v] {
+		if g.order = append(g.order, v); g.Late == nil || g.Late[v] {
 			continue
 		}
-		element := g.survivor(entry)
-		if seen[element] == scan {
-			list[i] = v
-			continue
-		}
-		seen[element], list[i] = scan, element
-		k := g.turn[element]
-		for _, u := range g.members[g.memberStarts[k]:g.memberStarts[k+1]] {
-			if seen[u] != scan {
-				seen[u] = scan
-				found = append(found, u)
-			}
-		}
-	}
-	kept := list[:0]
-	for _, entry := range list {
-		if g.absorber[entry] != none {
-			kept = append(kept, entry)
-		} else if seen[entry] != scan {
-			kept, found = append(kept, entry), append(found, entry)
-		}
-	}
-	g.ends[v], g.found = g.starts[v]+int32(len(kept)), found
-	return found
-}
-
-// survivor returns the element that now stands for e, halving the path to it.
-func (g *graph) survivor(e int32) int32 {
-	for g.absorber[e] != e {
-		g.absorber[e] = g.absorber[g.absorber[e]]
-		e = g.absorber[e]
-	}
-	return e
-}
-
-// eliminate turns what leastDegree just returned into an element.
-func (g *graph) eliminate(v int32, neighbours []int32) {
-	for _, entry := range g.adjacent[g.starts[v]:g.ends[v]] {
-		if g.absorber[entry] != none {
-			g.absorber[entry] = v
-		}
-	}
-	g.absorber[v], g.turn[v] = v, int32(len(g.memberStarts)-1)
-	g.members = append(g.members, neighbours...)
-	g.memberStarts = append(g.memberStarts, int32(len(g.members)))
-	// Each neighbour loses v alone, and is now beside all the others.
-	for _, u := range neighbours {
-		if g.awaited[u] == 0 {
-			g.bounds.insert(u, max(g.bounds.remove(u), int32(len(neighbours)))-1)
-		}
-	}
-	for _, u := range g.mayAwait(v) {
-		if g.late[u] {
-			if g.awaited[u]--; g.awaited[u] == 0 {
-				g.bounds.insert(u, int32(len(neighbours))-1)
+		for _, u := range g.neighbours(v) {
+			for ; u != none && g.awaited[u] > 0; u = g.leader[u] {
+				if g.awaited[u]--; g.awaited[u] > 0 {
+					break
+				}
 			}
 		}
 	}
 }
 
-// degreeQueue keeps nodes in doubly linked buckets, one for each degree.
-type degreeQueue struct {
-	head, next, previous, degree []int32
-	total                        int64 // the sum of the degrees
-	lowest                       int32 // every bucket below is empty
-}
-
-func newDegreeQueue(n int) degreeQueue {
-	return degreeQueue{
-		head: slices.Repeat([]int32{none}, n), next: make([]int32, n),
-		previous: make([]int32, n), degree: make([]int32, n),
+// measureElements finds how much of each element that meets the clique lies outside it.
+func (g *graph) measureElements(clique []int32) {
+	elements, stamp := g.elements, g.stamp
+	for _, v := range clique {
+		x := &g.variables[v]
+		for _, e := range g.adjacent[x.start:x.split] {
+			old := &elements[e]
+			if old.stamp != stamp {
+				old.stamp, old.outside = stamp, old.weight
+			}
+			old.outside -= x.weight
+		}
 	}
 }
 
-func (q *degreeQueue) insert(v, degree int32) {
-	after := q.head[degree]
-	if after != none {
-		q.previous[after] = v
+// prune replaces by the new element all that it implies in a member's list, and bounds the member's
+// degree outside the clique. With none left the member is eliminated too; otherwise it is hashed.
+func (g *graph) prune(v int32, hubs hubSet) {
+	x, adjacent, newest := &g.variables[v], g.adjacent, int32(len(g.elements))
+	variables, elements, stamp := g.variables, g.elements, g.stamp
+	end, degree, hash := x.start, 0, uint32(0)
+	for _, e := range adjacent[x.start:x.split] {
+		switch old := &elements[e]; {
+		case old.parent != none:
+		case old.outside == 0:
+			old.parent = newest
+		default:
+			adjacent[end] = e
+			end, degree, hash = end+1, degree+int(old.outside), hash+uint32(e)
+		}
 	}
-	q.head[degree], q.next[v], q.previous[v], q.degree[v] = v, after, none, degree
-	q.lowest, q.total = min(q.lowest, degree), q.total+int64(degree)
+	split := end
+	for _, u := range adjacent[x.split:x.end] {
+		if y := &variables[u]; y.weight > 0 && y.stamp != stamp {
+			adjacent[end] = u
+			end, degree, hash = end+1, degree+int(y.weight), hash+uint32(u)
+		}
+	}
+	if x.hubs |= hubs; degree == 0 && x.hubs == hubs && g.awaited[v] == 0 {
+		g.eliminate(v)
+		x.previous = none
+		return
+	}
+	copy(adjacent[split+1:end+1], adjacent[split:end]) // there is room, since the pivot or an element of it has gone
+	adjacent[split] = newest
+	x.split, x.end, x.degree = split+1, end+1, int32(min(int(x.degree), degree))
+	// Out of the queue the links are free, so previous names the hash list.
+	x.previous = int32(hash % uint32(len(g.byHash)))
+	x.next, g.byHash[x.previous] = g.byHash[x.previous], v
 }
 
-func (q *degreeQueue) remove(v int32) (degree int32) {
-	before, after := q.previous[v], q.next[v]
-	if after != none {
-		q.previous[after] = before
+// mergeAlike empties the hash list that a member is in, and merges those in it that have the same neighbours.
+func (g *graph) mergeAlike(member int32) {
+	list := g.variables[member].previous
+	if list == none {
+		return
 	}
-	if before != none {
-		q.next[before] = after
+	for v := g.byHash[list]; v != none; v = g.variables[v].next {
+		for link := &g.variables[v].next; *link != none; {
+			if u := *link; g.areAlike(v, u) {
+				*link = g.variables[u].next
+				g.merge(v, u)
+			} else {
+				link = &g.variables[u].next
+			}
+		}
+	}
+	g.byHash[list] = none
+}
+
+// areAlike reports whether two members have the same lists, and either both wait or neither.
+// Pruning keeps the elements and the variables of a list ascending, so equal sets are equal lists.
+func (g *graph) areAlike(v, u int32) bool {
+	x, y := &g.variables[v], &g.variables[u]
+	return x.split-x.start == y.split-y.start && x.hubs == y.hubs && (g.awaited[v] == 0) == (g.awaited[u] == 0) &&
+		slices.Equal(g.adjacent[x.start:x.end], g.adjacent[y.start:y.end])
+}
+
+// merge makes u a follower of v.
+func (g *graph) merge(v, u int32) {
+	x, y := &g.variables[v], &g.variables[u]
+	x.weight, x.degree, y.weight = x.weight+y.weight, min(x.degree, y.degree), 0
+	g.ring[v], g.ring[u], g.leader[u] = g.ring[u], g.ring[v], v
+	if g.awaited[u] > 0 {
+		g.awaited[v]++
+	}
+}
+
+// enqueue lists a variable under its degree, unless it waits.
+func (g *graph) enqueue(v int32) {
+	if g.awaited[v] > 0 {
+		return
+	}
+	x := &g.variables[v]
+	degree := x.fullDegree()
+	if x.next, x.previous = g.byDegree[degree], none; x.next != none {
+		g.variables[x.next].previous = v
+	}
+	g.byDegree[degree], g.lowest = v, min(g.lowest, degree)
+}
+
+func (g *graph) dequeue(v int32) {
+	if g.awaited[v] > 0 {
+		return
+	}
+	x := &g.variables[v]
+	if x.next != none {
+		g.variables[x.next].previous = x.previous
+	}
+	if x.previous != none {
+		g.variables[x.previous].next = x.next
 	} else {
-		q.head[q.degree[v]] = after
+		g.byDegree[x.fullDegree()] = x.next
 	}
-	q.total -= int64(q.degree[v])
-	return q.degree[v]
-}
-
-func (q *degreeQueue) least() int32 {
-	for q.head[q.lowest] == none {
-		q.lowest++
-	}
-	return q.head[q.lowest]
 }

@@ -1,48 +1,106 @@
 package linalg
 
-import "github.com/equisel/equisel/internal/arena"
+import (
+	"math"
 
-// pivotedSize is the most nodes that can be factored as one dense matrix, in a tenth of a second.
-const pivotedSize = 1600
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+const (
+	// pivotedSize is the most nodes that can be factored as one dense matrix, in a tenth of a second.
+	pivotedSize = 1600
+	// asymmetry is the share by which scaling can make equal entries differ.
+	asymmetry = 8 * Roundoff
+)
 
 // LU holds the factors of one matrix at a time. It allocates nothing once made, unless its arena is lazy.
+//
+// What is factored is the matrix with the equations of the rows negated. Where H is
+// symmetric, so is that, and the factorization is the LDLᵀ of a quasi-definite matrix.
 type LU struct {
-	starts, columns []int32 // the matrix's pattern
-	order, position []int32 // the node at each position, and the inverse
-	// slot maps a position to itself in the head, to its row of the compacted
-	// dense matrix in the tail, and to none if the node is dropped.
-	slot     []int32
-	tailSlot []int32 // the slot of each node of the tail, and none for the head's
-	head     sparseHead
-	split    int // the size of the head in the last factorization
-	tail     denseLU
-	permuted []float64 // the right-hand side by position
-	compact  []float64 // its tail by slot
-	lazy     bool
+	plan Plan
+	// mirror has for entry (i, j) the index of entry (j, i). It is nil if the pattern alone shows symmetry.
+	mirror []int32
+
+	// The nodes that are kept take consecutive slots, in the order of elimination.
+	slot  []int32   // by node; none if dropped
+	nodes []int32   // by slot
+	sign  []float64 // by slot; −1 for a row
+	right []float64 // by slot
+
+	split  int // the slots before it have sparse factors, and the others dense, pivoted ones
+	sparse supernodal
+	tail   denseLU
+
+	storage     []float64 // the entries of both
+	reserve     int       // the most that they can be
+	mostPivoted int
 }
 
 // NewLU takes the storage of a factorization from the arena, which keeps the pattern too.
 func (p *Plan) NewLU(store *arena.Arena) *LU {
-	n := len(p.order)
-	lu := &LU{
-		starts: store.Keep(p.starts), columns: store.Keep(p.columns),
-		order: store.Keep(p.order), position: store.Ints(n), slot: store.Ints(n),
-		tailSlot: store.Ints(n), head: newSparseHead(p, store), permuted: store.Floats(n),
+	n, lu := len(p.order), &LU{plan: *p}
+	plan := &lu.plan
+	for _, indices := range [...]*[]int32{
+		&plan.pattern.Starts, &plan.pattern.Columns, &plan.order, &plan.firsts, &plan.fillStarts, &plan.fill,
+	} {
+		*indices = store.Keep(*indices)
 	}
-	capacity := max(n-lu.head.size, min(n, pivotedSize))
-	lu.compact, lu.lazy = store.Floats(capacity), store.Lazy
-	if lu.lazy {
-		capacity = max(n-lu.head.size, min(n, smallTail))
+	lu.slot, lu.nodes = store.Ints(n), store.Ints(n)[:0]
+	store.Vectors(n, &lu.sign, &lu.right)
+	lu.mostPivoted = max(n-p.head, min(n, pivotedSize))
+	lu.tail = newDenseLU(lu.mostPivoted, store)
+	lu.reserve = denseEntries(lu.mostPivoted)
+	usual := denseEntries(min(n, smallTail))
+	if n > smallTail {
+		lu.sparse, lu.mirror = newSupernodal(p, store), p.pattern.mirror(store)
+		_, whole, _ := p.measure(n)
+		_, head, _ := p.measure(p.head)
+		if lu.mirror != nil {
+			head *= 2
+		}
+		usual += int(whole)
+		lu.reserve = max(lu.reserve, usual, int(head)+denseEntries(n-p.head))
 	}
-	lu.tail = newDenseLU(capacity, store)
-	invert(lu.position, lu.order)
+	if !store.Lazy {
+		usual = lu.reserve
+	}
+	lu.storage = store.Floats(usual)
 	return lu
 }
 
-// Pattern returns views of the matrix's pattern, as the arena keeps it.
-func (lu *LU) Pattern() (starts, columns []int32) { return lu.starts, lu.columns }
+// mirror returns the index of each entry's mirror image, or nil if every entry off the diagonal joins a row to a variable.
+func (p *Pattern) mirror(store *arena.Arena) []int32 {
+	if p.isBipartite() {
+		return nil
+	}
+	// Reading by rows meets the entries of column j in the order of row j.
+	mirror, met := store.Ints(len(p.Columns)), make([]int32, p.size())
+	for e, j := range p.Columns {
+		mirror[e] = p.Starts[j] + met[j]
+		met[j]++
+	}
+	return mirror
+}
 
-// IsPivoted reports whether the last factorization had no sparse head, and so was stable.
+func (p *Pattern) isBipartite() bool {
+	for v := range int32(p.size()) {
+		for _, u := range p.neighbours(v) {
+			if u != v && p.isRow(u) == p.isRow(v) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// Pattern returns views of the matrix's pattern, as the arena keeps it.
+func (lu *LU) Pattern() (starts, columns []int32) {
+	return lu.plan.pattern.Starts, lu.plan.pattern.Columns
+}
+
+// IsPivoted reports whether the last factorization had no sparse part, and so was stable.
 func (lu *LU) IsPivoted() bool { return lu.split == 0 }
 
 // Factor factors the matrix with the given values, in the order of the pattern.
@@ -50,55 +108,118 @@ func (lu *LU) IsPivoted() bool { return lu.split == 0 }
 // lost to rounding is replaced by a small one, so a singular matrix is factored
 // as a nearby regular one. Factor reports whether the factors are finite.
 //
-// If pivoted, and few enough nodes are kept, all of them go into the tail. That is slower, but stable.
+// If pivoted, as many nodes as can be are factored with row pivoting. That is slower, but stable.
 func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
-	count := len(lu.order)
-	for _, flag := range dropped {
-		if flag != 0 {
-			count--
-		}
+	lu.begin(values, dropped, pivoted)
+	var target supernode
+	for s := &lu.sparse; s.done < s.count; s.done++ {
+		s.open(&target)
+		lu.load(&target, values)
+		s.eliminate(&target, lu.sign)
 	}
-	if lu.split = lu.head.size; count <= smallTail || pivoted && count <= len(lu.compact) {
-		lu.split = 0
-	}
-	kept := int32(0)
-	for k, node := range lu.order {
-		lu.tailSlot[node] = none
-		switch {
-		case dropped != nil && dropped[node] != 0:
-			lu.slot[k] = none
-		case k < lu.split:
-			lu.slot[k] = int32(k)
-		default:
-			lu.slot[k], lu.tailSlot[node] = kept, kept
-			kept++
-		}
-	}
-	if lu.lazy && int(kept) > len(lu.tail.inverse) {
-		lu.tail = newDenseLU(len(lu.compact), new(arena.Arena))
-	}
-	lu.tail.reset(int(kept))
 	lu.loadTail(values)
-	return (lu.split == 0 || lu.eliminateHead(values)) && lu.tail.factor()
+	if lu.split > 0 {
+		lu.sparse.updateTail(&lu.tail, lu.split)
+	}
+	return lu.sparse.isFinite() && lu.tail.factor()
+}
+
+// begin chooses the kind of factorization, and lays out its storage.
+func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
+	head := lu.assignSlots(dropped)
+	kept, symmetric := len(lu.nodes), false
+	if kept <= smallTail || pivoted && kept <= lu.mostPivoted {
+		lu.split = 0
+	} else if symmetric = lu.isSymmetric(values); symmetric && !pivoted {
+		lu.split = kept
+	} else {
+		lu.split = head
+	}
+	size := lu.sparse.arrange(lu.split, symmetric)
+	if need := size + denseEntries(kept-lu.split); need > len(lu.storage) { // the arena was lazy
+		lu.storage = make([]float64, min(2*need, lu.reserve))
+	}
+	lu.sparse.reset(lu.storage[:size])
+	lu.tail.reset(kept-lu.split, lu.storage[size:])
+}
+
+// assignSlots numbers the nodes that are kept, and returns how many are in the head.
+func (lu *LU) assignSlots(dropped []int32) (head int) {
+	changed, before := false, len(lu.nodes)
+	lu.nodes = lu.nodes[:0]
+	for k, node := range lu.plan.order {
+		slot := int32(none)
+		if dropped == nil || dropped[node] == 0 {
+			slot, lu.nodes = int32(len(lu.nodes)), append(lu.nodes, node)
+			if lu.sign[slot] = 1; lu.plan.pattern.isRow(node) {
+				lu.sign[slot] = -1
+			}
+		}
+		changed = changed || slot != lu.slot[node]
+		if lu.slot[node] = slot; k < lu.plan.head {
+			head = len(lu.nodes)
+		}
+	}
+	if (changed || len(lu.nodes) != before) && len(lu.nodes) > smallTail {
+		lu.sparse.compact(&lu.plan, lu.slot)
+	}
+	return head
+}
+
+// isSymmetric reports whether the matrix is, once its rows are negated.
+func (lu *LU) isSymmetric(values []float64) bool {
+	if lu.mirror == nil {
+		return true
+	}
+	p := &lu.plan.pattern
+	for _, i := range lu.nodes {
+		for e := p.Starts[i]; p.Columns[e] < i; e++ {
+			if j := p.Columns[e]; p.isRow(j) == p.isRow(i) && lu.slot[j] != none {
+				if a, b := values[e], values[lu.mirror[e]]; a != b && !(math.Abs(a-b) < asymmetry*math.Abs(a)) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+// load copies into a supernode the matrix's rows and columns, from the diagonal on.
+func (lu *LU) load(t *supernode, values []float64) {
+	p, slots, place := &lu.plan.pattern, lu.slot, lu.sparse.place
+	for k, pivot := range t.slots[:t.width] {
+		start, end := p.Starts[lu.nodes[pivot]], p.Starts[lu.nodes[pivot]+1]
+		row, entries, sign := t.upper[k*len(t.slots):], values[start:end], lu.sign[pivot]
+		for e, node := range p.Columns[start:end] {
+			if slot := slots[node]; slot >= pivot {
+				row[place[slot]] = sign * entries[e]
+			}
+		}
+		if lu.sparse.terms[pivot] += math.Abs(row[k]); lu.sparse.symmetric {
+			continue
+		}
+		column, mirror := t.lower[k*len(t.slots):], lu.mirror[start:end]
+		for e, node := range p.Columns[start:end] {
+			if slot := slots[node]; slot >= pivot {
+				column[place[slot]] = lu.sign[slot] * values[mirror[e]]
+			}
+		}
+	}
 }
 
 // loadTail copies the entries that join two nodes of the tail.
 func (lu *LU) loadTail(values []float64) {
-	slots := lu.tailSlot
-	for _, node := range lu.order[lu.split:] {
-		slot := slots[node]
-		if slot == none {
+	p, slots, split := &lu.plan.pattern, lu.slot, int32(lu.split)
+	for k, node := range lu.nodes[split:] {
+		start, end := p.Starts[node], p.Starts[node+1]
+		row, entries, sign := lu.tail.row(k), values[start:end], lu.sign[lu.split+k]
+		if len(slots) <= smallTail && len(row) == len(slots) && len(entries) == len(row) {
+			asm.AddScaled(row, sign, entries) // nothing is permuted, dropped or absent
 			continue
 		}
-		row, start, end := lu.tail.row(int(slot)), lu.starts[node], lu.starts[node+1]
-		if lu.head.size == 0 && len(row) == len(lu.order) && int(end-start) == len(row) {
-			copy(row, values[start:end]) // nothing is permuted, dropped or absent
-			continue
-		}
-		entries := values[start:end]
-		for i, column := range lu.columns[start:end] {
-			if at := slots[column]; at != none {
-				row[at] = entries[i]
+		for e, column := range p.Columns[start:end] {
+			if slot := slots[column]; slot >= split {
+				row[slot-split] = sign * entries[e]
 			}
 		}
 	}
@@ -107,28 +228,18 @@ func (lu *LU) loadTail(values []float64) {
 // Solve overwrites x with the solution for the right-hand side x, in which
 // dropped entries are 0. It reports whether the solution is finite.
 func (lu *LU) Solve(x []float64) bool {
-	y, size := lu.permuted, lu.split
-	for k, node := range lu.order {
-		y[k] = 0
-		if lu.slot[k] != none {
-			y[k] = x[node]
-		}
+	y, sign := lu.right[:len(lu.nodes)], lu.sign[:len(lu.nodes)]
+	for slot, node := range lu.nodes {
+		y[slot] = sign[slot] * x[node]
 	}
-	lu.head.forward(y, size)
-	for k, slot := range lu.slot[size:] {
-		if slot != none {
-			lu.compact[slot] = y[size+k]
-		}
+	lu.sparse.forward(y)
+	lu.tail.solve(y[lu.split:])
+	lu.sparse.backward(y)
+	if len(y) < len(lu.slot) {
+		clear(x[:len(lu.slot)])
 	}
-	lu.tail.solve(lu.compact[:lu.tail.size])
-	for k, slot := range lu.slot[size:] {
-		if slot != none {
-			y[size+k] = lu.compact[slot]
-		}
-	}
-	lu.head.backward(y, size)
-	for k, node := range lu.order {
-		x[node] = y[k]
+	for slot, node := range lu.nodes {
+		x[node] = y[slot]
 	}
 	return AllFinite(y)
 }

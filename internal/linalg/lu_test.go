@@ -19,7 +19,7 @@ type system struct {
 	n               int
 	starts, columns []int32
 	values          []float64
-	late            []bool
+	isRow, late     []bool
 }
 
 // build joins the pairs that edges names by skew entries and a semidefinite
@@ -123,9 +123,15 @@ func shapes() []shape {
 	return all
 }
 
+func (s system) pattern() *Pattern {
+	return &Pattern{Starts: s.starts, Columns: s.columns, IsRow: s.isRow, Late: s.late}
+}
+
+func (s system) analyze(maxWork float64) *Plan { return Analyze(*s.pattern(), maxWork) }
+
 func (s system) newLU(t testing.TB) *LU {
-	plan, ok := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
-	require.True(t, ok)
+	plan := s.analyze(math.Inf(1))
+	require.NotNil(t, plan)
 	return plan.NewLU(&arena.Arena{})
 }
 
@@ -184,7 +190,7 @@ func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {
 	random := rand.New(rand.NewPCG(8, 9))
 	for _, shape := range shapes() {
 		least := -12.0
-		if shape.build().newLU(t).head.size > 0 {
+		if shape.build().newLU(t).plan.head > 0 {
 			least = -7 // diagonal pivots need the product of two diagonals above rounding
 		}
 		s := build(shape.n, 0, func(int) float64 { return math.Pow(10, least+(20-least)*random.Float64()) }, shape.edges)
@@ -226,7 +232,7 @@ func TestLateNodesNeedNoDiagonal(t *testing.T) {
 		s.late = append(s.late, isRow(i))
 	}
 	lu, b := s.newLU(t), normals(rand.New(rand.NewPCG(14, 15)), n)
-	assert.Equal(t, n-smallTail, lu.head.size)
+	assert.Equal(t, n-smallTail, lu.plan.head)
 	require.True(t, lu.Factor(s.values, nil, false))
 	x := slices.Clone(b)
 	lu.Solve(x)
@@ -298,27 +304,30 @@ func TestOrderingAvoidsFill(t *testing.T) {
 		work  float64
 	}{{banded(5000, 3), 5000 * 12}, {market(500, 10), 5000*6 + 500*110}} {
 		s := test.shape.build()
-		plan, ok := Analyze(s.n, s.starts, s.columns, s.late, test.work+cliqueWork(smallTail))
-		require.True(t, ok, test.shape.name)
-		_, ok = Analyze(s.n, s.starts, s.columns, s.late, plan.Work()-1)
-		assert.False(t, ok, test.shape.name)
+		plan := s.analyze(test.work + cliqueWork(smallTail))
+		require.NotNil(t, plan, test.shape.name)
+		for plan != nil { // only a cheaper order may fit a smaller budget
+			budget := plan.Work() - 1
+			require.Greater(t, budget, test.work, test.shape.name)
+			if plan = s.analyze(budget); plan != nil {
+				require.LessOrEqual(t, plan.Work(), budget, test.shape.name)
+			}
+		}
 	}
 }
 
 func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
 	for _, shape := range []shape{banded(20_000, 3), grid(150), market(1000, 30), market(150, 150), scattered(30_000, 20_000)} {
 		s := shape.build()
-		plan, ok := Analyze(s.n, s.starts, s.columns, nil, math.Inf(1))
-		require.True(t, ok, shape.name)
-		assert.False(t, isHopeless(s.n, s.starts, s.columns, plan.Work()), shape.name)
+		assert.False(t, s.pattern().isHopeless(s.analyze(math.Inf(1)).Work()), shape.name)
 	}
 	s := scattered(30_000, 90_000).build()
-	assert.True(t, isHopeless(s.n, s.starts, s.columns, 1e8))
+	assert.True(t, s.pattern().isHopeless(1e8))
 }
 
 func TestLivesInTheArena(t *testing.T) {
 	s := grid(15).build()
-	plan, _ := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
+	plan := s.analyze(math.Inf(1))
 	var measure arena.Arena
 	plan.NewLU(&measure)
 	floats, ints := measure.Used()
@@ -339,7 +348,7 @@ func Benchmark(b *testing.B) {
 		b.Run(shape.name, func(b *testing.B) {
 			s := shape.build()
 			lu, x := s.newLU(b), make([]float64, s.n)
-			repeat(b, "analyze", func() { Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1)) })
+			repeat(b, "analyze", func() { s.analyze(math.Inf(1)) })
 			repeat(b, "factor", func() { lu.Factor(s.values, nil, false) })
 			repeat(b, "solve", func() { lu.Solve(x) })
 		})

@@ -18,15 +18,15 @@ const (
 // isHopeless reports whether a minor of a large pattern is already far over budget.
 // Contracting edges never widens a graph's separators. Yet where there are no small
 // ones, the minor fills in at once, and the pattern only after most of its nodes.
-func isHopeless(n int, starts, columns []int32, maxWork float64) bool {
+func (p *Pattern) isHopeless(maxWork float64) bool {
 	size := minorCliques * max(math.Cbrt(3*maxWork), smallTail)
-	if float64(n) < leastShrinkage*size {
+	if float64(p.size()) < leastShrinkage*size {
 		return false
 	}
 	count := int(size)
-	var minor Plan
-	minor.starts, minor.columns = contract(starts, columns, regions(starts, columns, count), count)
-	return !minor.orderWithin(count, nil, minorMargin*maxWork)
+	var minor Pattern
+	minor.Starts, minor.Columns = contract(p.Starts, p.Columns, regions(p.Starts, p.Columns, count), count)
+	return minor.planWithin(minor.sureHubDegree(), minorMargin*maxWork) == nil
 }
 
 // regions returns for each node the nearest of count evenly spaced seeds, or none if it reaches none.

@@ -1,127 +1,116 @@
 package linalg
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
 
 const (
-	// smallTail is the size up to which a dense factorization costs only
-	// microseconds, so that the stability of pivoting is to be had for free.
-	smallTail = 64
-	// denseRatio ends the head when every node touches one in this many of the
-	// others: its square is about how much faster dense arithmetic runs.
-	denseRatio = 3
+	// A node with more than hubFactor·√n neighbours is always a hub. One with
+	// more than √n is taken for one too, if that is aboveMean times the mean.
+	hubFactor, aboveMean = 10, 4
+	// From so many multiply-adds for each entry of the matrix, an ordering costs less than a factorization or two.
+	costly = 1000
+	// leastGain is the factor in work that is worth less sound pivots.
+	leastGain = 3
 )
 
-// Plan is the elimination order and the pattern of the factors, for a matrix with a
-// symmetric pattern, unsymmetric values and a positive semidefinite symmetric part,
-// such as the regularized KKT matrices [J + D, Bᵀ; −B, R] of a monotone problem.
+// Pattern describes the matrices to be factored. They have a positive semidefinite
+// symmetric part, as the regularized KKT matrices [H + D, Aᵀ; −A, R] of a monotone problem do.
+type Pattern struct {
+	// Starts and Columns are compressed rows, which must be symmetric, with ascending columns and the whole diagonal.
+	Starts, Columns []int32
+	// IsRow, which may be nil, marks the nodes of R. An entry that joins one to an
+	// unmarked node must be the negative of its mirror image.
+	IsRow []bool
+	// Late, which may be nil, marks the nodes whose own diagonal is nearly zero, such as multipliers.
+	// One is eliminated only after its unmarked neighbours, hubs aside, have given it a sound pivot,
+	// unless that multiplies the work of a factorization that is costly already.
+	Late []bool
+}
+
+func (p *Pattern) size() int                  { return len(p.Starts) - 1 }
+func (p *Pattern) neighbours(v int32) []int32 { return p.Columns[p.Starts[v]:p.Starts[v+1]] }
+func (p *Pattern) isRow(v int32) bool         { return p.IsRow != nil && p.IsRow[v] }
+func (p *Pattern) isLate(v int32) bool        { return p.Late != nil && p.Late[v] }
+
+// Plan is the elimination order and the pattern of the factors.
 //
-// Every Schur complement of such a matrix is again monotone, so any node may be
-// eliminated on its diagonal and the order is free to keep the factors sparse.
-// The nodes of that sparse head go first. What remains, the tail, is small or
-// dense, and is factored with row pivoting. Diagonal pivots can lose digits, so
-// callers refine the solution. That converges while the product of two joined
-// diagonal entries stays above the rounding of the square of what joins them.
+// Every Schur complement of a monotone matrix is again monotone, so any node may be eliminated
+// on its diagonal and the order is free to keep the factors sparse. Diagonal pivots can lose
+// digits, so callers refine the solution. That converges while the product of two joined diagonal
+// entries stays above the rounding of the square of what joins them.
+//
+// The order is cut into supernodes: runs of pivots that share one pattern. Those of the sparse head
+// go first. What remains, the tail, is small or dense, and can be factored with row pivoting instead.
 type Plan struct {
-	starts, columns []int32 // the matrix's pattern, a view
-	order           []int32 // the nodes: the head as eliminated, then the tail
-	// fill[fillStarts[k]:fillStarts[k+1]] lists, ascending, the later positions
-	// in order that the k-th pivot touches: a column of L and a row of U.
-	fillStarts, fill []int32
-	work             float64
+	pattern Pattern
+	order   []int32
+	// Supernode s has the pivots order[firsts[s]:firsts[s+1]]. The later nodes that
+	// they touch are fill[fillStarts[s]:fillStarts[s+1]], in the order of elimination.
+	firsts, fillStarts, fill []int32
+	head                     int // how many nodes come before the tail
+	work                     float64
 }
 
-// Analyze plans the factorization of an n×n pattern in compressed rows, which
-// must be symmetric, with ascending columns and the whole diagonal. The pattern
-// is kept, not copied. Analyze gives up as soon as the order so far, or a minor of
-// the pattern, shows that one factorization takes more than maxWork multiply-adds.
-//
-// late, which may be nil, marks the nodes whose own diagonal is nearly zero, such
-// as multipliers. One joins the head only after its unmarked neighbours, hubs
-// aside, have given it a sound pivot.
-func Analyze(n int, starts, columns []int32, late []bool, maxWork float64) (*Plan, bool) {
-	p := &Plan{starts: starts, columns: columns}
-	if isHopeless(n, starts, columns, maxWork) || !p.orderWithin(n, late, maxWork) {
-		return nil, false
+// Analyze plans the factorization of a pattern, which is kept, not copied. It returns nil as soon as the order
+// so far, or a minor of the pattern, shows that one factorization takes more than maxWork multiply-adds.
+func Analyze(p Pattern, maxWork float64) *Plan {
+	if p.isHopeless(maxWork) {
+		return nil
 	}
-	p.appendTail(n)
-	return p, true
+	entries, n := float64(len(p.Columns)), float64(p.size())
+	plan := p.planWithin(Clamp(aboveMean*entries/n, math.Sqrt(n), p.sureHubDegree()), maxWork)
+	if plan != nil {
+		if plan.work <= costly*entries {
+			return plan
+		}
+		maxWork = plan.work / leastGain
+	}
+	// The late nodes and the doubtful hubs may be to blame.
+	p.Late = nil
+	return cmp.Or(p.planWithin(p.sureHubDegree(), maxWork), plan)
 }
 
-// orderWithin orders the head, and reports whether head and tail cost at most maxWork.
-func (p *Plan) orderWithin(n int, late []bool, maxWork float64) bool {
-	p.order, p.fillStarts = make([]int32, 0, n), []int32{0}
-	fewest := n
-	for i := range n {
-		fewest = min(fewest, int(p.starts[i+1]-p.starts[i])-1)
+func (p *Pattern) sureHubDegree() float64 { return hubFactor * math.Sqrt(float64(p.size())) }
+
+func (p *Pattern) planWithin(hubDegree, maxWork float64) *Plan {
+	plan := &Plan{pattern: *p}
+	if n := p.size(); n <= smallTail {
+		plan.order = make([]int32, n)
+		for k := range plan.order {
+			plan.order[k] = int32(k)
+		}
+	} else if plan.order = p.minimumDegree(hubDegree, maxWork); plan.order == nil || !plan.findSupernodes(maxWork) {
+		return nil
 	}
-	if !isTail(fewest, n) && !p.orderHead(n, late, maxWork) {
-		return false
+	if plan.work += cliqueWork(len(plan.order) - plan.head); plan.work > maxWork {
+		return nil
 	}
-	p.work += cliqueWork(n - len(p.order))
-	return p.work <= maxWork
+	if _, entries, _ := plan.measure(len(plan.order)); entries > math.MaxInt32 {
+		return nil
+	}
+	return plan
 }
 
-// Work returns the multiply-adds of one factorization with nothing dropped.
+// Work returns the multiply-adds of one LU factorization with nothing dropped. LDLᵀ takes half as many at most.
 func (p *Plan) Work() float64 { return p.work }
 
-// orderHead eliminates nodes of least degree until only the tail is left.
-func (p *Plan) orderHead(n int, late []bool, maxWork float64) bool {
-	g := newGraph(n, p.starts, p.columns, late)
-	for {
-		node, neighbours := g.leastDegree()
-		degree := len(neighbours)
-		if isTail(degree, n-len(p.order)) {
-			p.fillStarts, p.fill = g.memberStarts, g.members
-			return true
-		}
-		// Still to be paid for are the clique of the neighbours, and all the edges,
-		// which cost least if the pivots share them evenly.
-		edges := float64(g.bounds.total-int64(degree)) / 2
-		ahead := max(cliqueWork(degree), edges*edges/float64(n-len(p.order)))
-		p.work += float64(degree) * float64(degree+1)
-		if p.work+ahead > maxWork || len(g.members) > math.MaxInt32-degree {
-			return false
-		}
-		g.eliminate(node, neighbours)
-		p.order = append(p.order, node)
+// measure returns, for the supernodes of the first pivots, the length of all their
+// lists of nodes, their entries in one factor, and the length of the longest list.
+func (p *Plan) measure(pivots int) (nodes int, entries int64, longest int) {
+	count, _ := slices.BinarySearch(p.firsts, int32(pivots))
+	for s := range count {
+		width := int(p.firsts[s+1] - p.firsts[s])
+		length := width + int(p.fillStarts[s+1]-p.fillStarts[s])
+		nodes, entries, longest = nodes+length, entries+int64(width)*int64(length), max(longest, length)
 	}
-}
-
-// appendTail completes the order and renames the fill from nodes to positions.
-func (p *Plan) appendTail(n int) {
-	position, inHead := make([]int32, n), make([]bool, n)
-	for _, node := range p.order {
-		inHead[node] = true
-	}
-	for node, taken := range inHead {
-		if !taken {
-			p.order = append(p.order, int32(node))
-		}
-	}
-	invert(position, p.order)
-	for i, node := range p.fill {
-		p.fill[i] = position[node]
-	}
-	for k, end := range p.fillStarts[1:] {
-		slices.Sort(p.fill[p.fillStarts[k]:end])
-	}
-}
-
-func isTail(leastDegree, remaining int) bool {
-	return remaining <= smallTail || leastDegree >= remaining/denseRatio
+	return nodes, entries, longest
 }
 
 // cliqueWork is Σ d(d+1) over d < n, the cost of a dense factorization.
 func cliqueWork(n int) float64 {
 	size := float64(n)
 	return (size*size*size - size) / 3
-}
-
-func invert(dst, permutation []int32) {
-	for k, node := range permutation {
-		dst[node] = int32(k)
-	}
 }

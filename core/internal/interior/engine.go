@@ -78,7 +78,7 @@ type Engine struct {
 // would take more than maxWork multiply-adds.
 func New(f *form.Form, first int, maxWork float64, store *arena.Arena) *Engine {
 	e := &Engine{newton: newton{system: newSystem(f, first)}}
-	if e.lu, e.work = e.matrix.Prepare(e.nodes, e.list, e.weakNodes(), maxWork, store); e.lu == nil {
+	if e.lu, e.work = e.matrix.Prepare(e.nodes, e.list, e.isRow, e.weakNodes(), maxWork, store); e.lu == nil {
 		return nil
 	}
 	e.allocate(store)

@@ -1,0 +1,63 @@
+package linalg
+
+import "math"
+
+// minimumDegree returns an elimination order, or nil as soon as that takes more than maxWork multiply-adds.
+//
+// Hubs, which have more than hubDegree neighbours, go last. Each would be scanned
+// once for every neighbour, and to wait for one would make a clique of them all.
+func (p *Pattern) minimumDegree(hubDegree, maxWork float64) []int32 {
+	hubs := p.hubs(hubDegree)
+	g := newGraph(p, hubs)
+	for work := 0.0; g.remaining > 0; {
+		e := g.step()
+		// The element's clique is still to be paid for.
+		ahead := cliqueWork(int(e.weight))
+		work += cliqueWork(int(e.weight+e.pivots)) - ahead
+		if work+ahead > maxWork || len(g.members) > math.MaxInt32-p.size() {
+			return nil
+		}
+	}
+	return append(g.postorder(), hubs...)
+}
+
+// hubs returns the nodes of more than some degree, with the late ones last.
+func (p *Pattern) hubs(degree float64) []int32 {
+	var early, late []int32
+	for v := range int32(p.size()) {
+		switch {
+		case float64(len(p.neighbours(v))) <= degree:
+		case p.isLate(v):
+			late = append(late, v)
+		default:
+			early = append(early, v)
+		}
+	}
+	return append(early, late...)
+}
+
+// postorder returns an order with the same fill as the finished elimination's, in which
+// each subtree of elements is contiguous. Pivots with like neighbours are then side by side.
+func (g *graph) postorder() []int32 {
+	// ends holds first the size of each subtree, and then where its part that is not yet placed ends.
+	ends := g.ring[:len(g.elements)]
+	clear(ends)
+	for k, e := range g.elements {
+		if ends[k] += e.pivots; e.parent != none {
+			ends[e.parent] += ends[k]
+		}
+	}
+	order, rest := g.leader[:len(g.order)], g.order
+	forestEnd := int32(len(order))
+	for k := len(g.elements) - 1; k >= 0; k-- {
+		e, end := &g.elements[k], &forestEnd
+		if e.parent != none {
+			end = &ends[e.parent]
+		}
+		*end, ends[k] = *end-ends[k], *end-e.pivots
+		first := len(rest) - int(e.pivots)
+		copy(order[ends[k]:], rest[first:])
+		rest = rest[:first]
+	}
+	return order
+}
