@@ -60,13 +60,14 @@ type element struct {
 // newGraph returns the graph of a pattern, with the given hubs set aside.
 func newGraph(p *Pattern, hubs []int32) *graph {
 	n := p.size()
-	hubBit := make([]uint8, n) // counted from 1
+	hubBit, edges := make([]uint8, n), len(p.Columns)-n // the bits are counted from 1
 	for k, v := range hubs {
 		hubBit[v] = uint8(k%64 + 1)
+		edges -= len(p.neighbours(v)) - 1
 	}
 	g := &graph{
-		Pattern: p, variables: make([]variable, n), adjacent: make([]int32, len(p.Columns)-n), remaining: int32(n - len(hubs)),
-		elements: make([]element, 0, n), members: make([]int32, 0, len(p.Columns)/2),
+		Pattern: p, variables: make([]variable, n), adjacent: make([]int32, edges), remaining: int32(n - len(hubs)),
+		elements: make([]element, 0, n), members: make([]int32, 0, edges),
 		byDegree: slices.Repeat([]int32{none}, n), byHash: slices.Repeat([]int32{none}, n),
 		ring: make([]int32, n), leader: make([]int32, n), awaited: make([]int32, n), order: make([]int32, 0, n),
 	}

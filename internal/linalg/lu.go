@@ -43,7 +43,7 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 	n, lu := len(p.order), &LU{plan: *p}
 	plan := &lu.plan
 	for _, indices := range [...]*[]int32{
-		&plan.pattern.Starts, &plan.pattern.Columns, &plan.order, &plan.firsts, &plan.fillStarts, &plan.fill,
+		&plan.pattern.Starts, &plan.pattern.Columns, &plan.order, &plan.ahead, &plan.firsts, &plan.fillStarts, &plan.fill,
 	} {
 		*indices = store.Keep(*indices)
 	}
@@ -173,8 +173,8 @@ func (lu *LU) isSymmetric(values []float64) bool {
 	}
 	p := &lu.plan.pattern
 	for _, i := range lu.nodes {
-		for e := p.Starts[i]; p.Columns[e] < i; e++ {
-			if j := p.Columns[e]; p.isRow(j) == p.isRow(i) && lu.slot[j] != none {
+		for e := lu.plan.ahead[i]; e < p.Starts[i+1]; e++ {
+			if j := p.Columns[e]; lu.slot[j] > lu.slot[i] && p.isRow(j) == p.isRow(i) {
 				if a, b := values[e], values[lu.mirror[e]]; a != b && !(math.Abs(a-b) < asymmetry*math.Abs(a)) {
 					return false
 				}
@@ -188,7 +188,7 @@ func (lu *LU) isSymmetric(values []float64) bool {
 func (lu *LU) load(t *supernode, values []float64) {
 	p, slots, place := &lu.plan.pattern, lu.slot, lu.sparse.place
 	for k, pivot := range t.slots[:t.width] {
-		start, end := p.Starts[lu.nodes[pivot]], p.Starts[lu.nodes[pivot]+1]
+		start, end := lu.plan.ahead[lu.nodes[pivot]], p.Starts[lu.nodes[pivot]+1]
 		row, entries, sign := t.upper[k*len(t.slots):], values[start:end], lu.sign[pivot]
 		for e, node := range p.Columns[start:end] {
 			if slot := slots[node]; slot >= pivot {

@@ -26,7 +26,8 @@ func (p *Pattern) isHopeless(maxWork float64) bool {
 	count := int(size)
 	var minor Pattern
 	minor.Starts, minor.Columns = contract(p.Starts, p.Columns, regions(p.Starts, p.Columns, count), count)
-	return minor.planWithin(minor.sureHubDegree(), minorMargin*maxWork) == nil
+	_, sure := minor.hubDegrees()
+	return minor.planWithin(minor.hubs(sure), minorMargin*maxWork) == nil
 }
 
 // regions returns for each node the nearest of count evenly spaced seeds, or none if it reaches none.

@@ -4,10 +4,8 @@ import "math"
 
 // minimumDegree returns an elimination order, or nil as soon as that takes more than maxWork multiply-adds.
 //
-// Hubs, which have more than hubDegree neighbours, go last. Each would be scanned
-// once for every neighbour, and to wait for one would make a clique of them all.
-func (p *Pattern) minimumDegree(hubDegree, maxWork float64) []int32 {
-	hubs := p.hubs(hubDegree)
+// The hubs go last. Each would be scanned once for every neighbour, and to wait for one would make a clique of them all.
+func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 	g := newGraph(p, hubs)
 	for work := 0.0; g.remaining > 0; {
 		e := g.step()
@@ -19,6 +17,19 @@ func (p *Pattern) minimumDegree(hubDegree, maxWork float64) []int32 {
 		}
 	}
 	return append(g.postorder(), hubs...)
+}
+
+// hubDegrees returns the degrees above which a node is likely, and sure, to be best set aside.
+func (p *Pattern) hubDegrees() (likely, sure float64) {
+	const (
+		aboveMean, aboveRoot = 4, 10 // times the mean degree, and times √n
+		share                = 0.125 // of all the nodes
+		cheap                = 32    // a list so short costs little to scan
+	)
+	n := float64(p.size())
+	sure = aboveRoot * math.Sqrt(n)
+	likely = min(aboveMean*float64(len(p.Columns))/n, share*n)
+	return Clamp(likely, max(math.Sqrt(n), cheap), sure), sure
 }
 
 // hubs returns the nodes of more than some degree, with the late ones last.

@@ -7,9 +7,6 @@ import (
 )
 
 const (
-	// A node with more than hubFactor·√n neighbours is always a hub. One with
-	// more than √n is taken for one too, if that is aboveMean times the mean.
-	hubFactor, aboveMean = 10, 4
 	// From so many multiply-adds for each entry of the matrix, an ordering costs less than a factorization or two.
 	costly = 1000
 	// leastGain is the factor in work that is worth less sound pivots.
@@ -47,6 +44,7 @@ func (p *Pattern) isLate(v int32) bool        { return p.Late != nil && p.Late[v
 type Plan struct {
 	pattern Pattern
 	order   []int32
+	ahead   []int32 // for each node, the first entry of its row that is not for an earlier one
 	// Supernode s has the pivots order[firsts[s]:firsts[s+1]]. The later nodes that
 	// they touch are fill[fillStarts[s]:fillStarts[s+1]], in the order of elimination.
 	firsts, fillStarts, fill []int32
@@ -60,29 +58,31 @@ func Analyze(p Pattern, maxWork float64) *Plan {
 	if p.isHopeless(maxWork) {
 		return nil
 	}
-	entries, n := float64(len(p.Columns)), float64(p.size())
-	plan := p.planWithin(Clamp(aboveMean*entries/n, math.Sqrt(n), p.sureHubDegree()), maxWork)
+	likely, sure := p.hubDegrees()
+	hubs := p.hubs(likely)
+	plan := p.planWithin(hubs, maxWork)
 	if plan != nil {
-		if plan.work <= costly*entries {
+		if plan.work <= costly*float64(len(p.Columns)) {
 			return plan
 		}
 		maxWork = plan.work / leastGain
 	}
-	// The late nodes and the doubtful hubs may be to blame.
-	p.Late = nil
-	return cmp.Or(p.planWithin(p.sureHubDegree(), maxWork), plan)
+	// The late nodes, or too many hubs, may be to blame.
+	if fewer := p.hubs(sure); len(fewer) < len(hubs) || slices.Contains(p.Late, true) {
+		p.Late = nil
+		return cmp.Or(p.planWithin(fewer, maxWork), plan)
+	}
+	return plan
 }
 
-func (p *Pattern) sureHubDegree() float64 { return hubFactor * math.Sqrt(float64(p.size())) }
-
-func (p *Pattern) planWithin(hubDegree, maxWork float64) *Plan {
+func (p *Pattern) planWithin(hubs []int32, maxWork float64) *Plan {
 	plan := &Plan{pattern: *p}
 	if n := p.size(); n <= smallTail {
 		plan.order = make([]int32, n)
 		for k := range plan.order {
 			plan.order[k] = int32(k)
 		}
-	} else if plan.order = p.minimumDegree(hubDegree, maxWork); plan.order == nil || !plan.findSupernodes(maxWork) {
+	} else if plan.order = p.minimumDegree(hubs, maxWork); plan.order == nil || !plan.findSupernodes(maxWork) {
 		return nil
 	}
 	if plan.work += cliqueWork(len(plan.order) - plan.head); plan.work > maxWork {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
 )
 
@@ -146,6 +147,7 @@ func (s *supernodal) eliminate(t *supernode, sign []float64) {
 		}
 	}
 	s.factorPivots(t, interval{0, t.width}, sign)
+	s.addTerms(t)
 	s.wait(int32(s.done), t.slots, t.width)
 }
 
@@ -191,12 +193,33 @@ func (s *supernodal) factorPivots(t *supernode, pivots interval, sign []float64)
 		pivot, later, diagonal := t.slots[k], t.slots[k+1:], k*m+k
 		inverse := sign[pivot] / safePivot(sign[pivot]*t.upper[diagonal], terms[pivot])
 		s.inverse[pivot] = inverse
-		row, column := t.upper[diagonal+1:][:len(later)], t.lower[diagonal+1:][:len(later)]
-		for i, slot := range later {
-			terms[slot] += math.Abs(column[i] * inverse * row[i])
+		for i := k + 1; i < t.width; i++ {
+			terms[t.slots[i]] += math.Abs(t.lower[k*m+i] * inverse * t.upper[k*m+i])
 		}
 		if k+1 < pivots.end {
 			s.updateOne(t, later, pivots.end-k-1, int(s.entryStarts[s.done])+diagonal+1, inverse)
+		}
+	}
+}
+
+// addTerms adds the magnitudes of the target's share in later pivots.
+func (s *supernodal) addTerms(t *supernode) {
+	m, later, inverse := len(t.slots), t.slots[t.width:], s.inverse[t.slots[0]:][:t.width]
+	if s.symmetric && t.width > 2 && len(later) >= vectorLength {
+		sums, zeros := s.gather(s.terms, later), s.product[:len(later)]
+		for k, inverse := range inverse {
+			row := t.upper[k*m:][t.width:m]
+			asm.MultiplyCombined(sums, row, zeros, math.Abs(inverse), row, sums)
+		}
+		for i, slot := range later {
+			s.terms[slot] = sums[i]
+		}
+		return
+	}
+	for k, inverse := range inverse {
+		row, column := t.upper[k*m+t.width:][:len(later)], t.lower[k*m+t.width:][:len(later)]
+		for i, slot := range later {
+			s.terms[slot] += math.Abs(column[i] * inverse * row[i])
 		}
 	}
 }

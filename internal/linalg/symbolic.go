@@ -39,6 +39,12 @@ func (p *Plan) findSupernodes(maxWork float64) bool {
 	for k, v := range p.order {
 		s.position[v] = int32(k)
 	}
+	p.ahead = slices.Clone(p.pattern.Starts[:n])
+	for v, k := range s.position {
+		for s.position[p.pattern.Columns[p.ahead[v]]] < k {
+			p.ahead[v]++
+		}
+	}
 	p.firsts, p.fillStarts, p.fill = make([]int32, 1, n+1), make([]int32, 1, n+1), make([]int32, 0, len(p.pattern.Columns)/2)
 	p.head = n
 	for k := range int32(n) {
@@ -67,7 +73,8 @@ func (p *Plan) findSupernodes(maxWork float64) bool {
 // examine returns how many later nodes pivot k touches, and whether it had better join the open supernode.
 func (s *symbolic) examine(k int32) (degree int, joins bool) {
 	s.own = s.own[:0]
-	for _, v := range s.pattern.neighbours(s.order[k]) {
+	node := s.order[k]
+	for _, v := range s.pattern.Columns[s.ahead[node]:s.pattern.Starts[node+1]] {
 		if at := s.position[v]; at > k {
 			s.inOwn[at], s.own = k, append(s.own, at)
 		}
@@ -133,6 +140,9 @@ func (s *symbolic) close(end int32) {
 	slices.Sort(s.open)
 	if fill := s.open[len(s.open)-s.size:]; len(fill) > 0 {
 		closed := int32(len(s.firsts) - 1)
+		if len(s.fill)+len(fill) > cap(s.fill) {
+			s.fill = slices.Grow(s.fill, len(s.fill)) // append alone would copy it five times as often
+		}
 		s.fill, s.sibling[closed], s.child[fill[0]] = append(s.fill, fill...), s.child[fill[0]], closed
 	}
 	s.firsts, s.fillStarts = append(s.firsts, end), append(s.fillStarts, int32(len(s.fill)))
