@@ -75,14 +75,14 @@ func (m *Assembly) Multiply(dst, x []float64) {
 // Prepare surveys the entries that list adds to an n×n matrix, and returns the storage of
 // its factors, or nil if they would take more than maxWork. isRow and late are as in [Pattern].
 func (m *Assembly) Prepare(n int, list func(), isRow, late []bool, maxWork float64, store *arena.Arena) (lu *LU, work float64) {
-	starts, columns := m.pattern(n, list)
+	starts, columns, count := m.pattern(n, list)
 	plan := Analyze(Pattern{Starts: starts, Columns: columns, IsRow: isRow, Late: late}, maxWork)
 	if plan == nil {
 		return nil, 0
 	}
 	lu = plan.NewLU(store)
 	m.Starts, m.Columns = lu.Pattern()
-	m.settle(list, store)
+	m.settle(list, count, store)
 	return lu, plan.Work()
 }
 
@@ -92,10 +92,13 @@ func (m *Assembly) survey(list func(), visit visitor) {
 	m.visit = nil
 }
 
-// pattern returns the listed entries' pattern, made symmetric and given a diagonal.
-func (m *Assembly) pattern(n int, list func()) (starts, columns []int32) {
+// pattern returns the listed entries' pattern, made symmetric and given a diagonal, and how many they are.
+func (m *Assembly) pattern(n int, list func()) (starts, columns []int32, count int) {
 	starts = make([]int32, n+1)
-	m.survey(list, func(i, shift int32, listed []int32, _ bool) {
+	m.survey(list, func(i, shift int32, listed []int32, mirrored bool) {
+		if count += len(listed); mirrored {
+			count += len(listed)
+		}
 		starts[i+1] += int32(len(listed))
 		for _, j := range listed {
 			starts[shift+j+1]++
@@ -128,17 +131,12 @@ func (m *Assembly) pattern(n int, list func()) (starts, columns []int32) {
 		slices.Sort(columns[starts[i]:kept])
 	}
 	starts[n] = kept
-	return starts, columns[:kept]
+	return starts, columns[:kept], count
 }
 
 // settle finds the listed entries' places in the pattern, and takes storage for the values.
-func (m *Assembly) settle(list func(), store *arena.Arena) {
-	starts, columns, count := m.Starts, m.Columns, 0
-	m.survey(list, func(_, _ int32, listed []int32, mirrored bool) {
-		if count += len(listed); mirrored {
-			count += len(listed)
-		}
-	})
+func (m *Assembly) settle(list func(), count int, store *arena.Arena) {
+	starts, columns := m.Starts, m.Columns
 	m.Diagonal, m.places = store.Ints(len(starts)-1), store.Ints(count)[:0]
 	// A row's entries mostly come in order, so each is first looked for behind the last.
 	guesses := m.Diagonal

@@ -24,6 +24,7 @@ const (
 // with the identity to whole panels.
 type denseLU struct {
 	size, padded, stride int
+	done                 int       // how many columns have been eliminated
 	entries              []float64 // row by row
 	inverse              []float64 // the reciprocal pivots
 	swaps                []int32   // step k exchanged rows k and swaps[k]
@@ -57,7 +58,7 @@ func denseEntries(size int) int {
 
 // reset makes the matrix a zero one of the given size, at the start of the storage.
 func (d *denseLU) reset(size int, storage []float64) {
-	d.size, d.entries = size, storage[:denseEntries(size)]
+	d.size, d.done, d.entries = size, 0, storage[:denseEntries(size)]
 	d.padded, d.stride = paddedShape(size)
 	clear(d.entries)
 	for i := size; i < d.padded; i++ {
@@ -67,23 +68,29 @@ func (d *denseLU) reset(size int, storage []float64) {
 
 func (d *denseLU) row(i int) []float64 { return d.entries[i*d.stride:][:d.size] }
 
-// factor reports whether the factors are finite. Within a block of columns it
-// follows Crout, bringing each panel and its rows of U up to date just in time.
-func (d *denseLU) factor() bool {
-	d.equilibrate()
-	n := d.padded
-	for first := 0; first < n; first += block {
-		end := min(first+block, n)
-		for k := first; k < end; k += panel {
-			d.update(k, n, k, k+panel, first, k)
-			d.factorPanel(k)
-			d.update(k, k+panel, k+panel, n, first, k)
-			d.finishRows(k)
-		}
-		d.update(end, n, end, n, first, end)
+// step eliminates a block of columns, and reports whether there was any left. Within the block
+// it follows Crout, bringing each panel and its rows of U up to date just in time.
+func (d *denseLU) step() bool {
+	n, first := d.padded, d.done
+	if first == n {
+		return false
 	}
-	return AllFinite(d.entries) && AllFinite(d.inverse[:n])
+	if first == 0 {
+		d.equilibrate()
+	}
+	end := min(first+block, n)
+	for k := first; k < end; k += panel {
+		d.update(k, n, k, k+panel, first, k)
+		d.factorPanel(k)
+		d.update(k, k+panel, k+panel, n, first, k)
+		d.finishRows(k)
+	}
+	d.update(end, n, end, n, first, end)
+	d.done = end
+	return true
 }
+
+func (d *denseLU) isFinite() bool { return AllFinite(d.entries) && AllFinite(d.inverse[:d.padded]) }
 
 // equilibrate shares each row's magnitude between the row and its column,
 // which suits a matrix of symmetric magnitudes, and then normalizes the rows.

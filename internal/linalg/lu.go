@@ -111,20 +111,29 @@ func (lu *LU) IsPivoted() bool { return lu.split == 0 }
 // If pivoted, as many nodes as can be are factored with row pivoting. That is slower, but stable.
 func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
 	lu.begin(values, dropped, pivoted)
-	var target supernode
-	for s := &lu.sparse; s.done < s.count; s.done++ {
-		s.open(&target)
-		lu.load(&target, values)
-		s.eliminate(&target, lu.sign)
+	for lu.step(values) {
 	}
-	lu.loadTail(values)
-	if lu.split > 0 {
-		lu.sparse.updateTail(&lu.tail, lu.split)
-	}
-	return lu.sparse.isFinite() && lu.tail.factor()
+	return lu.sparse.isFinite() && lu.tail.isFinite()
 }
 
-// begin chooses the kind of factorization, and lays out its storage.
+// step factors one supernode, or one block of the tail, and reports whether there was any left.
+func (lu *LU) step(values []float64) bool {
+	s := &lu.sparse
+	if s.done == s.count {
+		return lu.tail.step()
+	}
+	var target supernode
+	s.open(&target)
+	lu.load(&target, values)
+	s.eliminate(&target, lu.sign)
+	if split := int32(lu.split); target.slots[len(target.slots)-1] >= split {
+		s.updateTail(&lu.tail, split, &target)
+	}
+	s.done++
+	return true
+}
+
+// begin chooses the kind of factorization, lays out its storage, and loads the tail.
 func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	head := lu.assignSlots(dropped)
 	kept, symmetric := len(lu.nodes), false
@@ -141,6 +150,7 @@ func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	}
 	lu.sparse.reset(lu.storage[:size])
 	lu.tail.reset(kept-lu.split, lu.storage[size:])
+	lu.loadTail(values)
 }
 
 // assignSlots numbers the nodes that are kept, and returns how many are in the head.

@@ -47,6 +47,34 @@ func build(n int, weight float64, diagonal func(i int) float64, edges func(join 
 	return s
 }
 
+// withRows makes every third node a row. Its entries with the variables become skew, and
+// all others symmetric if asked. The diagonal is made to dominate those, so the matrix stays monotone.
+func (s system) withRows(symmetric bool) system {
+	s.isRow, s.values = make([]bool, s.n), slices.Clone(s.values)
+	for i := range s.isRow {
+		s.isRow[i] = i%3 == 2
+	}
+	for i := range int32(s.n) {
+		for e := s.starts[i]; s.columns[e] < i; e++ {
+			j := s.columns[e]
+			switch {
+			case s.isRow[i] != s.isRow[j]:
+				s.values[e] = -*s.at(j, i)
+			case symmetric:
+				s.values[e] = *s.at(j, i)
+				*s.at(i, i) += math.Abs(s.values[e])
+				*s.at(j, j) += math.Abs(s.values[e])
+			}
+		}
+	}
+	return s
+}
+
+func (s system) at(i, j int32) *float64 {
+	k, _ := slices.BinarySearch(s.pattern().neighbours(i), j)
+	return &s.values[int(s.starts[i])+k]
+}
+
 func one(int) float64 { return 1 }
 
 type shape struct {
@@ -112,10 +140,24 @@ func scattered(n, edges int) shape {
 	}}
 }
 
+// constraints joins a share of the pairs of a row and a variable, as withRows has them.
+func constraints(n int, share float64) shape {
+	return shape{fmt.Sprintf("constraints-%d-%g", n, share), n, func(join func(i, j int)) {
+		random := rand.New(rand.NewPCG(16, 17))
+		for i := 2; i < n; i += 3 {
+			for j := range n {
+				if j%3 != 2 && random.Float64() < share {
+					join(i, j)
+				}
+			}
+		}
+	}}
+}
+
 func shapes() []shape {
 	all := []shape{
 		banded(300, 0), banded(300, 3), grid(20), market(30, 12), roads(400, 90),
-		scattered(40, 50), scattered(300, 300), scattered(300, 1500),
+		scattered(40, 50), scattered(300, 300), scattered(300, 1500), banded(400, 70), constraints(240, 0.02), constraints(240, 0.4),
 	}
 	for _, n := range []int{0, 1, 2, 3, 4, 5, 24, 33, 67, 120} {
 		all = append(all, banded(n, n))
@@ -184,6 +226,100 @@ func TestSolvesWithAnyNodesDropped(t *testing.T) {
 			}
 		}
 	}
+}
+
+// One LU goes through every kind of factorization in turn, and each leaves no trace in the next.
+func TestEveryKindOfFactorization(t *testing.T) {
+	random := rand.New(rand.NewPCG(18, 19))
+	for _, shape := range append(shapes(), grid(60), scattered(1200, 5000), constraints(900, 1), market(200, 70)) {
+		general := shape.build().withRows(false)
+		systems := [...]system{general, general.withRows(true)}
+		lu := general.analyze(math.Inf(1)).NewLU(&arena.Arena{Lazy: true})
+		for trial := range 12 {
+			s, pivoted, share := systems[trial%2], trial%4 > 1, [...]float64{0, 0.2, 0.6}[trial/4]
+			dropped := make([]int32, s.n)
+			for i := range dropped {
+				if random.Float64() < share {
+					dropped[i] = 1
+				}
+			}
+			b := normals(random, s.n)
+			solve := func(lu *LU) []float64 {
+				x := slices.Clone(b)
+				require.True(t, lu.Factor(s.values, dropped, pivoted) && lu.Solve(x), shape.name)
+				return x
+			}
+			x := solve(lu)
+			_, relative := s.residual(x, b, dropped)
+			assert.Less(t, relative, 1e-12, "%s, trial %d", shape.name, trial)
+			assert.Equal(t, x, solve(s.newLU(t)), "%s, trial %d", shape.name, trial)
+			if trial == 1 && s.n > smallTail {
+				assert.Zero(t, lu.tail.size, "%s is quasi-definite", shape.name)
+			}
+		}
+	}
+}
+
+// The plan's work is that of eliminating in its order, as counted on an adjacency matrix.
+func TestPlansOfRandomPatterns(t *testing.T) {
+	random := rand.New(rand.NewPCG(20, 21))
+	for range 200 {
+		n, copies, hubs := smallTail+1+random.IntN(200), 1+random.IntN(3), random.IntN(4)
+		s := build(n, 1, one, func(join func(i, j int)) {
+			for range random.IntN(3 * n / copies) { // the copies of a node are alike
+				i, j := random.IntN(n/copies), random.IntN(n/copies)
+				for k := range copies * copies {
+					join(i*copies+k/copies, j*copies+k%copies)
+				}
+			}
+			for range hubs * n / 2 {
+				join(random.IntN(hubs), random.IntN(n))
+			}
+		})
+		for range n {
+			s.late = append(s.late, random.IntN(3) == 0)
+		}
+		p := s.pattern()
+		aside := p.hubs(40)
+		plan := p.planWithin(aside, math.Inf(1))
+		require.Len(t, slices.Compact(slices.Sorted(slices.Values(plan.order))), n)
+
+		joined, work := make([][]bool, n), cliqueWork(n-plan.head)
+		for v := range int32(n) {
+			joined[v] = make([]bool, n)
+			for _, u := range p.neighbours(v) {
+				joined[v][u] = true
+				if s.late[v] && !s.late[u] && !slices.Contains(aside, u) && !slices.Contains(aside, v) {
+					require.Less(t, slices.Index(plan.order, u), slices.Index(plan.order, v), "a late node waits")
+				}
+			}
+		}
+		for k, pivot := range plan.order[:plan.head] {
+			clique := slices.DeleteFunc(slices.Clone(plan.order[k+1:]), func(v int32) bool { return !joined[pivot][v] })
+			work += float64(len(clique) * (len(clique) + 1))
+			for _, v := range clique {
+				for _, u := range clique {
+					joined[v][u] = true
+				}
+			}
+		}
+		assert.GreaterOrEqual(t, plan.Work(), work)
+		assert.Less(t, plan.Work(), 1.05*work, "supernodes add little fill")
+	}
+}
+
+func TestLateNodesStopWaitingWhereThatCostsTooMuch(t *testing.T) {
+	// A forest has an order without fill. But if each root goes first, it makes a clique of its leaves.
+	const trees, size = 200, 150
+	s := build(trees*size, 1, one, func(join func(i, j int)) {
+		for i := range trees * size {
+			join(i, i/size*size)
+		}
+	})
+	for i := range s.n {
+		s.late = append(s.late, i%size > 0)
+	}
+	assert.LessOrEqual(t, s.analyze(math.Inf(1)).Work(), 2*trees*size+cliqueWork(smallTail))
 }
 
 func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {
@@ -271,8 +407,10 @@ func TestSingularMatricesGiveFiniteSolutions(t *testing.T) {
 			}
 		}
 		for _, values := range [][]float64{zero, laplacian} {
-			require.True(t, lu.Factor(values, nil, false), shape.name)
-			assert.True(t, lu.Solve(slices.Repeat([]float64{1}, s.n)), shape.name)
+			for _, pivoted := range []bool{false, true} {
+				require.True(t, lu.Factor(values, nil, pivoted), shape.name)
+				assert.True(t, lu.Solve(slices.Repeat([]float64{1}, s.n)), shape.name)
+			}
 		}
 	}
 }
@@ -326,7 +464,9 @@ func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
 }
 
 func TestLivesInTheArena(t *testing.T) {
-	s := grid(15).build()
+	s := grid(15).build().withRows(false)
+	symmetric, dropped := s.withRows(true), make([]int32, s.n)
+	dropped[7] = 1
 	plan := s.analyze(math.Inf(1))
 	var measure arena.Arena
 	plan.NewLU(&measure)
@@ -335,22 +475,28 @@ func TestLivesInTheArena(t *testing.T) {
 	lu := plan.NewLU(store)
 	assert.False(t, store.Overflowed())
 	assert.Zero(t, testing.AllocsPerRun(3, func() {
-		lu.Factor(s.values, nil, false)
-		lu.Solve(x)
+		for _, pivoted := range [...]bool{false, true} {
+			lu.Factor(s.values, nil, pivoted)
+			lu.Solve(x)
+			lu.Factor(symmetric.values, dropped, pivoted)
+			lu.Solve(x)
+		}
 	}))
 }
 
 func Benchmark(b *testing.B) {
 	for _, shape := range []shape{
 		banded(24, 24), banded(120, 120), banded(1000, 1000), banded(200_000, 3), grid(200),
-		market(1000, 200), roads(8000, 900), scattered(2000, 8000),
+		market(1000, 200), roads(8000, 900), scattered(2000, 8000), constraints(450, 1),
 	} {
 		b.Run(shape.name, func(b *testing.B) {
-			s := shape.build()
+			s := shape.build().withRows(false)
+			symmetric := s.withRows(true)
 			lu, x := s.newLU(b), make([]float64, s.n)
 			repeat(b, "analyze", func() { s.analyze(math.Inf(1)) })
 			repeat(b, "factor", func() { lu.Factor(s.values, nil, false) })
 			repeat(b, "solve", func() { lu.Solve(x) })
+			repeat(b, "factor symmetric", func() { lu.Factor(symmetric.values, nil, false) })
 		})
 	}
 }

@@ -90,22 +90,22 @@ func (s *symbolic) examine(k int32) (degree int, joins bool) {
 	if s.isOpen(k) { // the open supernode is a child
 		size--
 		degree, shared = degree+size-shared, size
-	} else if !s.isOpen(parent) { // nor a sibling, whose zeros would go no further than the parent
+	} else if !s.isOpen(parent) { // it is no sibling either, so its zeros would spread up the tree
 		return degree, false
 	}
-	return degree, s.width < maxWidth && paysToJoin(s.width, s.size, size, degree, shared)
+	return degree, s.width < maxWidth && s.paysToJoin(size, degree, shared)
 }
 
-// paysToJoin weighs the zeros that a joint supernode would hold against the second indexed update that it saves.
-// One part has width pivots and touches other nodes, the second is one pivot that touches degree, and shared are common.
-func paysToJoin(width, before, other, degree, shared int) bool {
+// paysToJoin weighs the zeros of a joint supernode against the indexed update that it saves.
+// Of the nodes after the pivot, the open supernode touches size, the pivot degree, and both shared.
+func (s *symbolic) paysToJoin(size, degree, shared int) bool {
 	// In indexed multiply-adds, the cost of an entry over a few solves, of a multiply-add in a kernel, and of a supernode.
 	const perEntry, perProduct, overhead = 6, 0.05, 5
-	w, a, b := float64(width), float64(other), float64(degree)
-	union := a + b - float64(shared)
-	zeros := w*(union+1-float64(before)) + union - b
-	products := (w*(union*union-a*a) + union*union - b*b) / 2
-	return perEntry*zeros+perProduct*products <= overhead+float64(shared)*float64(shared)/2
+	width, a, b, both := float64(s.width), float64(size), float64(degree), float64(shared)
+	union := a + b - both
+	zeros := width*(union+1-float64(s.size)) + union - b
+	products := (width*(union*union-a*a) + union*union - b*b) / 2
+	return perEntry*zeros+perProduct*products <= overhead+both*both/2
 }
 
 // adopt adds the fill of pivot k's closed children to its own.

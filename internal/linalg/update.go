@@ -1,6 +1,10 @@
 package linalg
 
-import "github.com/equisel/equisel/asm"
+import (
+	"slices"
+
+	"github.com/equisel/equisel/asm"
+)
 
 const (
 	// fewProducts is the number of multiply-adds up to which an update is not worth a kernel's set-up.
@@ -16,11 +20,57 @@ type interval struct{ start, end int }
 
 func (s interval) size() int { return s.end - s.start }
 
+// isThin reports whether a product is better taken one pivot at a time.
+func isThin(pivots, rows, columns int) bool { return pivots == 1 || pivots*rows*columns <= fewProducts }
+
+// updateOne subtracts one pivot's share from the target. Its entries begin at an index, and are for the given
+// slots, of which the first few are the target's pivots.
+func (s *supernodal) updateOne(t *supernode, slots []int32, few, at int, inverse float64) {
+	place, row, column := s.place, s.upper[at:][:len(slots)], s.lower[at:][:len(slots)]
+	for i, slot := range slots[:few] {
+		if row[i] == 0 && column[i] == 0 { // common once nodes are dropped
+			continue
+		}
+		start := int(place[slot]) * len(t.slots)
+		dst, factor := t.upper[start:], column[i]*inverse
+		for j := i; j < len(slots); j++ {
+			dst[place[slots[j]]] -= factor * row[j]
+		}
+		if !s.symmetric {
+			dst, factor := t.lower[start:], row[i]*inverse
+			for j := i; j < len(slots); j++ {
+				dst[place[slots[j]]] -= factor * column[j]
+			}
+		}
+	}
+}
+
 // update subtracts the share of some pivots of a supernode from those rows and columns of the target that are its nodes in rows.
 func (s *supernodal) update(t, from *supernode, pivots, rows interval) {
 	s.subtract(t.upper, len(t.slots), from, from.lower, from.upper, pivots, rows, rows.start, true)
 	if !s.symmetric {
 		s.subtract(t.lower, len(t.slots), from, from.upper, from.lower, pivots, rows, rows.start, true)
+	}
+}
+
+// updateTail subtracts a finished supernode's share from the dense matrix of the nodes from slot split on.
+func (s *supernodal) updateTail(tail *denseLU, split int32, from *supernode) {
+	first, _ := slices.BinarySearch(from.slots, split)
+	m, slots := len(from.slots), from.slots[first:]
+	for _, slot := range slots {
+		s.place[slot] = slot - split
+	}
+	if !isThin(from.width, len(slots), len(slots)) {
+		for top := first; top < m; top += maxWidth {
+			rows := interval{top, min(top+maxWidth, m)}
+			s.subtract(tail.entries, tail.stride, from, from.lower, from.upper, interval{0, from.width}, rows, first, false)
+		}
+		return
+	}
+	for k, inverse := range s.inverse[from.slots[0]:][:from.width] {
+		for i, slot := range slots {
+			scatter(tail.row(int(slot-split)), s.place, slots, -from.lower[k*m+first+i]*inverse, from.upper[k*m+first:])
+		}
 	}
 }
 
@@ -32,7 +82,7 @@ func (s *supernodal) subtract(dst []float64, stride int, from *supernode, left, 
 		return
 	}
 	right = right[pivots.start*m:]
-	if rows.start < from.width {
+	if rows.start < from.width { // dst is in the same supernode
 		asm.SubtractProduct(dst[rows.start*m+first:], s.multipliers, right[first:], rows.size(), m-first, pivots.size(), m)
 		return
 	}

@@ -1,5 +1,5 @@
 // Package linalg is the linear algebra that the engines share: compensated sums,
-// equilibration, the LU factorization with its ordering, and Krylov steps.
+// equilibration, the LU and LDLᵀ factorizations with their ordering, and Krylov steps.
 package linalg
 
 import (

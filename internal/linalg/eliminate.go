@@ -1,0 +1,112 @@
+package linalg
+
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+)
+
+const (
+	// pivotNoise is the share of the terms summed into a pivot that rounding alone can leave.
+	pivotNoise = 1e-15
+	// pivotBump is the share that replaces such a pivot. It errs on the large
+	// side: refinement survives an overestimated pivot, not an underestimated one.
+	pivotBump = 1e-13
+	// emptyPivot replaces a pivot that has no terms, and hence no scale, at all.
+	emptyPivot = 1e-8
+)
+
+// eliminate brings the target up to date with the earlier supernodes, and factors it. Its pivots have the given signs.
+func (s *supernodal) eliminate(t *supernode, sign []float64) {
+	last := t.slots[t.width-1]
+	for _, pivot := range t.slots[:t.width] {
+		for k := s.waiting[pivot]; k != none; {
+			following, top := s.next[k], int(s.cursor[k])
+			slots, bottom := s.slots[s.slotStarts[k]:s.slotStarts[k+1]], top+1
+			for bottom < len(slots) && slots[bottom] <= last {
+				bottom++
+			}
+			if width := int(s.firsts[k+1] - s.firsts[k]); isThin(width, bottom-top, len(slots)-top) {
+				at := int(s.entryStarts[k]) + top
+				for _, inverse := range s.inverse[slots[0]:][:width] {
+					s.updateOne(t, slots[top:], bottom-top, at, inverse)
+					at += len(slots)
+				}
+			} else {
+				from := s.view(k)
+				s.update(t, &from, interval{0, width}, interval{top, bottom})
+			}
+			s.wait(k, slots, bottom)
+			k = following
+		}
+	}
+	s.factorPivots(t, interval{0, t.width}, sign)
+	s.addTerms(t)
+	s.wait(int32(s.done), t.slots, t.width)
+}
+
+// wait queues supernode k for its node at the cursor, if it has so many.
+func (s *supernodal) wait(k int32, slots []int32, cursor int) {
+	if cursor < len(slots) {
+		slot := slots[cursor]
+		s.cursor[k], s.next[k], s.waiting[slot] = int32(cursor), s.waiting[slot], k
+	}
+}
+
+// factorPivots factors some of the target's pivots, by halves, so that most of the work is in deep products.
+func (s *supernodal) factorPivots(t *supernode, pivots interval, sign []float64) {
+	m, terms := len(t.slots), s.terms
+	if size := pivots.size(); !isThin(size, size, m-pivots.start) {
+		middle := (pivots.start + pivots.end) / 2
+		front, back := interval{pivots.start, middle}, interval{middle, pivots.end}
+		s.factorPivots(t, front, sign)
+		s.update(t, t, front, back)
+		s.factorPivots(t, back, sign)
+		return
+	}
+	for k := pivots.start; k < pivots.end; k++ {
+		pivot, later, diagonal := t.slots[k], t.slots[k+1:], k*m+k
+		inverse := sign[pivot] / safePivot(sign[pivot]*t.upper[diagonal], terms[pivot])
+		s.inverse[pivot] = inverse
+		for i := k + 1; i < t.width; i++ {
+			terms[t.slots[i]] += math.Abs(t.lower[k*m+i] * inverse * t.upper[k*m+i])
+		}
+		if k+1 < pivots.end {
+			s.updateOne(t, later, pivots.end-k-1, int(s.entryStarts[s.done])+diagonal+1, inverse)
+		}
+	}
+}
+
+// addTerms adds the magnitudes of the target's share in later pivots.
+func (s *supernodal) addTerms(t *supernode) {
+	m, later, inverse := len(t.slots), t.slots[t.width:], s.inverse[t.slots[0]:][:t.width]
+	if s.symmetric && t.width > 2 && len(later) >= vectorLength {
+		sums, zeros := s.gather(s.terms, later), s.product[:len(later)]
+		for k, inverse := range inverse {
+			row := t.upper[k*m:][t.width:m]
+			asm.MultiplyCombined(sums, row, zeros, math.Abs(inverse), row, sums)
+		}
+		for i, slot := range later {
+			s.terms[slot] = sums[i]
+		}
+		return
+	}
+	for k, inverse := range inverse {
+		row, column := t.upper[k*m+t.width:][:len(later)], t.lower[k*m+t.width:][:len(later)]
+		for i, slot := range later {
+			s.terms[slot] += math.Abs(column[i] * inverse * row[i])
+		}
+	}
+}
+
+// safePivot bumps a pivot that is not safely positive, as exact ones are.
+func safePivot(pivot, terms float64) float64 {
+	switch {
+	case pivot > pivotNoise*terms:
+		return pivot
+	case terms == 0:
+		return emptyPivot
+	default:
+		return max(-pivot, pivotBump*terms)
+	}
+}
