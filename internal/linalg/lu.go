@@ -10,6 +10,8 @@ import (
 const (
 	// pivotedSize is the most nodes that can be factored as one dense matrix, in a tenth of a second.
 	pivotedSize = 1600
+	// smallSystem is the size up to which LDLᵀ saves less in the tail than pivoting saves in iterations.
+	smallSystem = 200
 	// asymmetry is the share by which scaling can make equal entries differ.
 	asymmetry = 8 * Roundoff
 )
@@ -139,7 +141,7 @@ func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	kept, symmetric := len(lu.nodes), false
 	if kept <= smallTail || pivoted && kept <= lu.mostPivoted {
 		lu.split = 0
-	} else if symmetric = lu.isSymmetric(values); symmetric && !pivoted {
+	} else if symmetric = lu.isSymmetric(values); symmetric && !pivoted && kept > smallSystem {
 		lu.split = kept
 	} else {
 		lu.split = head

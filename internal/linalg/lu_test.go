@@ -253,7 +253,7 @@ func TestEveryKindOfFactorization(t *testing.T) {
 			_, relative := s.residual(x, b, dropped)
 			assert.Less(t, relative, 1e-12, "%s, trial %d", shape.name, trial)
 			assert.Equal(t, x, solve(s.newLU(t)), "%s, trial %d", shape.name, trial)
-			if trial == 1 && s.n > smallTail {
+			if trial == 1 && s.n > smallSystem {
 				assert.Zero(t, lu.tail.size, "%s is quasi-definite", shape.name)
 			}
 		}
