@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"math"
+	"slices"
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
@@ -54,7 +55,6 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 	lu.mostPivoted = max(n-p.head, min(n, pivotedSize))
 	lu.tail = newDenseLU(lu.mostPivoted, store)
 	lu.reserve = denseEntries(lu.mostPivoted)
-	usual := denseEntries(min(n, smallTail))
 	if n > smallTail {
 		lu.sparse, lu.mirror = newSupernodal(p, store), p.pattern.mirror(store)
 		_, whole, _ := p.measure(n)
@@ -62,13 +62,13 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 		if lu.mirror != nil {
 			head *= 2
 		}
-		usual += int(whole)
-		lu.reserve = max(lu.reserve, usual, int(head)+denseEntries(n-p.head))
+		lu.reserve = max(lu.reserve, int(whole), int(head)+denseEntries(n-p.head))
 	}
-	if !store.Lazy {
-		usual = lu.reserve
+	if store.Lazy {
+		lu.storage = store.Floats(denseEntries(min(n, smallTail)))
+	} else {
+		lu.storage = store.Floats(lu.reserve)
 	}
-	lu.storage = store.Floats(usual)
 	return lu
 }
 
@@ -148,7 +148,7 @@ func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	}
 	size := lu.sparse.arrange(lu.split, symmetric)
 	if need := size + denseEntries(kept-lu.split); need > len(lu.storage) { // the arena was lazy
-		lu.storage = make([]float64, min(2*need, lu.reserve))
+		lu.storage = make([]float64, min(max(need, 2*len(lu.storage)), lu.reserve))
 	}
 	lu.sparse.reset(lu.storage[:size])
 	lu.tail.reset(kept-lu.split, lu.storage[size:])
@@ -222,10 +222,11 @@ func (lu *LU) load(t *supernode, values []float64) {
 // loadTail copies the entries that join two nodes of the tail.
 func (lu *LU) loadTail(values []float64) {
 	p, slots, split := &lu.plan.pattern, lu.slot, int32(lu.split)
+	natural := lu.tail.size == len(slots) && slices.IsSorted(slots)
 	for k, node := range lu.nodes[split:] {
 		start, end := p.Starts[node], p.Starts[node+1]
 		row, entries, sign := lu.tail.row(k), values[start:end], lu.sign[lu.split+k]
-		if len(slots) <= smallTail && len(row) == len(slots) && len(entries) == len(row) {
+		if natural && len(entries) == len(row) {
 			asm.AddScaled(row, sign, entries) // nothing is permuted, dropped or absent
 			continue
 		}
