@@ -21,8 +21,9 @@ func (s *supernodal) eliminate(t *supernode, sign []float64) {
 	last := t.slots[t.width-1]
 	for _, pivot := range t.slots[:t.width] {
 		for k := s.waiting[pivot]; k != none; {
-			following, top := s.next[k], int(s.cursor[k])
-			slots, bottom := s.slots[s.slotStarts[k]:s.slotStarts[k+1]], top+1
+			start, end, following := s.slotStarts[k], s.slotStarts[k+1], s.next[k]
+			slots, top := s.slots[start:end], int(s.cursor[k]-start)
+			bottom := top + 1
 			for bottom < len(slots) && slots[bottom] <= last {
 				bottom++
 			}
@@ -36,20 +37,20 @@ func (s *supernodal) eliminate(t *supernode, sign []float64) {
 				from := s.view(k)
 				s.update(t, &from, interval{0, width}, interval{top, bottom})
 			}
-			s.wait(k, slots, bottom)
+			s.wait(k, start+int32(bottom), end)
 			k = following
 		}
 	}
 	s.factorPivots(t, interval{0, t.width}, sign)
 	s.addTerms(t)
-	s.wait(int32(s.done), t.slots, t.width)
+	s.wait(int32(s.done), s.slotStarts[s.done]+int32(t.width), s.slotStarts[s.done+1])
 }
 
-// wait queues supernode k for its node at the cursor, if it has so many.
-func (s *supernodal) wait(k int32, slots []int32, cursor int) {
-	if cursor < len(slots) {
-		slot := slots[cursor]
-		s.cursor[k], s.next[k], s.waiting[slot] = int32(cursor), s.waiting[slot], k
+// wait queues supernode k for the node in slots[cursor], unless its own end there.
+func (s *supernodal) wait(k, cursor, end int32) {
+	if cursor < end {
+		slot := s.slots[cursor]
+		s.cursor[k], s.next[k], s.waiting[slot] = cursor, s.waiting[slot], k
 	}
 }
 

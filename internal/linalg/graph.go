@@ -98,12 +98,13 @@ func newGraph(p *Pattern, hubs []int32) *graph {
 	return g
 }
 
-// step eliminates a variable of least degree, with all that then have no other neighbours, and returns their element.
-func (g *graph) step() *element {
+// step eliminates a variable of least degree, with all that then have no other neighbours, and returns their element and that degree.
+func (g *graph) step() (e *element, degree int32) {
 	for g.byDegree[g.lowest] == none {
 		g.lowest++
 	}
-	pivot, before := g.byDegree[g.lowest], g.remaining
+	degree = g.lowest
+	pivot, before := g.byDegree[degree], g.remaining
 	g.dequeue(pivot)
 	start := len(g.members)
 	g.gatherClique(pivot)
@@ -131,7 +132,7 @@ func (g *graph) step() *element {
 	g.elements = append(g.elements, element{
 		start: int32(start), end: int32(len(g.members)), weight: weight, pivots: before - g.remaining, parent: none,
 	})
-	return &g.elements[len(g.elements)-1]
+	return &g.elements[len(g.elements)-1], degree
 }
 
 // gatherClique stamps the pivot's neighbours, and moves them from the queue to the end of members.

@@ -118,11 +118,15 @@ func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
 	return lu.sparse.isFinite() && lu.tail.isFinite()
 }
 
-// step factors one supernode, or one block of the tail, and reports whether there was any left.
+// step factors one supernode, a run of single pivots or one block of the tail, and reports whether there was any left.
 func (lu *LU) step(values []float64) bool {
 	s := &lu.sparse
 	if s.done == s.count {
 		return lu.tail.step()
+	}
+	if s.done < s.singles {
+		lu.eliminateSingles(values)
+		return true
 	}
 	var target supernode
 	s.open(&target)

@@ -2,13 +2,20 @@ package linalg
 
 import "math"
 
+// thinDegree is the degree up to which a pivot gains nothing from a supernode.
+const thinDegree = 8
+
 // minimumDegree returns an elimination order, or nil as soon as that takes more than maxWork multiply-adds.
 //
 // The hubs go last. Each would be scanned once for every neighbour, and to wait for one would make a clique of them all.
 func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 	g := newGraph(p, hubs)
+	thin := 0 // how many of the first steps had small degrees
 	for work := 0.0; g.remaining > 0; {
-		e := g.step()
+		e, degree := g.step()
+		if thin+1 == len(g.elements) && degree <= thinDegree {
+			thin++
+		}
 		// The element's clique is still to be paid for.
 		ahead := cliqueWork(int(e.weight))
 		work += cliqueWork(int(e.weight+e.pivots)) - ahead
@@ -16,7 +23,7 @@ func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 			return nil
 		}
 	}
-	return append(g.postorder(), hubs...)
+	return append(g.postorder(thin), hubs...)
 }
 
 // hubDegrees returns the degrees above which a node is likely, and sure, to be best set aside.
@@ -47,28 +54,31 @@ func (p *Pattern) hubs(degree float64) []int32 {
 	return append(early, late...)
 }
 
-// postorder returns an order with the same fill as the finished elimination's, in which
-// each subtree of elements is contiguous. Pivots with like neighbours are then side by side.
-func (g *graph) postorder() []int32 {
+// postorder returns an order with the same fill as the finished elimination's, in which each subtree of
+// elements is contiguous. Pivots with like neighbours are then side by side. The first steps, which
+// would only come between them, stay in front.
+func (g *graph) postorder(first int) []int32 {
 	// ends holds first the size of each subtree, and then where its part that is not yet placed ends.
 	ends := g.ring[:len(g.elements)]
 	clear(ends)
-	for k, e := range g.elements {
+	for k := first; k < len(g.elements); k++ {
+		e := &g.elements[k]
 		if ends[k] += e.pivots; e.parent != none {
 			ends[e.parent] += ends[k]
 		}
 	}
 	order, rest := g.leader[:len(g.order)], g.order
 	forestEnd := int32(len(order))
-	for k := len(g.elements) - 1; k >= 0; k-- {
+	for k := len(g.elements) - 1; k >= first; k-- {
 		e, end := &g.elements[k], &forestEnd
 		if e.parent != none {
 			end = &ends[e.parent]
 		}
 		*end, ends[k] = *end-ends[k], *end-e.pivots
-		first := len(rest) - int(e.pivots)
-		copy(order[ends[k]:], rest[first:])
-		rest = rest[:first]
+		start := len(rest) - int(e.pivots)
+		copy(order[ends[k]:], rest[start:])
+		rest = rest[:start]
 	}
+	copy(order, rest)
 	return order
 }

@@ -7,61 +7,64 @@ const vectorLength = 16
 
 // forward overwrites y with (L·D⁻¹)⁻¹y.
 func (s *supernodal) forward(y []float64) {
-	slots, lower, inverse := s.slots, s.lower, s.inverse
-	for k, pivot, start, at := 0, 0, 0, 0; k < s.count; k++ {
-		next, end := int(s.firsts[k+1]), int(s.slotStarts[k+1])
-		if next-pivot > 1 && end-start >= vectorLength {
-			s.forwardDense(y, int32(k))
-			pivot, at = next, int(s.entryStarts[k+1])
+	singles, starts, slots, lower := min(s.singles, s.count), s.slotStarts, s.slots, s.lower
+	for k, inverse := range s.inverse[:singles] {
+		value := y[k] * inverse
+		for i, end := starts[k]+1, starts[k+1]; i < end; i++ {
+			y[slots[i]] -= lower[i] * value
 		}
-		for first := start + 1; pivot < next; pivot, first, at = pivot+1, first+1, at+end-start {
-			value := y[pivot] * inverse[pivot]
-			for i, shift := first, at-start; i < end; i++ {
-				y[slots[i]] -= lower[shift+i] * value
+	}
+	for k := singles; k < s.count; k++ {
+		slots, lower := slots[starts[k]:starts[k+1]], lower[s.entryStarts[k]:]
+		m, inverse := len(slots), s.inverse[s.firsts[k]:s.firsts[k+1]]
+		if len(inverse) == 1 || m < vectorLength {
+			for i, inverse := range inverse {
+				value, column := y[slots[i]]*inverse, lower[i*m:][:m]
+				for j := i + 1; j < m; j++ {
+					y[slots[j]] -= column[j] * value
+				}
 			}
+			continue
 		}
-		start = end
-	}
-}
-
-func (s *supernodal) forwardDense(y []float64, k int32) {
-	t := s.view(k)
-	part, m := s.gather(y, t.slots), len(t.slots)
-	for i, inverse := range s.inverse[t.slots[0]:][:t.width] {
-		asm.AddScaled(part[i+1:], -part[i]*inverse, t.lower[i*m:][i+1:m])
-	}
-	for i, slot := range t.slots {
-		y[slot] = part[i]
+		part := s.gather(y, slots)
+		for i, inverse := range inverse {
+			asm.AddScaled(part[i+1:], -part[i]*inverse, lower[i*m:][i+1:m])
+		}
+		for i, slot := range slots {
+			y[slot] = part[i]
+		}
 	}
 }
 
 // backward overwrites y with U⁻¹y, given the tail of the solution.
 func (s *supernodal) backward(y []float64) {
-	slots, upper, inverse := s.slots, s.upper, s.inverse
-	for k := s.count - 1; k >= 0; k-- {
-		pivot, width := int(s.firsts[k]), int(s.firsts[k+1]-s.firsts[k])
-		start, end := int(s.slotStarts[k]), int(s.slotStarts[k+1])
-		if width > 1 && end-start >= vectorLength {
-			s.backwardDense(y, int32(k))
+	singles, starts, slots, upper := min(s.singles, s.count), s.slotStarts, s.slots, s.upper
+	for k := s.count - 1; k >= singles; k-- {
+		slots, upper := slots[starts[k]:starts[k+1]], upper[s.entryStarts[k]:]
+		m, inverse := len(slots), s.inverse[s.firsts[k]:s.firsts[k+1]]
+		if len(inverse) == 1 || m < vectorLength {
+			for i := len(inverse) - 1; i >= 0; i-- {
+				sum, row := y[slots[i]], upper[i*m:][:m]
+				for j := m - 1; j > i; j-- {
+					sum -= row[j] * y[slots[j]]
+				}
+				y[slots[i]] = sum * inverse[i]
+			}
 			continue
 		}
-		for j, shift := width-1, int(s.entryStarts[k+1])-end; j >= 0; j, shift = j-1, shift-(end-start) {
-			sum := y[pivot+j]
-			for i := end - 1; i > start+j; i-- {
-				sum -= upper[shift+i] * y[slots[i]]
-			}
-			y[pivot+j] = sum * inverse[pivot+j]
+		part := s.gather(y, slots)
+		for i := len(inverse) - 1; i >= 0; i-- {
+			part[i] = (part[i] - asm.Dot(upper[i*m:][i+1:m], part[i+1:])) * inverse[i]
 		}
+		copy(y[slots[0]:], part[:len(inverse)])
 	}
-}
-
-func (s *supernodal) backwardDense(y []float64, k int32) {
-	t := s.view(k)
-	part, m, inverse := s.gather(y, t.slots), len(t.slots), s.inverse[t.slots[0]:]
-	for i := t.width - 1; i >= 0; i-- {
-		part[i] = (part[i] - asm.Dot(t.upper[i*m:][i+1:m], part[i+1:])) * inverse[i]
+	for k, inverse := singles-1, s.inverse; k >= 0; k-- {
+		sum := y[k]
+		for i, start := starts[k+1]-1, starts[k]; i > start; i-- {
+			sum -= upper[i] * y[slots[i]]
+		}
+		y[k] = sum * inverse[k]
 	}
-	copy(y[t.slots[0]:], part[:t.width])
 }
 
 // gather returns a copy of y's entries in some slots.

@@ -12,6 +12,7 @@ type supernodal struct {
 	// Supernode s of those that keep a pivot has the pivots from firsts[s], the
 	// nodes from slots[slotStarts[s]], and its entries from entryStarts[s].
 	firsts, slotStarts, entryStarts, slots []int32
+	singles                                int // how many of the first have one pivot each, so that their entries lie as their slots do
 
 	symmetric    bool
 	upper, lower []float64
@@ -19,8 +20,8 @@ type supernodal struct {
 	terms        []float64 // the magnitudes summed into each pivot
 
 	count, done int // how many supernodes are to be factored, and have been
-	// A finished supernode s waits at the next node that it touches, which is the cursor[s]-th
-	// of its own, in a list that begins at waiting and goes on through next.
+	// A finished supernode s waits at the next node that it touches, which is
+	// slots[cursor[s]], in a list that begins at waiting and goes on through next.
 	waiting, next, cursor []int32
 	place                 []int32 // where each of the target's nodes is in its list
 
@@ -60,9 +61,12 @@ func (s *supernodal) compact(p *Plan, slot []int32) {
 		return int32(len(s.slots) - before)
 	}
 	var pivots, entries int32
+	s.singles = 0
 	for k, end := range p.firsts[1:] {
 		if width := keep(p.order[p.firsts[k]:end]); width > 0 {
-			pivots += width
+			if pivots += width; int(pivots) == len(s.firsts) {
+				s.singles++
+			}
 			entries += width * (width + keep(p.fill[p.fillStarts[k]:p.fillStarts[k+1]]))
 			s.firsts, s.entryStarts = append(s.firsts, pivots), append(s.entryStarts, entries)
 			s.slotStarts = append(s.slotStarts, int32(len(s.slots)))

@@ -93,19 +93,19 @@ func (s *symbolic) examine(k int32) (degree int, joins bool) {
 	} else if !s.isOpen(parent) { // it is no sibling either, so its zeros would spread up the tree
 		return degree, false
 	}
-	return degree, s.width < maxWidth && s.paysToJoin(size, degree, shared)
+	return degree, s.width < maxWidth && max(degree, s.size) > thinDegree && s.paysToJoin(size, degree, shared)
 }
 
 // paysToJoin weighs the zeros of a joint supernode against the indexed update that it saves.
 // Of the nodes after the pivot, the open supernode touches size, the pivot degree, and both shared.
 func (s *symbolic) paysToJoin(size, degree, shared int) bool {
-	// In indexed multiply-adds, the cost of an entry over a few solves, of a multiply-add in a kernel, and of a supernode.
-	const perEntry, perProduct, overhead = 6, 0.05, 5
+	// In indexed multiply-adds, the cost of an entry over a few solves, and of a multiply-add in a kernel.
+	const perEntry, perProduct = 6, 0.05
 	width, a, b, both := float64(s.width), float64(size), float64(degree), float64(shared)
 	union := a + b - both
 	zeros := width*(union+1-float64(s.size)) + union - b
 	products := (width*(union*union-a*a) + union*union - b*b) / 2
-	return perEntry*zeros+perProduct*products <= overhead+both*both/2
+	return perEntry*zeros+perProduct*products <= both*both/2
 }
 
 // adopt adds the fill of pivot k's closed children to its own.
