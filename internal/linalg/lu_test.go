@@ -308,18 +308,22 @@ func TestPlansOfRandomPatterns(t *testing.T) {
 	}
 }
 
-func TestLateNodesStopWaitingWhereThatCostsTooMuch(t *testing.T) {
+func TestLateNodesWaitOnlyWhereThatPays(t *testing.T) {
 	// A forest has an order without fill. But if each root goes first, it makes a clique of its leaves.
-	const trees, size = 200, 150
-	s := build(trees*size, 1, one, func(join func(i, j int)) {
-		for i := range trees * size {
-			join(i, i/size*size)
+	forest := func(trees, size, isolated int) float64 {
+		s := build(trees*size+isolated, 1, one, func(join func(i, j int)) {
+			for i := range trees * size {
+				join(i, i/size*size)
+			}
+		})
+		for i := range s.n {
+			s.late = append(s.late, i < trees*size && i%size > 0)
 		}
-	})
-	for i := range s.n {
-		s.late = append(s.late, i%size > 0)
+		return (s.analyze(math.Inf(1)).Work() - cliqueWork(smallTail)) / float64(trees*size)
 	}
-	assert.LessOrEqual(t, s.analyze(math.Inf(1)).Work(), 2*trees*size+cliqueWork(smallTail))
+	assert.Greater(t, forest(200, 10, 2000), 2.0, "they wait where that is cheap")
+	assert.LessOrEqual(t, forest(200, 150, 30_000), 2.0, "but not where it is costly")
+	assert.LessOrEqual(t, forest(200, 10, 0), 2.0, "nor where too few could get a pivot")
 }
 
 func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {

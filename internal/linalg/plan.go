@@ -11,6 +11,9 @@ const (
 	costly = 1000
 	// leastGain is the factor in work that is worth less sound pivots.
 	leastGain = 3
+	// mostLate is the largest share of the nodes that can be late. An unmarked node yields one sound pivot at most,
+	// so beyond a half more and more late ones wait in vain, while their matrix A·D⁻¹·Aᵀ squares the conditioning.
+	mostLate = 0.6
 )
 
 // Pattern describes the matrices to be factored. They have a positive semidefinite
@@ -23,7 +26,7 @@ type Pattern struct {
 	IsRow []bool
 	// Late, which may be nil, marks the nodes whose own diagonal is nearly zero, such as multipliers.
 	// One is eliminated only after its unmarked neighbours, hubs aside, have given it a sound pivot,
-	// unless that multiplies the work of a factorization that is costly already.
+	// unless most nodes are marked, or that multiplies the work of a factorization that is costly already.
 	Late []bool
 }
 
@@ -31,6 +34,15 @@ func (p *Pattern) size() int                  { return len(p.Starts) - 1 }
 func (p *Pattern) neighbours(v int32) []int32 { return p.Columns[p.Starts[v]:p.Starts[v+1]] }
 func (p *Pattern) isRow(v int32) bool         { return p.IsRow != nil && p.IsRow[v] }
 func (p *Pattern) isLate(v int32) bool        { return p.Late != nil && p.Late[v] }
+
+func (p *Pattern) lateCount() (count int) {
+	for _, late := range p.Late {
+		if late {
+			count++
+		}
+	}
+	return count
+}
 
 // Plan is the elimination order and the pattern of the factors.
 //
@@ -58,6 +70,9 @@ func Analyze(p Pattern, maxWork float64) *Plan {
 	if p.isHopeless(maxWork) {
 		return nil
 	}
+	if float64(p.lateCount()) > mostLate*float64(p.size()) {
+		p.Late = nil
+	}
 	likely, sure := p.hubDegrees()
 	hubs := p.hubs(likely)
 	plan := p.planWithin(hubs, maxWork)
@@ -68,7 +83,7 @@ func Analyze(p Pattern, maxWork float64) *Plan {
 		maxWork = plan.work / leastGain
 	}
 	// The late nodes, or too many hubs, may be to blame.
-	if fewer := p.hubs(sure); len(fewer) < len(hubs) || slices.Contains(p.Late, true) {
+	if fewer := p.hubs(sure); len(fewer) < len(hubs) || p.lateCount() > 0 {
 		p.Late = nil
 		return cmp.Or(p.planWithin(fewer, maxWork), plan)
 	}
