@@ -458,6 +458,18 @@ func TestOrderingAvoidsFill(t *testing.T) {
 	}
 }
 
+// A sparse node in the tail would be paid for as a dense one.
+func TestTailHoldsNoSparseSubtree(t *testing.T) {
+	for n := 2000; n <= 6000; n += 500 {
+		plan := scattered(n, 2*n).build().analyze(math.Inf(1))
+		for s, first := range plan.firsts[:len(plan.firsts)-1] {
+			if touched := plan.firsts[s+1] - first + plan.fillStarts[s+1] - plan.fillStarts[s]; int(first) >= plan.head {
+				require.Greater(t, 10*int(touched), n-int(first), n)
+			}
+		}
+	}
+}
+
 func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
 	for _, shape := range []shape{banded(20_000, 3), grid(150), market(1000, 30), market(150, 150), scattered(30_000, 20_000)} {
 		s := shape.build()

@@ -10,11 +10,14 @@ const thinDegree = 8
 // The hubs go last. Each would be scanned once for every neighbour, and to wait for one would make a clique of them all.
 func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 	g := newGraph(p, hubs)
-	thin := 0 // how many of the first steps had small degrees
+	thin, sparse := 0, 0 // how many of the first steps had small degrees, and were well clear of the tail
 	for work := 0.0; g.remaining > 0; {
 		e, degree := g.step()
 		if thin+1 == len(g.elements) && degree <= thinDegree {
 			thin++
+		}
+		if sparse+1 == len(g.elements) && int(degree)*(denseRatio+1) < int(g.remaining)+len(hubs) {
+			sparse++
 		}
 		// The element's clique is still to be paid for.
 		ahead := cliqueWork(int(e.weight))
@@ -23,7 +26,7 @@ func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 			return nil
 		}
 	}
-	return append(g.postorder(thin), hubs...)
+	return append(g.postorder(thin, max(thin, sparse)), hubs...)
 }
 
 // hubDegrees returns the degrees above which a node is likely, and sure, to be best set aside.
@@ -54,24 +57,24 @@ func (p *Pattern) hubs(degree float64) []int32 {
 	return append(early, late...)
 }
 
-// postorder returns an order with the same fill as the finished elimination's, in which each subtree of
-// elements is contiguous. Pivots with like neighbours are then side by side. The first steps, which
-// would only come between them, stay in front.
-func (g *graph) postorder(first int) []int32 {
+// postorder returns an order with the same fill as the finished elimination's, in which each subtree of the
+// elements from first up to last is contiguous. Pivots with like neighbours are then side by side.
+// The earlier steps would only come between them, and the later ones would draw sparse subtrees into the tail.
+func (g *graph) postorder(first, last int) []int32 {
 	// ends holds first the size of each subtree, and then where its part that is not yet placed ends.
-	ends := g.ring[:len(g.elements)]
+	ends, forestEnd := g.ring[:len(g.elements)], int32(0)
 	clear(ends)
-	for k := first; k < len(g.elements); k++ {
-		e := &g.elements[k]
-		if ends[k] += e.pivots; e.parent != none {
-			ends[e.parent] += ends[k]
+	for k, e := range g.elements[:last] {
+		if forestEnd += e.pivots; k >= first {
+			if ends[k] += e.pivots; e.parent != none {
+				ends[e.parent] += ends[k]
+			}
 		}
 	}
-	order, rest := g.leader[:len(g.order)], g.order
-	forestEnd := int32(len(order))
-	for k := len(g.elements) - 1; k >= first; k-- {
+	order, rest := append(g.leader[:0], g.order...), g.order[:forestEnd]
+	for k := last - 1; k >= first; k-- {
 		e, end := &g.elements[k], &forestEnd
-		if e.parent != none {
+		if e.parent != none && int(e.parent) < last {
 			end = &ends[e.parent]
 		}
 		*end, ends[k] = *end-ends[k], *end-e.pivots
@@ -79,6 +82,5 @@ func (g *graph) postorder(first int) []int32 {
 		copy(order[ends[k]:], rest[start:])
 		rest = rest[:start]
 	}
-	copy(order, rest)
 	return order
 }
