@@ -24,6 +24,7 @@ const (
 // with the identity to whole panels.
 type denseLU struct {
 	size, padded, stride int
+	done                 int       // how many columns have been eliminated
 	entries              []float64 // row by row
 	inverse              []float64 // the reciprocal pivots
 	swaps                []int32   // step k exchanged rows k and swaps[k]
@@ -36,7 +37,7 @@ type denseLU struct {
 func newDenseLU(capacity int, store *arena.Arena) denseLU {
 	padded, stride := paddedShape(capacity)
 	return denseLU{
-		entries: store.Floats(padded * stride), inverse: store.Floats(padded), swaps: store.Ints(padded),
+		inverse: store.Floats(padded), swaps: store.Ints(padded),
 		rowScale: store.Floats(padded), columnScale: store.Floats(padded),
 		right: store.Floats(padded), scratch: store.Floats(stride), zeros: store.Floats(padded),
 	}
@@ -49,11 +50,17 @@ func paddedShape(size int) (padded, stride int) {
 	return panels * panel, (panels | 1) * panel
 }
 
-// reset makes the matrix a zero one of the given size.
-func (d *denseLU) reset(size int) {
-	d.size = size
+// denseEntries returns how much storage a matrix takes.
+func denseEntries(size int) int {
+	padded, stride := paddedShape(size)
+	return padded * stride
+}
+
+// reset makes the matrix a zero one of the given size, at the start of the storage.
+func (d *denseLU) reset(size int, storage []float64) {
+	d.size, d.done, d.entries = size, 0, storage[:denseEntries(size)]
 	d.padded, d.stride = paddedShape(size)
-	clear(d.entries[:d.padded*d.stride])
+	clear(d.entries)
 	for i := size; i < d.padded; i++ {
 		d.entries[i*d.stride+i], d.rowScale[i], d.columnScale[i] = 1, 1, 1
 	}
@@ -61,23 +68,29 @@ func (d *denseLU) reset(size int) {
 
 func (d *denseLU) row(i int) []float64 { return d.entries[i*d.stride:][:d.size] }
 
-// factor reports whether the factors are finite. Within a block of columns it
-// follows Crout, bringing each panel and its rows of U up to date just in time.
-func (d *denseLU) factor() bool {
-	d.equilibrate()
-	n := d.padded
-	for first := 0; first < n; first += block {
-		end := min(first+block, n)
-		for k := first; k < end; k += panel {
-			d.update(k, n, k, k+panel, first, k)
-			d.factorPanel(k)
-			d.update(k, k+panel, k+panel, n, first, k)
-			d.finishRows(k)
-		}
-		d.update(end, n, end, n, first, end)
+// step eliminates a block of columns, and reports whether there was any left. Within the block
+// it follows Crout, bringing each panel and its rows of U up to date just in time.
+func (d *denseLU) step() bool {
+	n, first := d.padded, d.done
+	if first == n {
+		return false
 	}
-	return AllFinite(d.entries[:n*d.stride]) && AllFinite(d.inverse[:n])
+	if first == 0 {
+		d.equilibrate()
+	}
+	end := min(first+block, n)
+	for k := first; k < end; k += panel {
+		d.update(k, n, k, k+panel, first, k)
+		d.factorPanel(k)
+		d.update(k, k+panel, k+panel, n, first, k)
+		d.finishRows(k)
+	}
+	d.update(end, n, end, n, first, end)
+	d.done = end
+	return true
 }
+
+func (d *denseLU) isFinite() bool { return AllFinite(d.entries) && AllFinite(d.inverse[:d.padded]) }
 
 // equilibrate shares each row's magnitude between the row and its column,
 // which suits a matrix of symmetric magnitudes, and then normalizes the rows.

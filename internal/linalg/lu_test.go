@@ -19,7 +19,7 @@ type system struct {
 	n               int
 	starts, columns []int32
 	values          []float64
-	late            []bool
+	isRow, late     []bool
 }
 
 // build joins the pairs that edges names by skew entries and a semidefinite
@@ -45,6 +45,34 @@ func build(n int, weight float64, diagonal func(i int) float64, edges func(join 
 		s.starts = append(s.starts, int32(len(s.columns)))
 	}
 	return s
+}
+
+// withRows makes every third node a row. Its entries with the variables become skew, and
+// all others symmetric if asked. The diagonal is made to dominate those, so the matrix stays monotone.
+func (s system) withRows(symmetric bool) system {
+	s.isRow, s.values = make([]bool, s.n), slices.Clone(s.values)
+	for i := range s.isRow {
+		s.isRow[i] = i%3 == 2
+	}
+	for i := range int32(s.n) {
+		for e := s.starts[i]; s.columns[e] < i; e++ {
+			j := s.columns[e]
+			switch {
+			case s.isRow[i] != s.isRow[j]:
+				s.values[e] = -*s.at(j, i)
+			case symmetric:
+				s.values[e] = *s.at(j, i)
+				*s.at(i, i) += math.Abs(s.values[e])
+				*s.at(j, j) += math.Abs(s.values[e])
+			}
+		}
+	}
+	return s
+}
+
+func (s system) at(i, j int32) *float64 {
+	k, _ := slices.BinarySearch(s.pattern().neighbours(i), j)
+	return &s.values[int(s.starts[i])+k]
 }
 
 func one(int) float64 { return 1 }
@@ -112,10 +140,24 @@ func scattered(n, edges int) shape {
 	}}
 }
 
+// constraints joins a share of the pairs of a row and a variable, as withRows has them.
+func constraints(n int, share float64) shape {
+	return shape{fmt.Sprintf("constraints-%d-%g", n, share), n, func(join func(i, j int)) {
+		random := rand.New(rand.NewPCG(16, 17))
+		for i := 2; i < n; i += 3 {
+			for j := range n {
+				if j%3 != 2 && random.Float64() < share {
+					join(i, j)
+				}
+			}
+		}
+	}}
+}
+
 func shapes() []shape {
 	all := []shape{
 		banded(300, 0), banded(300, 3), grid(20), market(30, 12), roads(400, 90),
-		scattered(40, 50), scattered(300, 300), scattered(300, 1500),
+		scattered(40, 50), scattered(300, 300), scattered(300, 1500), banded(400, 70), constraints(240, 0.02), constraints(240, 0.4),
 	}
 	for _, n := range []int{0, 1, 2, 3, 4, 5, 24, 33, 67, 120} {
 		all = append(all, banded(n, n))
@@ -123,9 +165,15 @@ func shapes() []shape {
 	return all
 }
 
+func (s system) pattern() *Pattern {
+	return &Pattern{Starts: s.starts, Columns: s.columns, IsRow: s.isRow, Late: s.late}
+}
+
+func (s system) analyze(maxWork float64) *Plan { return Analyze(*s.pattern(), maxWork) }
+
 func (s system) newLU(t testing.TB) *LU {
-	plan, ok := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
-	require.True(t, ok)
+	plan := s.analyze(math.Inf(1))
+	require.NotNil(t, plan)
 	return plan.NewLU(&arena.Arena{})
 }
 
@@ -180,11 +228,109 @@ func TestSolvesWithAnyNodesDropped(t *testing.T) {
 	}
 }
 
+// One LU goes through every kind of factorization in turn, and each leaves no trace in the next.
+func TestEveryKindOfFactorization(t *testing.T) {
+	random := rand.New(rand.NewPCG(18, 19))
+	for _, shape := range append(shapes(), grid(60), scattered(1200, 5000), constraints(900, 1), market(200, 70)) {
+		general := shape.build().withRows(false)
+		systems := [...]system{general, general.withRows(true)}
+		lu := general.analyze(math.Inf(1)).NewLU(&arena.Arena{Lazy: true})
+		for trial := range 12 {
+			s, pivoted, share := systems[trial%2], trial%4 > 1, [...]float64{0, 0.2, 0.6}[trial/4]
+			dropped := make([]int32, s.n)
+			for i := range dropped {
+				if random.Float64() < share {
+					dropped[i] = 1
+				}
+			}
+			b := normals(random, s.n)
+			solve := func(lu *LU) []float64 {
+				x := slices.Clone(b)
+				require.True(t, lu.Factor(s.values, dropped, pivoted) && lu.Solve(x), shape.name)
+				return x
+			}
+			x := solve(lu)
+			_, relative := s.residual(x, b, dropped)
+			assert.Less(t, relative, 1e-12, "%s, trial %d", shape.name, trial)
+			assert.Equal(t, x, solve(s.newLU(t)), "%s, trial %d", shape.name, trial)
+			if trial == 1 && s.n > smallSystem {
+				assert.Zero(t, lu.tail.size, "%s is quasi-definite", shape.name)
+			}
+		}
+	}
+}
+
+// The plan's work is that of eliminating in its order, as counted on an adjacency matrix.
+func TestPlansOfRandomPatterns(t *testing.T) {
+	random := rand.New(rand.NewPCG(20, 21))
+	for range 200 {
+		n, copies, hubs := smallTail+1+random.IntN(200), 1+random.IntN(3), random.IntN(4)
+		s := build(n, 1, one, func(join func(i, j int)) {
+			for range random.IntN(3 * n / copies) { // the copies of a node are alike
+				i, j := random.IntN(n/copies), random.IntN(n/copies)
+				for k := range copies * copies {
+					join(i*copies+k/copies, j*copies+k%copies)
+				}
+			}
+			for range hubs * n / 2 {
+				join(random.IntN(hubs), random.IntN(n))
+			}
+		})
+		for range n {
+			s.late = append(s.late, random.IntN(3) == 0)
+		}
+		p := s.pattern()
+		aside := p.hubs(40)
+		plan := p.planWithin(aside, math.Inf(1))
+		require.Len(t, slices.Compact(slices.Sorted(slices.Values(plan.order))), n)
+
+		joined, work := make([][]bool, n), cliqueWork(n-plan.head)
+		for v := range int32(n) {
+			joined[v] = make([]bool, n)
+			for _, u := range p.neighbours(v) {
+				joined[v][u] = true
+				if s.late[v] && !s.late[u] && !slices.Contains(aside, u) && !slices.Contains(aside, v) {
+					require.Less(t, slices.Index(plan.order, u), slices.Index(plan.order, v), "a late node waits")
+				}
+			}
+		}
+		for k, pivot := range plan.order[:plan.head] {
+			clique := slices.DeleteFunc(slices.Clone(plan.order[k+1:]), func(v int32) bool { return !joined[pivot][v] })
+			work += float64(len(clique) * (len(clique) + 1))
+			for _, v := range clique {
+				for _, u := range clique {
+					joined[v][u] = true
+				}
+			}
+		}
+		assert.GreaterOrEqual(t, plan.Work(), work)
+		assert.Less(t, plan.Work(), 1.05*work, "supernodes add little fill")
+	}
+}
+
+func TestLateNodesWaitOnlyWhereThatPays(t *testing.T) {
+	// A forest has an order without fill. But if each root goes first, it makes a clique of its leaves.
+	forest := func(trees, size, isolated int) float64 {
+		s := build(trees*size+isolated, 1, one, func(join func(i, j int)) {
+			for i := range trees * size {
+				join(i, i/size*size)
+			}
+		})
+		for i := range s.n {
+			s.late = append(s.late, i < trees*size && i%size > 0)
+		}
+		return (s.analyze(math.Inf(1)).Work() - cliqueWork(smallTail)) / float64(trees*size)
+	}
+	assert.Greater(t, forest(200, 10, 2000), 2.0, "they wait where that is cheap")
+	assert.LessOrEqual(t, forest(200, 150, 30_000), 2.0, "but not where it is costly")
+	assert.LessOrEqual(t, forest(200, 10, 0), 2.0, "nor where too few could get a pivot")
+}
+
 func TestRefinementConvergesOnExtremeDiagonals(t *testing.T) {
 	random := rand.New(rand.NewPCG(8, 9))
 	for _, shape := range shapes() {
 		least := -12.0
-		if shape.build().newLU(t).head.size > 0 {
+		if shape.build().newLU(t).plan.head > 0 {
 			least = -7 // diagonal pivots need the product of two diagonals above rounding
 		}
 		s := build(shape.n, 0, func(int) float64 { return math.Pow(10, least+(20-least)*random.Float64()) }, shape.edges)
@@ -226,7 +372,7 @@ func TestLateNodesNeedNoDiagonal(t *testing.T) {
 		s.late = append(s.late, isRow(i))
 	}
 	lu, b := s.newLU(t), normals(rand.New(rand.NewPCG(14, 15)), n)
-	assert.Equal(t, n-smallTail, lu.head.size)
+	assert.Equal(t, n-smallTail, lu.plan.head)
 	require.True(t, lu.Factor(s.values, nil, false))
 	x := slices.Clone(b)
 	lu.Solve(x)
@@ -265,8 +411,10 @@ func TestSingularMatricesGiveFiniteSolutions(t *testing.T) {
 			}
 		}
 		for _, values := range [][]float64{zero, laplacian} {
-			require.True(t, lu.Factor(values, nil, false), shape.name)
-			assert.True(t, lu.Solve(slices.Repeat([]float64{1}, s.n)), shape.name)
+			for _, pivoted := range []bool{false, true} {
+				require.True(t, lu.Factor(values, nil, pivoted), shape.name)
+				assert.True(t, lu.Solve(slices.Repeat([]float64{1}, s.n)), shape.name)
+			}
 		}
 	}
 }
@@ -298,27 +446,44 @@ func TestOrderingAvoidsFill(t *testing.T) {
 		work  float64
 	}{{banded(5000, 3), 5000 * 12}, {market(500, 10), 5000*6 + 500*110}} {
 		s := test.shape.build()
-		plan, ok := Analyze(s.n, s.starts, s.columns, s.late, test.work+cliqueWork(smallTail))
-		require.True(t, ok, test.shape.name)
-		_, ok = Analyze(s.n, s.starts, s.columns, s.late, plan.Work()-1)
-		assert.False(t, ok, test.shape.name)
+		plan := s.analyze(test.work + cliqueWork(smallTail))
+		require.NotNil(t, plan, test.shape.name)
+		for plan != nil { // only a cheaper order may fit a smaller budget
+			budget := plan.Work() - 1
+			require.Greater(t, budget, test.work, test.shape.name)
+			if plan = s.analyze(budget); plan != nil {
+				require.LessOrEqual(t, plan.Work(), budget, test.shape.name)
+			}
+		}
+	}
+}
+
+// A sparse node in the tail would be paid for as a dense one.
+func TestTailHoldsNoSparseSubtree(t *testing.T) {
+	for n := 2000; n <= 6000; n += 500 {
+		plan := scattered(n, 2*n).build().analyze(math.Inf(1))
+		for s, first := range plan.firsts[:len(plan.firsts)-1] {
+			if touched := plan.firsts[s+1] - first + plan.fillStarts[s+1] - plan.fillStarts[s]; int(first) >= plan.head {
+				require.Greater(t, 10*int(touched), n-int(first), n)
+			}
+		}
 	}
 }
 
 func TestMinorRefusesOnlyWhatIsOverBudget(t *testing.T) {
 	for _, shape := range []shape{banded(20_000, 3), grid(150), market(1000, 30), market(150, 150), scattered(30_000, 20_000)} {
 		s := shape.build()
-		plan, ok := Analyze(s.n, s.starts, s.columns, nil, math.Inf(1))
-		require.True(t, ok, shape.name)
-		assert.False(t, isHopeless(s.n, s.starts, s.columns, plan.Work()), shape.name)
+		assert.False(t, s.pattern().isHopeless(s.analyze(math.Inf(1)).Work()), shape.name)
 	}
 	s := scattered(30_000, 90_000).build()
-	assert.True(t, isHopeless(s.n, s.starts, s.columns, 1e8))
+	assert.True(t, s.pattern().isHopeless(1e8))
 }
 
 func TestLivesInTheArena(t *testing.T) {
-	s := grid(15).build()
-	plan, _ := Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1))
+	s := grid(15).build().withRows(false)
+	symmetric, dropped := s.withRows(true), make([]int32, s.n)
+	dropped[7] = 1
+	plan := s.analyze(math.Inf(1))
 	var measure arena.Arena
 	plan.NewLU(&measure)
 	floats, ints := measure.Used()
@@ -326,22 +491,28 @@ func TestLivesInTheArena(t *testing.T) {
 	lu := plan.NewLU(store)
 	assert.False(t, store.Overflowed())
 	assert.Zero(t, testing.AllocsPerRun(3, func() {
-		lu.Factor(s.values, nil, false)
-		lu.Solve(x)
+		for _, pivoted := range [...]bool{false, true} {
+			lu.Factor(s.values, nil, pivoted)
+			lu.Solve(x)
+			lu.Factor(symmetric.values, dropped, pivoted)
+			lu.Solve(x)
+		}
 	}))
 }
 
 func Benchmark(b *testing.B) {
 	for _, shape := range []shape{
 		banded(24, 24), banded(120, 120), banded(1000, 1000), banded(200_000, 3), grid(200),
-		market(1000, 200), roads(8000, 900), scattered(2000, 8000),
+		market(1000, 200), roads(8000, 900), scattered(2000, 8000), constraints(450, 1),
 	} {
 		b.Run(shape.name, func(b *testing.B) {
-			s := shape.build()
+			s := shape.build().withRows(false)
+			symmetric := s.withRows(true)
 			lu, x := s.newLU(b), make([]float64, s.n)
-			repeat(b, "analyze", func() { Analyze(s.n, s.starts, s.columns, s.late, math.Inf(1)) })
+			repeat(b, "analyze", func() { s.analyze(math.Inf(1)) })
 			repeat(b, "factor", func() { lu.Factor(s.values, nil, false) })
 			repeat(b, "solve", func() { lu.Solve(x) })
+			repeat(b, "factor symmetric", func() { lu.Factor(symmetric.values, nil, false) })
 		})
 	}
 }

@@ -1,0 +1,120 @@
+package linalg
+
+import (
+	"slices"
+
+	"github.com/equisel/equisel/internal/arena"
+)
+
+// supernodal is a left-looking factorization L·D⁻¹·U on diagonal pivots, where L and U both have the
+// diagonal D. They share one pattern, and for a symmetric matrix their entries too. Nodes go by their slots.
+type supernodal struct {
+	// Supernode s of those that keep a pivot has the pivots from firsts[s], the
+	// nodes from slots[slotStarts[s]], and its entries from entryStarts[s].
+	firsts, slotStarts, entryStarts, slots []int32
+	singles                                int // how many of the first have one pivot each, so that their entries lie as their slots do
+
+	symmetric    bool
+	upper, lower []float64
+	inverse      []float64 // D⁻¹
+	terms        []float64 // the magnitudes summed into each pivot
+
+	count, done int // how many supernodes are to be factored, and have been
+	// A finished supernode s waits at the next node that it touches, which is
+	// slots[cursor[s]], in a list that begins at waiting and goes on through next.
+	waiting, next, cursor []int32
+	place                 []int32 // where each of the target's nodes is in its list
+
+	multipliers, product []float64 // scratch; product is kept zero
+}
+
+// A supernode is a view of some pivots' rows of U and columns of L. Each of those has an
+// entry for every node in slots, which begins with the width pivots, and counts from the diagonal on.
+type supernode struct {
+	slots        []int32
+	width        int
+	upper, lower []float64
+}
+
+func newSupernodal(p *Plan, store *arena.Arena) supernodal {
+	n, bounds := len(p.order), len(p.firsts)
+	nodes, _, longest := p.measure(n)
+	s := supernodal{
+		firsts: store.Ints(bounds), slotStarts: store.Ints(bounds), entryStarts: store.Ints(bounds), slots: store.Ints(nodes),
+		waiting: store.Ints(n), next: store.Ints(bounds), cursor: store.Ints(bounds), place: store.Ints(n),
+	}
+	store.Vectors(n, &s.inverse, &s.terms)
+	store.Vectors(min(maxWidth, longest)*longest, &s.multipliers, &s.product)
+	return s
+}
+
+// compact copies the plan's supernodes without the nodes that have no slot.
+func (s *supernodal) compact(p *Plan, slot []int32) {
+	s.firsts, s.slotStarts, s.entryStarts, s.slots = s.firsts[:1], s.slotStarts[:1], s.entryStarts[:1], s.slots[:0]
+	keep := func(nodes []int32) int32 {
+		before := len(s.slots)
+		for _, node := range nodes {
+			if slot[node] != none {
+				s.slots = append(s.slots, slot[node])
+			}
+		}
+		return int32(len(s.slots) - before)
+	}
+	var pivots, entries int32
+	s.singles = 0
+	for k, end := range p.firsts[1:] {
+		if width := keep(p.order[p.firsts[k]:end]); width > 0 {
+			if pivots += width; int(pivots) == len(s.firsts) {
+				s.singles++
+			}
+			entries += width * (width + keep(p.fill[p.fillStarts[k]:p.fillStarts[k+1]]))
+			s.firsts, s.entryStarts = append(s.firsts, pivots), append(s.entryStarts, entries)
+			s.slotStarts = append(s.slotStarts, int32(len(s.slots)))
+		}
+	}
+}
+
+// arrange prepares to factor the first pivots, and returns how many entries they take.
+func (s *supernodal) arrange(pivots int, symmetric bool) int {
+	if s.count, s.done, s.symmetric = 0, 0, symmetric; pivots == 0 {
+		return 0
+	}
+	s.count, _ = slices.BinarySearch(s.firsts, int32(pivots))
+	clear(s.terms)
+	for k := range s.waiting {
+		s.waiting[k] = none
+	}
+	if symmetric {
+		return int(s.entryStarts[s.count])
+	}
+	return 2 * int(s.entryStarts[s.count])
+}
+
+// reset takes the storage that arrange asked for.
+func (s *supernodal) reset(storage []float64) {
+	clear(storage)
+	if s.upper, s.lower = storage, storage; !s.symmetric {
+		s.upper, s.lower = storage[:len(storage)/2], storage[len(storage)/2:]
+	}
+}
+
+func (s *supernodal) view(k int32) supernode {
+	start, end := s.entryStarts[k], s.entryStarts[k+1]
+	return supernode{s.slots[s.slotStarts[k]:s.slotStarts[k+1]], int(s.firsts[k+1] - s.firsts[k]), s.upper[start:end], s.lower[start:end]}
+}
+
+// open makes the next supernode the target.
+func (s *supernodal) open(t *supernode) {
+	k, place := s.done, s.place
+	start, end := s.entryStarts[k], s.entryStarts[k+1]
+	t.slots, t.width = s.slots[s.slotStarts[k]:s.slotStarts[k+1]], int(s.firsts[k+1]-s.firsts[k])
+	t.upper, t.lower = s.upper[start:end], s.lower[start:end]
+	for i, slot := range t.slots {
+		place[slot] = int32(i)
+	}
+}
+
+func (s *supernodal) isFinite() bool {
+	return s.count == 0 || AllFinite(s.upper) && (s.symmetric || AllFinite(s.lower)) &&
+		AllFinite(s.inverse[:s.firsts[s.count]]) && AllFinite(s.terms[:s.firsts[s.count]])
+}
