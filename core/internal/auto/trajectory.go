@@ -91,8 +91,8 @@ func (t *trajectory) weight(i int, eta float64, skip int, f fit) float64 {
 	return weight
 }
 
-// prices sets dst to the limit of the last rows' multipliers: that of ηy if they are hard, and
-// otherwise that of y. One that is under half of what the last stage had is on its way to zero.
+// prices sets dst to the limit of the last rows' multipliers. If they are hard it is that of ηy, and one that is under half
+// of what the last stage had is on its way to zero. Otherwise it is that of y, as far as that keeps every sign.
 func (t *trajectory) prices(dst []float64, hard bool, f fit) {
 	units := [remembered]float64{1, 1, 1, 1}
 	if hard {
@@ -103,8 +103,16 @@ func (t *trajectory) prices(dst []float64, hard bool, f fit) {
 	for i := range f.count {
 		asm.AddScaled(dst, t.weight(i, 0, 0, f)*units[i], t.points[i][first:])
 	}
-	for k, y := range t.points[0][first:] {
-		if !(dst[k]/(units[0]*y) >= 0.5) || y == 0 {
+	last, share := t.points[0][first:], 1.0
+	for k, y := range last {
+		if hard && (y == 0 || !(dst[k]/(units[0]*y) >= 0.5)) {
+			dst[k] = 0
+		} else if dst[k] != 0 && dst[k]*y <= 0 {
+			share = min(share, y/(y-dst[k]))
+		}
+	}
+	for k := 0; k < len(last) && share < 1; k++ {
+		if dst[k] = last[k] + share*(dst[k]-last[k]); dst[k]*last[k] <= 0 {
 			dst[k] = 0
 		}
 	}
