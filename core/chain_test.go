@@ -283,15 +283,17 @@ func TestChainsDoNotAllocate(t *testing.T) {
 func updatableChain() (core.Problem, map[string]func() error) {
 	g := generic{rng.New(1), 24}
 	center := g.vector(6, -0.1, 0.1)
-	ball, box := built(proj.NewL1Ball(center, 0.5)), built(proj.NewBox(copiesOf(-1, 18), copiesOf(1, 18)))
+	ball, box := built(proj.NewL1Ball(center, 0.5)), built(proj.NewBox(copiesOf(-1, 10), copiesOf(1, 10)))
 	shared, first, fit := g.rows(), g.task(3, 1), g.task(30, 2)
 	row := g.vector(g.n, -1, 1)
 	clash := built(model.NewViolation(matrix(row, row), []float64{1, -inf}, []float64{inf, -0.5}))
 	piece := g.vector(g.n, -1, 1)
 	worst := built(model.NewMaxAffine(matrix(piece, floats.ScaleTo(make([]float64, g.n), -1, piece)), []float64{0.5, 0.2}))
 	norm := built(model.NewL1(g.vector(g.n, 0.5, 1)))
+	side, cut := g.vector(4, 0.5, 1), g.vector(4, 0.5, 1)
+	halfspace, plane := built(proj.NewHalfspace(side, -2)), built(proj.NewBoxHyperplane(copiesOf(-1, 4), copiesOf(1, 4), cut, 0.5))
 	problem := core.Problem{
-		Blocks: []proj.Set{ball, box}, Shared: shared,
+		Blocks: []proj.Set{ball, box, halfspace, plane}, Shared: shared,
 		Priorities: []core.Objective{first, clash, worst}, Objective: built(model.NewSum(g.n, fit, norm)),
 	}
 
@@ -321,6 +323,8 @@ func updatableChain() (core.Problem, map[string]func() error) {
 		"term's weights":     values(norm.SetWeights, norm.Weights()),
 		"center":             values(ball.SetCenter, center),
 		"radius":             func() error { return ball.SetRadius(0.5005) },
+		"halfspace's normal": values(halfspace.SetNormal, side),
+		"plane's normal":     values(plane.SetNormal, cut),
 	}
 }
 
@@ -336,6 +340,37 @@ func TestUpdatedChainsAreSolvedWarm(t *testing.T) {
 		assert.Greater(t, floats.Distance(before.X, cold.X, inf), 1e-6, "%s: the update does not matter", name)
 		assert.InDeltaSlice(t, cold.X, warm.X, 1e-8, name)
 		assert.Less(t, warm.Iterations, cold.Iterations, name)
+	}
+}
+
+// A problem this small goes to the pivoting engine, which keeps its own copy of the planes.
+func TestASmallProblemFollowsAChangedNormal(t *testing.T) {
+	type cutSet interface {
+		proj.Set
+		SetNormal(normal []float64) error
+	}
+	// The equilibria have x₂ = 1, and f is least at the point of normalᵀx = 1 nearest to (2, 2).
+	mapping := built(model.NewAffine(matrix([]float64{0, 0, 0}, []float64{0, 0, 0}, []float64{0, 0, 1}), []float64{0, 0, -1}))
+	f := quadratic(copiesOf(1, 3), []float64{-2, -2, 0})
+	for name, set := range map[string]cutSet{
+		"halfspace":      built(proj.NewHalfspace([]float64{1, 1}, 1)),
+		"box_hyperplane": built(proj.NewBoxHyperplane(copiesOf(-9, 2), copiesOf(9, 2), []float64{1, 1}, 1)),
+	} {
+		problem := core.Problem{Blocks: []proj.Set{set, proj.Free(1)}, Mapping: mapping, Objective: f}
+		solver := built(core.NewSolver(problem, core.Options{}))
+		for _, step := range []struct{ normal, want []float64 }{
+			{[]float64{1, 1}, []float64{0.5, 0.5, 1}},
+			{[]float64{1, 2}, []float64{1, 0, 1}},
+			{[]float64{4, 0}, []float64{0.25, 2, 1}},
+			{[]float64{-1, 3}, []float64{2.3, 1.1, 1}},
+		} {
+			require.NoError(t, set.SetNormal(step.normal))
+			result := solver.Solve()
+			requireStatus(t, core.Solved, result)
+			assert.True(t, result.Certified, "%s, normal %v", name, step.normal)
+			assert.InDeltaSlice(t, step.want, result.X, 1e-14, "%s, normal %v", name, step.normal)
+			assert.LessOrEqual(t, result.Iterations, solvedChain(t, problem).Iterations, "%s, normal %v: another engine had to take over", name, step.normal)
+		}
 	}
 }
 

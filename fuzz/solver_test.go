@@ -38,6 +38,8 @@ func FuzzChains(f *testing.F) {
 	for seed := range uint64(20) {
 		f.Add(seed, uint8(core.Auto), uint16(2000))
 	}
+	f.Add(uint64(53), uint8(core.SR), uint16(2000))
+	f.Add(uint64(169), uint8(core.AIRG), uint16(2000))
 	f.Fuzz(func(t *testing.T, seed uint64, method uint8, limit uint16) {
 		c := planted.GenerateChain(seed)
 		options := core.Options{MaxIterations: 1 + int(limit)%mostIterations}
