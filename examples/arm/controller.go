@@ -87,24 +87,20 @@ func newController() (*controller, error) {
 
 // command returns the joint speeds for one tick. They are valid until the next.
 func (c *controller) command(angles *[joints]float64, p *pose, goal target) ([]float64, error) {
-	frame := p.armFrame()
 	for j, angle := range angles {
 		c.slowest[j] = max(-speedLimit[j], approachGain*(lowestAngle[j]-angle))
 		c.fastest[j] = min(speedLimit[j], approachGain*(highestAngle[j]-angle))
 		for i, point := range guarded {
 			c.wall.jacobian[i*joints+j] = p.velocity(point, j).Y
 		}
-		c.position.setColumn(j, frame.of(p.velocity(hand, j)))
+		c.position.setColumn(j, p.velocity(hand, j))
 		c.orientation.setColumn(j, p.axes[j])
 		c.pull[j] = postureGain * (angle - restAngle[j])
 	}
-	// The shoulder's joints cannot lengthen the arm, though rounding says that they can. With the elbow
-	// straight there is no other way, and the first level would spend their full speed on a gain of 1e-17.
-	clear(c.position.jacobian[:elbow])
 	for i, point := range guarded {
 		c.wall.lower[i], c.wall.upper[i] = math.Inf(-1), approachGain*(wall-wallMargin-p.at(point).Y)
 	}
-	c.position.demand(frame.of(r3.Add(goal.velocity, r3.Scale(taskGain, r3.Sub(goal.position, p.at(hand))))))
+	c.position.demand(r3.Add(goal.velocity, r3.Scale(taskGain, r3.Sub(goal.position, p.at(hand)))))
 	c.orientation.demand(r3.Scale(taskGain, p.turnTo(goal.orientation)))
 
 	if err := errors.Join(c.limits.SetBounds(c.slowest[:], c.fastest[:]), c.wall.update(),

@@ -76,18 +76,3 @@ func (p *pose) turnTo(orientation quat.Number) r3.Vec {
 	}
 	return r3.Scale(2*math.Atan(sine/q.Real)/sine, axis)
 }
-
-// frame is three orthonormal axes.
-type frame [3]r3.Vec
-
-// armFrame has its first axis from the shoulder to the hand. The second is level, so the hand must not be straight above the shoulder.
-func (p *pose) armFrame() frame {
-	along := r3.Unit(r3.Sub(p.at(hand), p.origins[1]))
-	level := r3.Unit(r3.Cross(r3.Vec{Z: 1}, along))
-	return frame{along, level, r3.Cross(along, level)}
-}
-
-// of returns the coordinates of a vector.
-func (f frame) of(v r3.Vec) r3.Vec {
-	return r3.Vec{X: r3.Dot(f[0], v), Y: r3.Dot(f[1], v), Z: r3.Dot(f[2], v)}
-}
