@@ -61,7 +61,7 @@ type Result struct {
 	Conflict bool
 	// Certified reports that the status, and Conflict, were proved by multipliers or a
 	// ray that were checked on the problem's own data. A limit, a failure and NoProgress are
-	// never certified, nor is a problem with an opaque callback or set.
+	// never certified, nor is a result that rests on the tests of the regularization path.
 	Certified bool
 	// Iterations counts from the start of this solve, across Resume and Step.
 	Iterations int

@@ -5,6 +5,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
@@ -21,10 +22,10 @@ const (
 
 // differences estimates the derivative H of a callback from its values at points of X.
 // The estimate only steers Newton's method: a tangent has the true value at its own point.
-// A mapping is divided by η, so its estimate is of second order, and is renewed sooner.
+// A mapping is divided by η, so its estimate is of second order along a straight step, and is renewed sooner.
 //
 // A step along an axis is brought back into its set. With those steps as the columns of S,
-// the estimate is SᵀHS, which acts as H does along X.
+// the estimate is SᵀHS. That acts as H does along a polyhedron, and only roughly so on a curved boundary.
 type differences struct {
 	field     Field
 	isMapping bool
@@ -36,10 +37,10 @@ type differences struct {
 	changes              []float64 // HS, column by column
 }
 
-func newDifferences(field Field, isMapping bool, model *Model) *differences {
+func newDifferences(field Field, isMapping bool, model *Model, store *arena.Arena) *differences {
 	n := model.N
-	d := &differences{field: field, isMapping: isMapping, halfway: make([]float64, n), model: model, changes: make([]float64, n*n)}
-	d.point, d.steps, d.base, d.probe = make([]float64, n), make([]float64, 0, n), make([]float64, n), make([]float64, n)
+	d := &differences{field: field, isMapping: isMapping, model: model, changes: store.Floats(n * n), steps: store.Floats(n)[:0]}
+	store.Vectors(n, &d.point, &d.base, &d.probe, &d.halfway)
 	d.matrix, _ = blocks.NewDense(n, n, d.changes) // its shape is in range, and its entries are zero
 	return d
 }

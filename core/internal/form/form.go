@@ -79,13 +79,13 @@ func New(model Model, store *arena.Arena) (*Form, error) {
 	f.SharedRows = f.addSource(&rows, f.Shared)
 	f.Levels = make([]Level, 0, len(f.Earlier)+2)
 	if f.HasMapping() {
-		f.addMapping(&rows)
+		f.addMapping(&rows, store)
 	}
 	for k := range f.Earlier {
-		f.addLevel(&f.Earlier[k], &rows)
+		f.addLevel(&f.Earlier[k], &rows, store)
 	}
 	if f.Objective != nil || !f.HasMapping() {
-		f.addLevel(&f.Link, &rows)
+		f.addLevel(&f.Link, &rows, store)
 	}
 	var err error
 	if f.A, err = rows.matrix(f.Variables); err != nil {

@@ -35,21 +35,21 @@ type Level struct {
 	tested   uint64 // the revision of the matrix for which Symmetric holds, plus one
 }
 
-func (f *Form) addMapping(rows *pattern) {
+func (f *Form) addMapping(rows *pattern, store *arena.Arena) {
 	link := Link{terms: []Term{f.Mapping}}
 	if f.Rows != nil {
 		link = Link{soft: []Rows{{f.Rows, f.RowLower, f.RowUpper}}}
 	}
-	l := f.addLevel(&link, rows)
+	l := f.addLevel(&link, rows, store)
 	l.IsMapping, l.AlwaysSymmetric, l.updates, f.MappingRows = true, len(l.Matrices) == 0 && l.AlwaysSymmetric, &f.mappingUpdates, l.Soft
 }
 
 // addLevel appends a level with its auxiliary variables and its rows.
-func (f *Form) addLevel(link *Link, rows *pattern) *Level {
+func (f *Form) addLevel(link *Link, rows *pattern, store *arena.Arena) *Level {
 	l := Level{Curved: f.curved, AlwaysSymmetric: true, updates: &link.updates, tangents: make([]tangent, len(link.terms))}
 	for i := range link.terms {
 		t := &l.tangents[i]
-		if f.addTangent(t, link.terms[i], rows); t.matrix != nil {
+		if f.addTangent(t, link.terms[i], rows, store); t.matrix != nil {
 			l.Matrices = append(l.Matrices, t.matrix)
 		}
 		l.Curved = l.Curved || t.Matrix != nil || t.Diagonal != nil || t.General != nil

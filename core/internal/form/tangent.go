@@ -41,10 +41,10 @@ func (d *derived) store() error {
 	return nil
 }
 
-func (f *Form) addTangent(t *tangent, term Term, rows *pattern) {
+func (f *Form) addTangent(t *tangent, term Term, rows *pattern, store *arena.Arena) {
 	t.Term, t.matrix, t.first = term, term.Matrix, f.Variables
 	if term.Opaque() {
-		t.differences = newDifferences(term.General, f.Field != nil && len(f.Levels) == 0, &f.Model)
+		t.differences = newDifferences(term.General, f.Field != nil && len(f.Levels) == 0, &f.Model, store)
 		t.derivative = t.differences
 	}
 	if t.derivative != nil {
