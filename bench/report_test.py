@@ -1,13 +1,19 @@
 """The judge tells right from wrong, and each formulation states the problem it is given."""
 
+import json
+
 import numpy as np
 import pytest
 
+import equisel
 from report import answers
 from report.cases import Case
 from report.formulations import formulations
 from report.peers import DAQP, PEERS, Clarabel
 from report.search import Timing, race
+from report.ticks import lexicographic, paced, public, tables
+from report.ticks.arm import arm
+from report.ticks.springs import springs
 
 SQUARE = {"set": "box", "lower": [0, 0], "upper": [1, None]}
 SIMPLEX = {"set": "simplex", "size": 2, "total": 1}
@@ -81,3 +87,89 @@ def test_a_wrong_answer_gets_no_time():
     misstated = Case("", SEGMENT.document, {"x": [0.5, 0.5], "objective": 0.25})
     assert answers._ours([misstated], warm=False) == "wrong"
     assert not any(isinstance(outcome, Timing) for outcome in race([misstated]).values())
+
+
+# The third demand is out of reach, and the third tick's row binds.
+ALLOCATION = {
+    "matrix": [[1, 2]],
+    "lower": [-1, -1],
+    "upper": [1, 1],
+    "demand": [[1], [2.75], [4]],
+    "x": [[0.2, 0.4], [0.75, 1], [1, 1]],
+}
+MPC = {
+    "quadratic": [[2, 1], [1, 2]],
+    "matrix": [[1, 1]],
+    "linear": [[-3, -3], [-3, 0], [-6, -6]],
+    "upper": [[9], [8], [1]],
+    "x": [[1, 1], [2, -1], [0.5, 0.5]],
+}
+
+
+def written(path, content):
+    path.write_text(json.dumps(content))
+    return path
+
+
+def task(row, column, value, target):
+    matrix = {"shape": [len(target), 2], "row": row, "col": column, "value": value}
+    return {"type": "violation", "matrix": matrix, "lower": target, "upper": target}
+
+
+def hierarchy(folder, last_value):
+    """x₁ = 1, and then x₂ = 0 conflicts with 2x₂ = 5, which leaves x₂ = 2."""
+    tasks = [task([0], [0], [1], [1]), task([0, 1], [1, 1], [1, 2], [0, 5])]
+    written(folder / "answers.json", {"tasks": {"priorities": [0, last_value]}})
+    document = {"blocks": [{"set": "free", "size": 2}], "priorities": tasks}
+    return public.hierarchy(written(folder / "tasks.json", document))
+
+
+@pytest.mark.parametrize(
+    ("make", "entrants"),
+    [
+        (lambda f: public.allocation(written(f / "a.json", ALLOCATION)), tables.dense_entrants),
+        (lambda f: public.mpc(written(f / "m.json", MPC)), tables.dense_entrants),
+        (lambda f: hierarchy(f, 2.5), tables.cold_entrants),
+        (lambda _: arm(period=0.05, duration=5), tables.arm_entrants),  # before it is singular
+        (lambda _: springs(horizon=4, ticks=3), tables.sparse_entrants),
+    ],
+    ids=["allocation", "mpc", "hierarchy", "arm", "springs"],
+)
+def test_every_caller_is_right_on_every_tick(tmp_path, make, entrants):
+    sequence = make(tmp_path)
+    timings = tables.race(sequence, entrants(sequence), seconds=0)
+    assert {name: t.wrong for name, t in timings.items()} == dict.fromkeys(timings, 0)
+
+
+def test_one_wrong_tick_is_seen_on_every_side_and_gets_no_ratio(tmp_path):
+    misstated = MPC | {"x": [[1, 1], [2, -1.0001], [0.5, 0.5]]}
+    for sequence, entrants in [
+        (public.mpc(written(tmp_path / "m.json", misstated)), tables.dense_entrants),
+        (hierarchy(tmp_path, 2.4999), tables.cold_entrants),
+    ]:
+        timings = tables.race(sequence, entrants(sequence), seconds=0)
+        assert {t.wrong for t in timings.values()} == {1}
+        assert tables.ratio(timings, tables.COLD, tables.DAQP_COLD) == "wrong"
+
+
+def test_the_reference_lets_no_level_disturb_an_earlier_one():
+    levels = [(np.array([[1.0, 1]]), np.array([3.0])), (np.eye(2), np.array([9.0, 0]))]
+    x = lexicographic.minimize(levels, np.array([[1.0, 0], [0, -1]]), np.array([2, -0.5]))
+    np.testing.assert_allclose(x, [2, 1], atol=1e-12)
+
+
+@pytest.mark.parametrize("make", [lambda: arm(period=0.2), lambda: springs(horizon=4, ticks=3)])
+def test_a_saved_sequence_is_a_problem_file_with_its_changes(tmp_path, make):
+    sequence = make()
+    sequence.save(tmp_path)
+    ticks = json.loads((tmp_path / f"{sequence.name}.ticks.json").read_text())
+    solver = equisel.Solver(equisel.load(tmp_path / f"{sequence.name}.json"))
+    np.testing.assert_allclose(solver.solve().x, ticks["x"][0], atol=1e-6)
+    for name, fields in ticks["changes"][2].items():
+        kind, *index = name.replace("box", "block 0").split()
+        getattr(solver, f"update_{kind}")(*map(int, index), **fields)
+    np.testing.assert_allclose(solver.solve().x, ticks["x"][2], atol=1e-6)
+
+
+def test_the_paced_programs_give_a_median_and_a_tail():
+    assert np.shape(paced.percentiles(ticks=5)) == (2, 2)

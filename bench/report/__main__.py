@@ -15,9 +15,10 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 from . import answers, iteration, kernels, scale
 from .peers import PEERS
+from .ticks import tables as ticks
 from .tools import BUILD, COMPILER, paragraph, run
 
-SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale")
+SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale", "ticks")
 
 
 def _describe_machine() -> None:
@@ -40,9 +41,10 @@ def _describe_machine() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("report", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
-    parser.add_argument("--data", type=Path, help="holds cases/, public/cases/, public/allocation/")
+    parser.add_argument("--data", type=Path, help="holds cases/ and public/")
     parser.add_argument("--match", default="*", help="a pattern for the names of the problems")
     parser.add_argument("--patience", type=float, default=1, help="multiplies all time limits")
+    parser.add_argument("--save", type=Path, help="a folder for the problems of the section ticks")
     arguments = parser.parse_args()
     for section in set(arguments.sections) - set(SECTIONS):
         parser.error(f"{section!r} is none of {', '.join(SECTIONS)}")
@@ -56,6 +58,9 @@ def main() -> None:
         "iteration": iteration.report,
         "kernels": kernels.report,
         "scale": partial(scale.report, arguments.patience),
+        "ticks": partial(
+            ticks.report, arguments.data, arguments.match, arguments.patience, arguments.save
+        ),
     }
     if arguments.data:
         inputs = arguments.data, arguments.match, arguments.patience

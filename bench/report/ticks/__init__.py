@@ -1,0 +1,1 @@
+"""A controller's tick, through the installed C library and Python package."""
