@@ -15,7 +15,7 @@ type Assembly struct {
 	Values          []float64
 	Diagonal        []int32 // the place of each diagonal entry
 
-	places []int32 // the place of each listed entry
+	places []int32 // the place of each listed entry; nil if every entry is stored
 	next   int
 	visit  visitor // takes the entries in place of Values, during a survey
 }
@@ -35,6 +35,10 @@ func (m *Assembly) AddRow(i int, columns []int32, values []float64, weight float
 		m.visit(int32(i), 0, columns, false)
 		return
 	}
+	if m.places == nil {
+		m.addToFull(i*len(m.Diagonal), 1, columns, values, weight)
+		return
+	}
 	m.addNext(values, weight)
 }
 
@@ -44,8 +48,21 @@ func (m *Assembly) AddSkew(i, shift int, columns []int32, values []float64, weig
 		m.visit(int32(i), int32(shift), columns, true)
 		return
 	}
+	if n := len(m.Diagonal); m.places == nil {
+		m.addToFull(i*n+shift, 1, columns, values, weight)
+		m.addToFull(shift*n+i, n, columns, values, -weight)
+		return
+	}
 	m.addNext(values, weight)
 	m.addNext(values, -weight)
+}
+
+func (m *Assembly) addToFull(first, stride int, columns []int32, values []float64, weight float64) {
+	if sums := m.Values[first:]; weight != 0 {
+		for k, j := range columns {
+			sums[int(j)*stride] += weight * values[k]
+		}
+	}
 }
 
 func (m *Assembly) addNext(values []float64, weight float64) {
@@ -84,6 +101,25 @@ func (m *Assembly) Prepare(n int, list func(), isRow, late []bool, maxWork float
 	m.Starts, m.Columns = lu.Pattern()
 	m.settle(list, count, store)
 	return lu, plan.Work()
+}
+
+// PrepareFull is Prepare with every entry stored, which takes no survey and no ordering.
+func (m *Assembly) PrepareFull(n int, isRow []bool, store *arena.Arena) (lu *LU, work float64) {
+	m.Starts, m.Diagonal, m.Columns, m.Values = store.Ints(n+1), store.Ints(n), store.Ints(n*n), store.Floats(n*n)
+	order := store.Ints(n)
+	for i := range order {
+		order[i], m.Starts[i+1], m.Diagonal[i] = int32(i), int32((i+1)*n), int32(i*n+i)
+	}
+	for _, start := range m.Starts[:n] {
+		copy(m.Columns[start:], order)
+	}
+	lu = &LU{plan: Plan{pattern: Pattern{Starts: m.Starts, Columns: m.Columns, IsRow: isRow}, order: order, work: cliqueWork(n)}}
+	return lu.allocate(store), lu.plan.work
+}
+
+// IsNearlyFull reports whether an n×n matrix with so many entries loses little if all are stored.
+func IsNearlyFull(n, entries int) bool {
+	return n <= smallTail || n <= pivotedSize/4 && n*n <= 3*entries
 }
 
 func (m *Assembly) survey(list func(), visit visitor) {
@@ -137,7 +173,7 @@ func (m *Assembly) pattern(n int, list func()) (starts, columns []int32, count i
 // settle finds the listed entries' places in the pattern, and takes storage for the values.
 func (m *Assembly) settle(list func(), count int, store *arena.Arena) {
 	starts, columns := m.Starts, m.Columns
-	m.Diagonal, m.places = store.Ints(len(starts)-1), store.Ints(count)[:0]
+	m.Diagonal, m.places = store.Ints(len(starts)-1), store.Ints(count + 1)[:0]
 	// A row's entries mostly come in order, so each is first looked for behind the last.
 	guesses := m.Diagonal
 	copy(guesses, starts)

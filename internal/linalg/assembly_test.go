@@ -49,7 +49,7 @@ func product(a *mat.Dense, x []float64) []float64 {
 }
 
 func TestAssemblySumsItsListing(t *testing.T) {
-	for _, n := range []int{3, 60} { // full and sparse
+	for _, n := range []int{3, 60, 90} { // full, sparse, and stored as if full
 		const shift = 1
 		random, m := rand.New(rand.NewPCG(1, 2)), new(linalg.Assembly)
 		columns, values, weights := make([][]int32, 2*n), make([][]float64, 2*n), make([]float64, 2*n)
@@ -65,7 +65,12 @@ func TestAssemblySumsItsListing(t *testing.T) {
 		}
 		refused, _ := new(linalg.Assembly).Prepare(n, func() {}, nil, nil, -1, new(arena.Arena))
 		assert.Nil(t, refused, "over budget")
-		lu, _ := m.Prepare(n, list, nil, nil, math.Inf(1), new(arena.Arena))
+		var lu *linalg.LU
+		if n < 90 {
+			lu, _ = m.Prepare(n, list, nil, nil, math.Inf(1), new(arena.Arena))
+		} else {
+			lu, _ = m.PrepareFull(n, nil, new(arena.Arena))
+		}
 		require.NotNil(t, lu)
 		for range 2 {
 			want, got := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
@@ -92,6 +97,11 @@ func TestAssemblySumsItsListing(t *testing.T) {
 			x, y := randomVector(random, n), make([]float64, n)
 			m.Multiply(y, x)
 			assert.InDeltaSlice(t, product(want, x), y, 1e-13)
+			for i, place := range m.Diagonal {
+				m.Values[place], y[i] = m.Values[place]+100, y[i]+100*x[i]
+			}
+			require.True(t, lu.Factor(m.Values, nil, false) && lu.Solve(y))
+			assert.InDeltaSlice(t, x, y, 1e-13)
 		}
 	}
 }

@@ -43,19 +43,24 @@ type LU struct {
 
 // NewLU takes the storage of a factorization from the arena, which keeps the pattern too.
 func (p *Plan) NewLU(store *arena.Arena) *LU {
-	n, lu := len(p.order), &LU{plan: *p}
+	lu := &LU{plan: *p}
 	plan := &lu.plan
 	for _, indices := range [...]*[]int32{
 		&plan.pattern.Starts, &plan.pattern.Columns, &plan.order, &plan.ahead, &plan.firsts, &plan.fillStarts, &plan.fill,
 	} {
 		*indices = store.Keep(*indices)
 	}
+	return lu.allocate(store)
+}
+
+func (lu *LU) allocate(store *arena.Arena) *LU {
+	p, n := &lu.plan, len(lu.plan.order)
 	lu.slot, lu.nodes = store.Ints(n), store.Ints(n)[:0]
 	store.Vectors(n, &lu.sign, &lu.right)
 	lu.mostPivoted = max(n-p.head, min(n, pivotedSize))
 	lu.tail = newDenseLU(lu.mostPivoted, store)
 	lu.reserve = denseEntries(lu.mostPivoted)
-	if n > smallTail {
+	if !p.isAllTail() {
 		lu.sparse, lu.mirror = newSupernodal(p, store), p.pattern.mirror(store)
 		_, whole, _ := p.measure(n)
 		_, head, _ := p.measure(p.head)
@@ -143,7 +148,7 @@ func (lu *LU) step(values []float64) bool {
 func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	head := lu.assignSlots(dropped)
 	kept, symmetric := len(lu.nodes), false
-	if kept <= smallTail || pivoted && kept <= lu.mostPivoted {
+	if kept <= smallTail || lu.plan.isAllTail() || pivoted && kept <= lu.mostPivoted {
 		lu.split = 0
 	} else if symmetric = lu.isSymmetric(values); symmetric && !pivoted && kept > smallSystem {
 		lu.split = kept
@@ -176,7 +181,7 @@ func (lu *LU) assignSlots(dropped []int32) (head int) {
 			head = len(lu.nodes)
 		}
 	}
-	if (changed || len(lu.nodes) != before) && len(lu.nodes) > smallTail {
+	if (changed || len(lu.nodes) != before) && len(lu.nodes) > smallTail && !lu.plan.isAllTail() {
 		lu.sparse.compact(&lu.plan, lu.slot)
 	}
 	return head

@@ -112,6 +112,9 @@ func (p *Pattern) planWithin(hubs []int32, maxWork float64) *Plan {
 // Work returns the multiply-adds of one LU factorization with nothing dropped. LDLᵀ takes half as many at most.
 func (p *Plan) Work() float64 { return p.work }
 
+// isAllTail reports whether the plan has no supernodes, and so is for a dense factorization alone.
+func (p *Plan) isAllTail() bool { return len(p.firsts) == 0 }
+
 // measure returns, for the supernodes of the first pivots, the length of all their
 // lists of nodes, their entries in one factor, and the length of the longest list.
 func (p *Plan) measure(pivots int) (nodes int, entries int64, longest int) {

@@ -83,7 +83,7 @@ func newLevels(m *Method, store *arena.Arena) *levels {
 	for k := 1; k < len(f.Levels); k++ {
 		engine := l.engines[k-1]
 		if interior.Doubles(&f.Levels[k-1]) {
-			if engine = interior.New(f, k, 8*mostWork, store); engine == nil {
+			if engine = interior.New(f, k, 8*mostWork, m.isReserve(), store); engine == nil {
 				return nil
 			}
 		}

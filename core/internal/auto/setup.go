@@ -81,7 +81,7 @@ func (m *Method) make(step int) error {
 	if m.made < madePath {
 		if m.made = madePath; f.Explicit {
 			_, most := affordable(f)
-			m.base = interior.New(f, 0, most, store)
+			m.base = interior.New(f, 0, most, m.isReserve(), store)
 		}
 		wanted := !f.Affine || len(f.Levels) > 1 && f.Levels[0].Curved && f.N > pathSize
 		if len(f.Earlier) > 0 && m.base != nil && !f.Estimated {
@@ -103,6 +103,11 @@ func (m *Method) make(step int) error {
 		}
 	}
 	return nil
+}
+
+// isReserve reports whether the general engines only back up an exact one that can be expected to succeed.
+func (m *Method) isReserve() bool {
+	return m.exact != nil && (m.form.Objective == nil || m.form.Modulus() > 0)
 }
 
 // makeFeasibility sets up the test of the shared rows, unless that is the first level's work.

@@ -76,10 +76,12 @@ type Engine struct {
 }
 
 // New returns the engine for the levels from first on, or nil if a factorization
-// would take more than maxWork multiply-adds.
-func New(f *form.Form, first int, maxWork float64, store *arena.Arena) *Engine {
+// would take more than maxWork multiply-adds. A reserve is seldom used, so its set-up counts for more than its speed.
+func New(f *form.Form, first int, maxWork float64, reserve bool, store *arena.Arena) *Engine {
 	e := &Engine{newton: newton{system: newSystem(f, first)}}
-	if e.lu, e.work = e.matrix.Prepare(e.nodes, e.list, e.isRow, e.weakNodes(), maxWork, store); e.lu == nil {
+	if reserve && linalg.IsNearlyFull(e.nodes, e.entries()) {
+		e.lu, e.work = e.matrix.PrepareFull(e.nodes, e.isRow, store)
+	} else if e.lu, e.work = e.matrix.Prepare(e.nodes, e.list, e.isRow, e.weakNodes(), maxWork, store); e.lu == nil {
 		return nil
 	}
 	e.allocate(store)

@@ -35,13 +35,15 @@ func newRig(p core.Problem) *rig {
 	f := fixture.Must(form.New(fixture.Disclose(p), store))
 	r := &rig{form: f, judge: certify.New(f, 1e-6, store), accepted: certify.NewCertificate(f, store), trial: certify.NewCertificate(f, store)}
 	for k := range f.Levels {
-		r.engines = append(r.engines, interior.New(f, k, inf, store))
+		r.engines = append(r.engines, interior.New(f, k, inf, false, store))
 	}
 	return r
 }
 
 // fits reports whether there is an engine within a budget of multiply-adds.
-func (r *rig) fits(work float64) bool { return interior.New(r.form, 0, work, new(arena.Arena)) != nil }
+func (r *rig) fits(work float64) bool {
+	return interior.New(r.form, 0, work, false, new(arena.Arena)) != nil
+}
 
 func (r *rig) x() vector { return r.accepted.Z[:r.form.N] }
 

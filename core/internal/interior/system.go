@@ -42,7 +42,10 @@ type system struct {
 // newSystem lays out the nodes for the levels from first on.
 func newSystem(f *form.Form, first int) system {
 	s := system{form: f, first: first, weights: make([]float64, len(f.Levels))}
-	s.isRow = append(make([]bool, f.Variables), slices.Repeat([]bool{true}, f.RowCount())...)
+	s.isRow = make([]bool, len(f.Lower))
+	for k := f.Variables; k < len(s.isRow); k++ {
+		s.isRow[k] = true
+	}
 	for u := range first {
 		if l, multipliers := &f.Levels[u], 0; Doubles(l) {
 			if !l.AlwaysSymmetric {
@@ -73,6 +76,17 @@ func (s *system) allocate(store *arena.Arena) {
 	store.Vectors(s.nodes, &s.lower, &s.upper, &s.unit, &s.origin, &s.digits, &s.drift)
 	s.misses = store.Floats(s.form.RowCount())
 	s.offset, s.held, s.fixedBy = linalg.NewSums(s.nodes, store), store.Ints(s.nodes), store.Ints(s.form.Variables)
+}
+
+// entries returns about how many of them K has.
+func (s *system) entries() int {
+	count := 2 * len(s.form.A.Values())
+	for k := range s.form.Levels {
+		for _, h := range s.form.Levels[k].Matrices {
+			count += len(h.Values())
+		}
+	}
+	return count * (1 + len(s.uppers))
 }
 
 // list adds K's entries off the diagonal, always in the same order.
