@@ -3929,6 +3929,1088 @@ done46:
 twin:
 	JMP ·denseRowsGo+0(SB)
 
+// func magnitudeRows(dst []float64, rows []float64, x []float64, offset []float64)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·magnitudeRows(SB), NOSPLIT, $0-96
+	CMPB  ·level+0(SB), $0x01
+	JB    twin
+	JA    avx512
+	MOVQ  dst_len+8(FP), AX
+	MOVQ  x_len+56(FP), CX
+	MOVQ  dst_base+0(FP), DX
+	MOVQ  x_base+48(FP), BX
+	MOVQ  offset_base+72(FP), SI
+	TESTQ SI, SI
+	JZ    skip1
+	CMPQ  AX, offset_len+80(FP)
+	JNE   twin
+
+skip1:
+	MOVQ         AX, DI
+	IMULQ        CX, DI
+	JO           twin
+	CMPQ         DI, rows_len+32(FP)
+	JNE          twin
+	MOVQ         rows_base+24(FP), DI
+	MOVQ         CX, R8
+	SHLQ         $0x03, R8
+	XORL         R9, R9
+	VBROADCASTSD magnitudeBits<>+0(SB), Y0
+	CMPQ         AX, $0x04
+	JB           skip3
+
+group4:
+	LEAQ   (DI)(R8*1), R10
+	LEAQ   (R10)(R8*1), R11
+	LEAQ   (R11)(R8*1), R12
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	XORL   R13, R13
+	CMPQ   CX, $0x04
+	JB     skip5
+	CMPQ   CX, $0x08
+	JB     skip7
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   CX, R14
+	ANDQ   $-8, R14
+
+loop8:
+	VMOVUPD     (BX)(R13*8), Y9
+	VANDPD      Y0, Y9, Y9
+	VMOVUPD     (DI)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y1
+	VMOVUPD     (R10)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y2
+	VMOVUPD     (R11)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y3
+	VMOVUPD     (R12)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD     32(BX)(R13*8), Y9
+	VANDPD      Y0, Y9, Y9
+	VMOVUPD     32(DI)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD     32(R10)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD     32(R11)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y7
+	VMOVUPD     32(R12)(R13*8), Y10
+	VANDPD      Y0, Y10, Y10
+	VFMADD231PD Y10, Y9, Y8
+	ADDQ        $0x08, R13
+	CMPQ        R13, R14
+	JB          loop8
+	VADDPD      Y5, Y1, Y1
+	VADDPD      Y6, Y2, Y2
+	VADDPD      Y7, Y3, Y3
+	VADDPD      Y8, Y4, Y4
+	TESTQ       $0x00000004, CX
+	JZ          rest6
+
+skip7:
+	MOVQ CX, R14
+	ANDQ $-4, R14
+
+loop9:
+	VMOVUPD     (BX)(R13*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     (DI)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     (R10)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     (R11)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     (R12)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x04, R13
+	CMPQ        R13, R14
+	JB          loop9
+
+rest6:
+skip5:
+	TESTQ       $0x00000003, CX
+	JZ          skip10
+	TESTQ       $0x00000002, CX
+	JZ          skip11
+	VMOVUPD     (BX)(R13*8), X5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     (DI)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     (R10)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     (R11)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     (R12)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x02, R13
+
+skip11:
+	TESTQ       $0x00000001, CX
+	JZ          skip12
+	VMOVSD      (BX)(R13*8), X5
+	VANDPD      Y0, Y5, Y5
+	VMOVSD      (DI)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVSD      (R10)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVSD      (R11)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVSD      (R12)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+
+skip12:
+skip10:
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VADDPD     Y1, Y5, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VADDPD     Y3, Y2, Y2
+	VBLENDPD   $0x0c, Y2, Y1, Y3
+	VPERM2F128 $0x21, Y2, Y1, Y1
+	VADDPD     Y1, Y3, Y1
+	TESTQ      SI, SI
+	JZ         skip13
+	VADDPD     (SI)(R9*8), Y1, Y1
+
+skip13:
+	VMOVUPD Y1, (DX)(R9*8)
+	ADDQ    $0x04, R9
+	SUBQ    $0x04, AX
+	JZ      done2
+	LEAQ    (DI)(R8*4), DI
+	CMPQ    AX, $0x04
+	JAE     group4
+
+skip3:
+	CMPQ   AX, $0x03
+	JNE    skip14
+	LEAQ   (DI)(R8*1), AX
+	LEAQ   (AX)(R8*1), R8
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	XORL   R10, R10
+	CMPQ   CX, $0x04
+	JB     skip15
+	CMPQ   CX, $0x08
+	JB     skip17
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   CX, R11
+	ANDQ   $-8, R11
+
+loop18:
+	VMOVUPD     (BX)(R10*8), Y7
+	VANDPD      Y0, Y7, Y7
+	VMOVUPD     (DI)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y1
+	VMOVUPD     (AX)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y2
+	VMOVUPD     (R8)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y3
+	VMOVUPD     32(BX)(R10*8), Y7
+	VANDPD      Y0, Y7, Y7
+	VMOVUPD     32(DI)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y4
+	VMOVUPD     32(AX)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y5
+	VMOVUPD     32(R8)(R10*8), Y8
+	VANDPD      Y0, Y8, Y8
+	VFMADD231PD Y8, Y7, Y6
+	ADDQ        $0x08, R10
+	CMPQ        R10, R11
+	JB          loop18
+	VADDPD      Y4, Y1, Y1
+	VADDPD      Y5, Y2, Y2
+	VADDPD      Y6, Y3, Y3
+	TESTQ       $0x00000004, CX
+	JZ          rest16
+
+skip17:
+	MOVQ CX, R11
+	ANDQ $-4, R11
+
+loop19:
+	VMOVUPD     (BX)(R10*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VMOVUPD     (DI)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (AX)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R8)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $0x04, R10
+	CMPQ        R10, R11
+	JB          loop19
+
+rest16:
+skip15:
+	TESTQ       $0x00000003, CX
+	JZ          skip20
+	TESTQ       $0x00000002, CX
+	JZ          skip21
+	VMOVUPD     (BX)(R10*8), X4
+	VANDPD      Y0, Y4, Y4
+	VMOVUPD     (DI)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (AX)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R8)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $0x02, R10
+
+skip21:
+	TESTQ       $0x00000001, CX
+	JZ          skip22
+	VMOVSD      (BX)(R10*8), X4
+	VANDPD      Y0, Y4, Y4
+	VMOVSD      (DI)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVSD      (AX)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVSD      (R8)(R10*8), X5
+	VANDPD      Y0, Y5, Y0
+	VFMADD231PD Y0, Y4, Y3
+
+skip22:
+skip20:
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip23
+	VADDPD       (SI)(R9*8), X0, X0
+
+skip23:
+	VMOVUPD      X0, (DX)(R9*8)
+	ADDQ         $0x02, R9
+	VUNPCKLPD    Y3, Y3, Y0
+	VUNPCKHPD    Y3, Y3, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip24
+	VMOVSD       (SI)(R9*8), X1
+	VADDPD       X1, X0, X0
+
+skip24:
+	VMOVSD X0, (DX)(R9*8)
+	ADDQ   $0x01, R9
+	JMP    done2
+
+skip14:
+	CMPQ   AX, $0x02
+	JNE    skip25
+	LEAQ   (DI)(R8*1), AX
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	XORL   R8, R8
+	CMPQ   CX, $0x04
+	JB     skip26
+	CMPQ   CX, $0x08
+	JB     skip28
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   CX, R10
+	ANDQ   $-8, R10
+
+loop29:
+	VMOVUPD     (BX)(R8*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     (DI)(R8*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     (AX)(R8*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     32(BX)(R8*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     32(DI)(R8*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     32(AX)(R8*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x08, R8
+	CMPQ        R8, R10
+	JB          loop29
+	VADDPD      Y3, Y1, Y1
+	VADDPD      Y4, Y2, Y2
+	TESTQ       $0x00000004, CX
+	JZ          rest27
+
+skip28:
+	MOVQ CX, R10
+	ANDQ $-4, R10
+
+loop30:
+	VMOVUPD     (BX)(R8*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     (DI)(R8*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (AX)(R8*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x04, R8
+	CMPQ        R8, R10
+	JB          loop30
+
+rest27:
+skip26:
+	TESTQ       $0x00000003, CX
+	JZ          skip31
+	TESTQ       $0x00000002, CX
+	JZ          skip32
+	VMOVUPD     (BX)(R8*8), X3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     (DI)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (AX)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x02, R8
+
+skip32:
+	TESTQ       $0x00000001, CX
+	JZ          skip33
+	VMOVSD      (BX)(R8*8), X3
+	VANDPD      Y0, Y3, Y3
+	VMOVSD      (DI)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVSD      (AX)(R8*8), X4
+	VANDPD      Y0, Y4, Y0
+	VFMADD231PD Y0, Y3, Y2
+
+skip33:
+skip31:
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip34
+	VADDPD       (SI)(R9*8), X0, X0
+
+skip34:
+	VMOVUPD X0, (DX)(R9*8)
+	ADDQ    $0x02, R9
+	JMP     done2
+
+skip25:
+	CMPQ   AX, $0x01
+	JNE    skip35
+	VXORPD X1, X1, X1
+	XORL   AX, AX
+	CMPQ   CX, $0x04
+	JB     skip36
+	CMPQ   CX, $0x08
+	JB     skip38
+	VXORPD X2, X2, X2
+	MOVQ   CX, R8
+	ANDQ   $-8, R8
+
+loop39:
+	VMOVUPD     (BX)(AX*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     (DI)(AX*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     32(BX)(AX*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     32(DI)(AX*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x08, AX
+	CMPQ        AX, R8
+	JB          loop39
+	VADDPD      Y2, Y1, Y1
+	TESTQ       $0x00000004, CX
+	JZ          rest37
+
+skip38:
+	MOVQ CX, R8
+	ANDQ $-4, R8
+
+loop40:
+	VMOVUPD     (BX)(AX*8), Y2
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     (DI)(AX*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $0x04, AX
+	CMPQ        AX, R8
+	JB          loop40
+
+rest37:
+skip36:
+	TESTQ       $0x00000003, CX
+	JZ          skip41
+	TESTQ       $0x00000002, CX
+	JZ          skip42
+	VMOVUPD     (BX)(AX*8), X2
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     (DI)(AX*8), X3
+	VANDPD      Y0, Y3, Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $0x02, AX
+
+skip42:
+	TESTQ       $0x00000001, CX
+	JZ          skip43
+	VMOVSD      (BX)(AX*8), X2
+	VANDPD      Y0, Y2, Y2
+	VMOVSD      (DI)(AX*8), X3
+	VANDPD      Y0, Y3, Y0
+	VFMADD231PD Y0, Y2, Y1
+
+skip43:
+skip41:
+	VUNPCKLPD    Y1, Y1, Y0
+	VUNPCKHPD    Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip44
+	VMOVSD       (SI)(R9*8), X1
+	VADDPD       X1, X0, X0
+
+skip44:
+	VMOVSD X0, (DX)(R9*8)
+	ADDQ   $0x01, R9
+	JMP    done2
+
+skip35:
+done2:
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ  dst_len+8(FP), AX
+	MOVQ  x_len+56(FP), CX
+	MOVQ  dst_base+0(FP), DX
+	MOVQ  x_base+48(FP), BX
+	MOVQ  offset_base+72(FP), SI
+	TESTQ SI, SI
+	JZ    skip45
+	CMPQ  AX, offset_len+80(FP)
+	JNE   twin
+
+skip45:
+	MOVQ         AX, DI
+	IMULQ        CX, DI
+	JO           twin
+	CMPQ         DI, rows_len+32(FP)
+	JNE          twin
+	MOVQ         rows_base+24(FP), DI
+	MOVQ         CX, R8
+	SHLQ         $0x03, R8
+	XORL         R9, R9
+	VBROADCASTSD magnitudeBits<>+0(SB), Z0
+	CMPQ         AX, $0x04
+	JB           skip47
+
+group48:
+	LEAQ   (DI)(R8*1), R10
+	LEAQ   (R10)(R8*1), R11
+	LEAQ   (R11)(R8*1), R12
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	XORL   R13, R13
+	CMPQ   CX, $0x08
+	JB     skip49
+	CMPQ   CX, $0x10
+	JB     skip51
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   CX, R14
+	ANDQ   $-16, R14
+
+loop52:
+	VMOVUPD     (BX)(R13*8), Z9
+	VANDPD      Z0, Z9, Z9
+	VMOVUPD     (DI)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z1
+	VMOVUPD     (R10)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z2
+	VMOVUPD     (R11)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z3
+	VMOVUPD     (R12)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z4
+	VMOVUPD     64(BX)(R13*8), Z9
+	VANDPD      Z0, Z9, Z9
+	VMOVUPD     64(DI)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z5
+	VMOVUPD     64(R10)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z6
+	VMOVUPD     64(R11)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z7
+	VMOVUPD     64(R12)(R13*8), Z10
+	VANDPD      Z0, Z10, Z10
+	VFMADD231PD Z10, Z9, Z8
+	ADDQ        $0x10, R13
+	CMPQ        R13, R14
+	JB          loop52
+	VADDPD      Z5, Z1, Z1
+	VADDPD      Z6, Z2, Z2
+	VADDPD      Z7, Z3, Z3
+	VADDPD      Z8, Z4, Z4
+	TESTQ       $0x00000008, CX
+	JZ          rest50
+
+skip51:
+	MOVQ CX, R14
+	ANDQ $-8, R14
+
+loop53:
+	VMOVUPD     (BX)(R13*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VMOVUPD     (DI)(R13*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z1
+	VMOVUPD     (R10)(R13*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z2
+	VMOVUPD     (R11)(R13*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z3
+	VMOVUPD     (R12)(R13*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ        $0x08, R13
+	CMPQ        R13, R14
+	JB          loop53
+
+rest50:
+	VEXTRACTF64X4 $0x01, Z1, Y5
+	VADDPD        Y5, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y5
+	VADDPD        Y5, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VADDPD        Y5, Y3, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPD        Y5, Y4, Y4
+
+skip49:
+	TESTQ       $0x00000007, CX
+	JZ          skip54
+	TESTQ       $0x00000004, CX
+	JZ          skip55
+	VMOVUPD     (BX)(R13*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     (DI)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     (R10)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     (R11)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     (R12)(R13*8), Y6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x04, R13
+
+skip55:
+	TESTQ       $0x00000002, CX
+	JZ          skip56
+	VMOVUPD     (BX)(R13*8), X5
+	VANDPD      Y0, Y5, Y5
+	VMOVUPD     (DI)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVUPD     (R10)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVUPD     (R11)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVUPD     (R12)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+	ADDQ        $0x02, R13
+
+skip56:
+	TESTQ       $0x00000001, CX
+	JZ          skip57
+	VMOVSD      (BX)(R13*8), X5
+	VANDPD      Y0, Y5, Y5
+	VMOVSD      (DI)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y1
+	VMOVSD      (R10)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y2
+	VMOVSD      (R11)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y3
+	VMOVSD      (R12)(R13*8), X6
+	VANDPD      Y0, Y6, Y6
+	VFMADD231PD Y6, Y5, Y4
+
+skip57:
+skip54:
+	VUNPCKLPD  Y2, Y1, Y5
+	VUNPCKHPD  Y2, Y1, Y1
+	VADDPD     Y1, Y5, Y1
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VADDPD     Y3, Y2, Y2
+	VBLENDPD   $0x0c, Y2, Y1, Y3
+	VPERM2F128 $0x21, Y2, Y1, Y1
+	VADDPD     Y1, Y3, Y1
+	TESTQ      SI, SI
+	JZ         skip58
+	VADDPD     (SI)(R9*8), Y1, Y1
+
+skip58:
+	VMOVUPD Y1, (DX)(R9*8)
+	ADDQ    $0x04, R9
+	SUBQ    $0x04, AX
+	JZ      done46
+	LEAQ    (DI)(R8*4), DI
+	CMPQ    AX, $0x04
+	JAE     group48
+
+skip47:
+	CMPQ   AX, $0x03
+	JNE    skip59
+	LEAQ   (DI)(R8*1), AX
+	LEAQ   (AX)(R8*1), R8
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	XORL   R10, R10
+	CMPQ   CX, $0x08
+	JB     skip60
+	CMPQ   CX, $0x10
+	JB     skip62
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   CX, R11
+	ANDQ   $-16, R11
+
+loop63:
+	VMOVUPD     (BX)(R10*8), Z7
+	VANDPD      Z0, Z7, Z7
+	VMOVUPD     (DI)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z1
+	VMOVUPD     (AX)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z2
+	VMOVUPD     (R8)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z3
+	VMOVUPD     64(BX)(R10*8), Z7
+	VANDPD      Z0, Z7, Z7
+	VMOVUPD     64(DI)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z4
+	VMOVUPD     64(AX)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z5
+	VMOVUPD     64(R8)(R10*8), Z8
+	VANDPD      Z0, Z8, Z8
+	VFMADD231PD Z8, Z7, Z6
+	ADDQ        $0x10, R10
+	CMPQ        R10, R11
+	JB          loop63
+	VADDPD      Z4, Z1, Z1
+	VADDPD      Z5, Z2, Z2
+	VADDPD      Z6, Z3, Z3
+	TESTQ       $0x00000008, CX
+	JZ          rest61
+
+skip62:
+	MOVQ CX, R11
+	ANDQ $-8, R11
+
+loop64:
+	VMOVUPD     (BX)(R10*8), Z4
+	VANDPD      Z0, Z4, Z4
+	VMOVUPD     (DI)(R10*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD     (AX)(R10*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD     (R8)(R10*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $0x08, R10
+	CMPQ        R10, R11
+	JB          loop64
+
+rest61:
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+
+skip60:
+	TESTQ       $0x00000007, CX
+	JZ          skip65
+	TESTQ       $0x00000004, CX
+	JZ          skip66
+	VMOVUPD     (BX)(R10*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VMOVUPD     (DI)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (AX)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R8)(R10*8), Y5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $0x04, R10
+
+skip66:
+	TESTQ       $0x00000002, CX
+	JZ          skip67
+	VMOVUPD     (BX)(R10*8), X4
+	VANDPD      Y0, Y4, Y4
+	VMOVUPD     (DI)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVUPD     (AX)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVUPD     (R8)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $0x02, R10
+
+skip67:
+	TESTQ       $0x00000001, CX
+	JZ          skip68
+	VMOVSD      (BX)(R10*8), X4
+	VANDPD      Y0, Y4, Y4
+	VMOVSD      (DI)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMOVSD      (AX)(R10*8), X5
+	VANDPD      Y0, Y5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMOVSD      (R8)(R10*8), X5
+	VANDPD      Y0, Y5, Y0
+	VFMADD231PD Y0, Y4, Y3
+
+skip68:
+skip65:
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip69
+	VADDPD       (SI)(R9*8), X0, X0
+
+skip69:
+	VMOVUPD      X0, (DX)(R9*8)
+	ADDQ         $0x02, R9
+	VUNPCKLPD    Y3, Y3, Y0
+	VUNPCKHPD    Y3, Y3, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip70
+	VMOVSD       (SI)(R9*8), X1
+	VADDPD       X1, X0, X0
+
+skip70:
+	VMOVSD X0, (DX)(R9*8)
+	ADDQ   $0x01, R9
+	JMP    done46
+
+skip59:
+	CMPQ   AX, $0x02
+	JNE    skip71
+	LEAQ   (DI)(R8*1), AX
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	XORL   R8, R8
+	CMPQ   CX, $0x08
+	JB     skip72
+	CMPQ   CX, $0x10
+	JB     skip74
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   CX, R10
+	ANDQ   $-16, R10
+
+loop75:
+	VMOVUPD     (BX)(R8*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VMOVUPD     (DI)(R8*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z1
+	VMOVUPD     (AX)(R8*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z2
+	VMOVUPD     64(BX)(R8*8), Z5
+	VANDPD      Z0, Z5, Z5
+	VMOVUPD     64(DI)(R8*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z3
+	VMOVUPD     64(AX)(R8*8), Z6
+	VANDPD      Z0, Z6, Z6
+	VFMADD231PD Z6, Z5, Z4
+	ADDQ        $0x10, R8
+	CMPQ        R8, R10
+	JB          loop75
+	VADDPD      Z3, Z1, Z1
+	VADDPD      Z4, Z2, Z2
+	TESTQ       $0x00000008, CX
+	JZ          rest73
+
+skip74:
+	MOVQ CX, R10
+	ANDQ $-8, R10
+
+loop76:
+	VMOVUPD     (BX)(R8*8), Z3
+	VANDPD      Z0, Z3, Z3
+	VMOVUPD     (DI)(R8*8), Z4
+	VANDPD      Z0, Z4, Z4
+	VFMADD231PD Z4, Z3, Z1
+	VMOVUPD     (AX)(R8*8), Z4
+	VANDPD      Z0, Z4, Z4
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ        $0x08, R8
+	CMPQ        R8, R10
+	JB          loop76
+
+rest73:
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VADDPD        Y3, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VADDPD        Y3, Y2, Y2
+
+skip72:
+	TESTQ       $0x00000007, CX
+	JZ          skip77
+	TESTQ       $0x00000004, CX
+	JZ          skip78
+	VMOVUPD     (BX)(R8*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     (DI)(R8*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (AX)(R8*8), Y4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x04, R8
+
+skip78:
+	TESTQ       $0x00000002, CX
+	JZ          skip79
+	VMOVUPD     (BX)(R8*8), X3
+	VANDPD      Y0, Y3, Y3
+	VMOVUPD     (DI)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVUPD     (AX)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y2
+	ADDQ        $0x02, R8
+
+skip79:
+	TESTQ       $0x00000001, CX
+	JZ          skip80
+	VMOVSD      (BX)(R8*8), X3
+	VANDPD      Y0, Y3, Y3
+	VMOVSD      (DI)(R8*8), X4
+	VANDPD      Y0, Y4, Y4
+	VFMADD231PD Y4, Y3, Y1
+	VMOVSD      (AX)(R8*8), X4
+	VANDPD      Y0, Y4, Y0
+	VFMADD231PD Y0, Y3, Y2
+
+skip80:
+skip77:
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip81
+	VADDPD       (SI)(R9*8), X0, X0
+
+skip81:
+	VMOVUPD X0, (DX)(R9*8)
+	ADDQ    $0x02, R9
+	JMP     done46
+
+skip71:
+	CMPQ   AX, $0x01
+	JNE    skip82
+	VXORPD X1, X1, X1
+	XORL   AX, AX
+	CMPQ   CX, $0x08
+	JB     skip83
+	CMPQ   CX, $0x10
+	JB     skip85
+	VXORPD X2, X2, X2
+	MOVQ   CX, R8
+	ANDQ   $-16, R8
+
+loop86:
+	VMOVUPD     (BX)(AX*8), Z3
+	VANDPD      Z0, Z3, Z3
+	VMOVUPD     (DI)(AX*8), Z4
+	VANDPD      Z0, Z4, Z4
+	VFMADD231PD Z4, Z3, Z1
+	VMOVUPD     64(BX)(AX*8), Z3
+	VANDPD      Z0, Z3, Z3
+	VMOVUPD     64(DI)(AX*8), Z4
+	VANDPD      Z0, Z4, Z4
+	VFMADD231PD Z4, Z3, Z2
+	ADDQ        $0x10, AX
+	CMPQ        AX, R8
+	JB          loop86
+	VADDPD      Z2, Z1, Z1
+	TESTQ       $0x00000008, CX
+	JZ          rest84
+
+skip85:
+	MOVQ CX, R8
+	ANDQ $-8, R8
+
+loop87:
+	VMOVUPD     (BX)(AX*8), Z2
+	VANDPD      Z0, Z2, Z2
+	VMOVUPD     (DI)(AX*8), Z3
+	VANDPD      Z0, Z3, Z3
+	VFMADD231PD Z3, Z2, Z1
+	ADDQ        $0x08, AX
+	CMPQ        AX, R8
+	JB          loop87
+
+rest84:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VADDPD        Y2, Y1, Y1
+
+skip83:
+	TESTQ       $0x00000007, CX
+	JZ          skip88
+	TESTQ       $0x00000004, CX
+	JZ          skip89
+	VMOVUPD     (BX)(AX*8), Y2
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     (DI)(AX*8), Y3
+	VANDPD      Y0, Y3, Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $0x04, AX
+
+skip89:
+	TESTQ       $0x00000002, CX
+	JZ          skip90
+	VMOVUPD     (BX)(AX*8), X2
+	VANDPD      Y0, Y2, Y2
+	VMOVUPD     (DI)(AX*8), X3
+	VANDPD      Y0, Y3, Y3
+	VFMADD231PD Y3, Y2, Y1
+	ADDQ        $0x02, AX
+
+skip90:
+	TESTQ       $0x00000001, CX
+	JZ          skip91
+	VMOVSD      (BX)(AX*8), X2
+	VANDPD      Y0, Y2, Y2
+	VMOVSD      (DI)(AX*8), X3
+	VANDPD      Y0, Y3, Y0
+	VFMADD231PD Y0, Y2, Y1
+
+skip91:
+skip88:
+	VUNPCKLPD    Y1, Y1, Y0
+	VUNPCKHPD    Y1, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	TESTQ        SI, SI
+	JZ           skip92
+	VMOVSD       (SI)(R9*8), X1
+	VADDPD       X1, X0, X0
+
+skip92:
+	VMOVSD X0, (DX)(R9*8)
+	ADDQ   $0x01, R9
+	JMP    done46
+
+skip82:
+done46:
+	VZEROUPPER
+	RET
+
+twin:
+	JMP ·magnitudeRowsGo+0(SB)
+
 // func addRows(dst []float64, rows []float64, weights []float64)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·addRows(SB), NOSPLIT, $0-72
@@ -4604,6 +5686,590 @@ done39:
 
 twin:
 	JMP ·addRowsGo+0(SB)
+
+// func addOuter(rows []float64, weights []float64, x []float64)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addOuter(SB), NOSPLIT, $0-72
+	CMPB  ·level+0(SB), $0x01
+	JB    twin
+	JA    avx512
+	MOVQ  x_len+56(FP), AX
+	MOVQ  x_base+48(FP), CX
+	MOVQ  weights_base+24(FP), DX
+	MOVQ  weights_len+32(FP), BX
+	MOVQ  BX, SI
+	IMULQ AX, SI
+	JO    twin
+	CMPQ  SI, rows_len+8(FP)
+	JNE   twin
+	MOVQ  rows_base+0(FP), SI
+	MOVQ  AX, DI
+	SHLQ  $0x03, DI
+	CMPQ  BX, $0x04
+	JB    skip2
+
+group3:
+	LEAQ         (SI)(DI*1), R8
+	LEAQ         (R8)(DI*1), R9
+	LEAQ         (R9)(DI*1), R10
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	ADDQ         $0x20, DX
+	XORL         R11, R11
+	CMPQ         AX, $0x04
+	JB           skip4
+	MOVQ         AX, R12
+	ANDQ         $-4, R12
+
+loop6:
+	VMOVUPD     (CX)(R11*8), Y4
+	VMOVUPD     (SI)(R11*8), Y5
+	VFMADD231PD Y4, Y0, Y5
+	VMOVUPD     Y5, (SI)(R11*8)
+	VMOVUPD     (R8)(R11*8), Y5
+	VFMADD231PD Y4, Y1, Y5
+	VMOVUPD     Y5, (R8)(R11*8)
+	VMOVUPD     (R9)(R11*8), Y5
+	VFMADD231PD Y4, Y2, Y5
+	VMOVUPD     Y5, (R9)(R11*8)
+	VMOVUPD     (R10)(R11*8), Y5
+	VFMADD231PD Y4, Y3, Y5
+	VMOVUPD     Y5, (R10)(R11*8)
+	ADDQ        $0x04, R11
+	CMPQ        R11, R12
+	JB          loop6
+
+skip4:
+	TESTQ       $0x00000003, AX
+	JZ          skip7
+	TESTQ       $0x00000002, AX
+	JZ          skip8
+	VMOVUPD     (CX)(R11*8), X4
+	VMOVUPD     (SI)(R11*8), X5
+	VFMADD231PD X4, X0, X5
+	VMOVUPD     X5, (SI)(R11*8)
+	VMOVUPD     (R8)(R11*8), X5
+	VFMADD231PD X4, X1, X5
+	VMOVUPD     X5, (R8)(R11*8)
+	VMOVUPD     (R9)(R11*8), X5
+	VFMADD231PD X4, X2, X5
+	VMOVUPD     X5, (R9)(R11*8)
+	VMOVUPD     (R10)(R11*8), X5
+	VFMADD231PD X4, X3, X5
+	VMOVUPD     X5, (R10)(R11*8)
+	ADDQ        $0x02, R11
+
+skip8:
+	TESTQ       $0x00000001, AX
+	JZ          skip9
+	VMOVSD      (CX)(R11*8), X4
+	VMOVSD      (SI)(R11*8), X5
+	VFMADD231PD X4, X0, X5
+	VMOVSD      X5, (SI)(R11*8)
+	VMOVSD      (R8)(R11*8), X0
+	VFMADD231PD X4, X1, X0
+	VMOVSD      X0, (R8)(R11*8)
+	VMOVSD      (R9)(R11*8), X0
+	VFMADD231PD X4, X2, X0
+	VMOVSD      X0, (R9)(R11*8)
+	VMOVSD      (R10)(R11*8), X0
+	VFMADD231PD X4, X3, X0
+	VMOVSD      X0, (R10)(R11*8)
+
+skip9:
+skip7:
+	SUBQ $0x04, BX
+	JZ   done1
+	LEAQ (SI)(DI*4), SI
+	CMPQ BX, $0x04
+	JAE  group3
+
+skip2:
+	CMPQ         BX, $0x03
+	JNE          skip10
+	LEAQ         (SI)(DI*1), BX
+	LEAQ         (BX)(DI*1), DI
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	ADDQ         $0x18, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x04
+	JB           skip11
+	MOVQ         AX, R8
+	ANDQ         $-4, R8
+
+loop13:
+	VMOVUPD     (CX)(DX*8), Y3
+	VMOVUPD     (SI)(DX*8), Y4
+	VFMADD231PD Y3, Y0, Y4
+	VMOVUPD     Y4, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Y4
+	VFMADD231PD Y3, Y1, Y4
+	VMOVUPD     Y4, (BX)(DX*8)
+	VMOVUPD     (DI)(DX*8), Y4
+	VFMADD231PD Y3, Y2, Y4
+	VMOVUPD     Y4, (DI)(DX*8)
+	ADDQ        $0x04, DX
+	CMPQ        DX, R8
+	JB          loop13
+
+skip11:
+	TESTQ       $0x00000003, AX
+	JZ          skip14
+	TESTQ       $0x00000002, AX
+	JZ          skip15
+	VMOVUPD     (CX)(DX*8), X3
+	VMOVUPD     (SI)(DX*8), X4
+	VFMADD231PD X3, X0, X4
+	VMOVUPD     X4, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), X4
+	VFMADD231PD X3, X1, X4
+	VMOVUPD     X4, (BX)(DX*8)
+	VMOVUPD     (DI)(DX*8), X4
+	VFMADD231PD X3, X2, X4
+	VMOVUPD     X4, (DI)(DX*8)
+	ADDQ        $0x02, DX
+
+skip15:
+	TESTQ       $0x00000001, AX
+	JZ          skip16
+	VMOVSD      (CX)(DX*8), X3
+	VMOVSD      (SI)(DX*8), X4
+	VFMADD231PD X3, X0, X4
+	VMOVSD      X4, (SI)(DX*8)
+	VMOVSD      (BX)(DX*8), X0
+	VFMADD231PD X3, X1, X0
+	VMOVSD      X0, (BX)(DX*8)
+	VMOVSD      (DI)(DX*8), X0
+	VFMADD231PD X3, X2, X0
+	VMOVSD      X0, (DI)(DX*8)
+
+skip16:
+skip14:
+	JMP done1
+
+skip10:
+	CMPQ         BX, $0x02
+	JNE          skip17
+	LEAQ         (SI)(DI*1), BX
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	ADDQ         $0x10, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x04
+	JB           skip18
+	MOVQ         AX, DI
+	ANDQ         $-4, DI
+
+loop20:
+	VMOVUPD     (CX)(DX*8), Y2
+	VMOVUPD     (SI)(DX*8), Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMOVUPD     Y3, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Y3
+	VFMADD231PD Y2, Y1, Y3
+	VMOVUPD     Y3, (BX)(DX*8)
+	ADDQ        $0x04, DX
+	CMPQ        DX, DI
+	JB          loop20
+
+skip18:
+	TESTQ       $0x00000003, AX
+	JZ          skip21
+	TESTQ       $0x00000002, AX
+	JZ          skip22
+	VMOVUPD     (CX)(DX*8), X2
+	VMOVUPD     (SI)(DX*8), X3
+	VFMADD231PD X2, X0, X3
+	VMOVUPD     X3, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), X3
+	VFMADD231PD X2, X1, X3
+	VMOVUPD     X3, (BX)(DX*8)
+	ADDQ        $0x02, DX
+
+skip22:
+	TESTQ       $0x00000001, AX
+	JZ          skip23
+	VMOVSD      (CX)(DX*8), X2
+	VMOVSD      (SI)(DX*8), X3
+	VFMADD231PD X2, X0, X3
+	VMOVSD      X3, (SI)(DX*8)
+	VMOVSD      (BX)(DX*8), X0
+	VFMADD231PD X2, X1, X0
+	VMOVSD      X0, (BX)(DX*8)
+
+skip23:
+skip21:
+	JMP done1
+
+skip17:
+	CMPQ         BX, $0x01
+	JNE          skip24
+	VBROADCASTSD (DX), Y0
+	ADDQ         $0x08, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x04
+	JB           skip25
+	MOVQ         AX, BX
+	ANDQ         $-4, BX
+
+loop27:
+	VMOVUPD     (CX)(DX*8), Y1
+	VMOVUPD     (SI)(DX*8), Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, (SI)(DX*8)
+	ADDQ        $0x04, DX
+	CMPQ        DX, BX
+	JB          loop27
+
+skip25:
+	TESTQ       $0x00000003, AX
+	JZ          skip28
+	TESTQ       $0x00000002, AX
+	JZ          skip29
+	VMOVUPD     (CX)(DX*8), X1
+	VMOVUPD     (SI)(DX*8), X2
+	VFMADD231PD X1, X0, X2
+	VMOVUPD     X2, (SI)(DX*8)
+	ADDQ        $0x02, DX
+
+skip29:
+	TESTQ       $0x00000001, AX
+	JZ          skip30
+	VMOVSD      (CX)(DX*8), X1
+	VMOVSD      (SI)(DX*8), X2
+	VFMADD231PD X1, X0, X2
+	VMOVSD      X2, (SI)(DX*8)
+
+skip30:
+skip28:
+	JMP done1
+
+skip24:
+done1:
+	VZEROUPPER
+	RET
+
+avx512:
+	MOVQ  x_len+56(FP), AX
+	MOVQ  x_base+48(FP), CX
+	MOVQ  weights_base+24(FP), DX
+	MOVQ  weights_len+32(FP), BX
+	MOVQ  BX, SI
+	IMULQ AX, SI
+	JO    twin
+	CMPQ  SI, rows_len+8(FP)
+	JNE   twin
+	MOVQ  rows_base+0(FP), SI
+	MOVQ  AX, DI
+	SHLQ  $0x03, DI
+	CMPQ  BX, $0x04
+	JB    skip32
+
+group33:
+	LEAQ         (SI)(DI*1), R8
+	LEAQ         (R8)(DI*1), R9
+	LEAQ         (R9)(DI*1), R10
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	ADDQ         $0x20, DX
+	XORL         R11, R11
+	CMPQ         AX, $0x08
+	JB           skip34
+	MOVQ         AX, R12
+	ANDQ         $-8, R12
+
+loop36:
+	VMOVUPD     (CX)(R11*8), Z4
+	VMOVUPD     (SI)(R11*8), Z5
+	VFMADD231PD Z4, Z0, Z5
+	VMOVUPD     Z5, (SI)(R11*8)
+	VMOVUPD     (R8)(R11*8), Z5
+	VFMADD231PD Z4, Z1, Z5
+	VMOVUPD     Z5, (R8)(R11*8)
+	VMOVUPD     (R9)(R11*8), Z5
+	VFMADD231PD Z4, Z2, Z5
+	VMOVUPD     Z5, (R9)(R11*8)
+	VMOVUPD     (R10)(R11*8), Z5
+	VFMADD231PD Z4, Z3, Z5
+	VMOVUPD     Z5, (R10)(R11*8)
+	ADDQ        $0x08, R11
+	CMPQ        R11, R12
+	JB          loop36
+
+skip34:
+	TESTQ       $0x00000007, AX
+	JZ          skip37
+	TESTQ       $0x00000004, AX
+	JZ          skip38
+	VMOVUPD     (CX)(R11*8), Y4
+	VMOVUPD     (SI)(R11*8), Y5
+	VFMADD231PD Y4, Y0, Y5
+	VMOVUPD     Y5, (SI)(R11*8)
+	VMOVUPD     (R8)(R11*8), Y5
+	VFMADD231PD Y4, Y1, Y5
+	VMOVUPD     Y5, (R8)(R11*8)
+	VMOVUPD     (R9)(R11*8), Y5
+	VFMADD231PD Y4, Y2, Y5
+	VMOVUPD     Y5, (R9)(R11*8)
+	VMOVUPD     (R10)(R11*8), Y5
+	VFMADD231PD Y4, Y3, Y5
+	VMOVUPD     Y5, (R10)(R11*8)
+	ADDQ        $0x04, R11
+
+skip38:
+	TESTQ       $0x00000002, AX
+	JZ          skip39
+	VMOVUPD     (CX)(R11*8), X4
+	VMOVUPD     (SI)(R11*8), X5
+	VFMADD231PD X4, X0, X5
+	VMOVUPD     X5, (SI)(R11*8)
+	VMOVUPD     (R8)(R11*8), X5
+	VFMADD231PD X4, X1, X5
+	VMOVUPD     X5, (R8)(R11*8)
+	VMOVUPD     (R9)(R11*8), X5
+	VFMADD231PD X4, X2, X5
+	VMOVUPD     X5, (R9)(R11*8)
+	VMOVUPD     (R10)(R11*8), X5
+	VFMADD231PD X4, X3, X5
+	VMOVUPD     X5, (R10)(R11*8)
+	ADDQ        $0x02, R11
+
+skip39:
+	TESTQ       $0x00000001, AX
+	JZ          skip40
+	VMOVSD      (CX)(R11*8), X4
+	VMOVSD      (SI)(R11*8), X5
+	VFMADD231PD X4, X0, X5
+	VMOVSD      X5, (SI)(R11*8)
+	VMOVSD      (R8)(R11*8), X0
+	VFMADD231PD X4, X1, X0
+	VMOVSD      X0, (R8)(R11*8)
+	VMOVSD      (R9)(R11*8), X0
+	VFMADD231PD X4, X2, X0
+	VMOVSD      X0, (R9)(R11*8)
+	VMOVSD      (R10)(R11*8), X0
+	VFMADD231PD X4, X3, X0
+	VMOVSD      X0, (R10)(R11*8)
+
+skip40:
+skip37:
+	SUBQ $0x04, BX
+	JZ   done31
+	LEAQ (SI)(DI*4), SI
+	CMPQ BX, $0x04
+	JAE  group33
+
+skip32:
+	CMPQ         BX, $0x03
+	JNE          skip41
+	LEAQ         (SI)(DI*1), BX
+	LEAQ         (BX)(DI*1), DI
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	ADDQ         $0x18, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x08
+	JB           skip42
+	MOVQ         AX, R8
+	ANDQ         $-8, R8
+
+loop44:
+	VMOVUPD     (CX)(DX*8), Z3
+	VMOVUPD     (SI)(DX*8), Z4
+	VFMADD231PD Z3, Z0, Z4
+	VMOVUPD     Z4, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Z4
+	VFMADD231PD Z3, Z1, Z4
+	VMOVUPD     Z4, (BX)(DX*8)
+	VMOVUPD     (DI)(DX*8), Z4
+	VFMADD231PD Z3, Z2, Z4
+	VMOVUPD     Z4, (DI)(DX*8)
+	ADDQ        $0x08, DX
+	CMPQ        DX, R8
+	JB          loop44
+
+skip42:
+	TESTQ       $0x00000007, AX
+	JZ          skip45
+	TESTQ       $0x00000004, AX
+	JZ          skip46
+	VMOVUPD     (CX)(DX*8), Y3
+	VMOVUPD     (SI)(DX*8), Y4
+	VFMADD231PD Y3, Y0, Y4
+	VMOVUPD     Y4, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Y4
+	VFMADD231PD Y3, Y1, Y4
+	VMOVUPD     Y4, (BX)(DX*8)
+	VMOVUPD     (DI)(DX*8), Y4
+	VFMADD231PD Y3, Y2, Y4
+	VMOVUPD     Y4, (DI)(DX*8)
+	ADDQ        $0x04, DX
+
+skip46:
+	TESTQ       $0x00000002, AX
+	JZ          skip47
+	VMOVUPD     (CX)(DX*8), X3
+	VMOVUPD     (SI)(DX*8), X4
+	VFMADD231PD X3, X0, X4
+	VMOVUPD     X4, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), X4
+	VFMADD231PD X3, X1, X4
+	VMOVUPD     X4, (BX)(DX*8)
+	VMOVUPD     (DI)(DX*8), X4
+	VFMADD231PD X3, X2, X4
+	VMOVUPD     X4, (DI)(DX*8)
+	ADDQ        $0x02, DX
+
+skip47:
+	TESTQ       $0x00000001, AX
+	JZ          skip48
+	VMOVSD      (CX)(DX*8), X3
+	VMOVSD      (SI)(DX*8), X4
+	VFMADD231PD X3, X0, X4
+	VMOVSD      X4, (SI)(DX*8)
+	VMOVSD      (BX)(DX*8), X0
+	VFMADD231PD X3, X1, X0
+	VMOVSD      X0, (BX)(DX*8)
+	VMOVSD      (DI)(DX*8), X0
+	VFMADD231PD X3, X2, X0
+	VMOVSD      X0, (DI)(DX*8)
+
+skip48:
+skip45:
+	JMP done31
+
+skip41:
+	CMPQ         BX, $0x02
+	JNE          skip49
+	LEAQ         (SI)(DI*1), BX
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	ADDQ         $0x10, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x08
+	JB           skip50
+	MOVQ         AX, DI
+	ANDQ         $-8, DI
+
+loop52:
+	VMOVUPD     (CX)(DX*8), Z2
+	VMOVUPD     (SI)(DX*8), Z3
+	VFMADD231PD Z2, Z0, Z3
+	VMOVUPD     Z3, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Z3
+	VFMADD231PD Z2, Z1, Z3
+	VMOVUPD     Z3, (BX)(DX*8)
+	ADDQ        $0x08, DX
+	CMPQ        DX, DI
+	JB          loop52
+
+skip50:
+	TESTQ       $0x00000007, AX
+	JZ          skip53
+	TESTQ       $0x00000004, AX
+	JZ          skip54
+	VMOVUPD     (CX)(DX*8), Y2
+	VMOVUPD     (SI)(DX*8), Y3
+	VFMADD231PD Y2, Y0, Y3
+	VMOVUPD     Y3, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), Y3
+	VFMADD231PD Y2, Y1, Y3
+	VMOVUPD     Y3, (BX)(DX*8)
+	ADDQ        $0x04, DX
+
+skip54:
+	TESTQ       $0x00000002, AX
+	JZ          skip55
+	VMOVUPD     (CX)(DX*8), X2
+	VMOVUPD     (SI)(DX*8), X3
+	VFMADD231PD X2, X0, X3
+	VMOVUPD     X3, (SI)(DX*8)
+	VMOVUPD     (BX)(DX*8), X3
+	VFMADD231PD X2, X1, X3
+	VMOVUPD     X3, (BX)(DX*8)
+	ADDQ        $0x02, DX
+
+skip55:
+	TESTQ       $0x00000001, AX
+	JZ          skip56
+	VMOVSD      (CX)(DX*8), X2
+	VMOVSD      (SI)(DX*8), X3
+	VFMADD231PD X2, X0, X3
+	VMOVSD      X3, (SI)(DX*8)
+	VMOVSD      (BX)(DX*8), X0
+	VFMADD231PD X2, X1, X0
+	VMOVSD      X0, (BX)(DX*8)
+
+skip56:
+skip53:
+	JMP done31
+
+skip49:
+	CMPQ         BX, $0x01
+	JNE          skip57
+	VBROADCASTSD (DX), Z0
+	ADDQ         $0x08, DX
+	XORL         DX, DX
+	CMPQ         AX, $0x08
+	JB           skip58
+	MOVQ         AX, BX
+	ANDQ         $-8, BX
+
+loop60:
+	VMOVUPD     (CX)(DX*8), Z1
+	VMOVUPD     (SI)(DX*8), Z2
+	VFMADD231PD Z1, Z0, Z2
+	VMOVUPD     Z2, (SI)(DX*8)
+	ADDQ        $0x08, DX
+	CMPQ        DX, BX
+	JB          loop60
+
+skip58:
+	TESTQ       $0x00000007, AX
+	JZ          skip61
+	TESTQ       $0x00000004, AX
+	JZ          skip62
+	VMOVUPD     (CX)(DX*8), Y1
+	VMOVUPD     (SI)(DX*8), Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, (SI)(DX*8)
+	ADDQ        $0x04, DX
+
+skip62:
+	TESTQ       $0x00000002, AX
+	JZ          skip63
+	VMOVUPD     (CX)(DX*8), X1
+	VMOVUPD     (SI)(DX*8), X2
+	VFMADD231PD X1, X0, X2
+	VMOVUPD     X2, (SI)(DX*8)
+	ADDQ        $0x02, DX
+
+skip63:
+	TESTQ       $0x00000001, AX
+	JZ          skip64
+	VMOVSD      (CX)(DX*8), X1
+	VMOVSD      (SI)(DX*8), X2
+	VFMADD231PD X1, X0, X2
+	VMOVSD      X2, (SI)(DX*8)
+
+skip64:
+skip61:
+	JMP done31
+
+skip57:
+done31:
+	VZEROUPPER
+	RET
+
+twin:
+	JMP ·addOuterGo+0(SB)
 
 // func sparseRows(dst []float64, starts []int32, columns []int32, values []float64, x []float64, offset []float64) bool
 // Requires: AVX, FMA3

@@ -44,7 +44,13 @@ func planeNewton(dst []float64, z []float64, normal []float64, lower []float64, 
 func denseRows(dst []float64, rows []float64, x []float64, offset []float64)
 
 //go:noescape
+func magnitudeRows(dst []float64, rows []float64, x []float64, offset []float64)
+
+//go:noescape
 func addRows(dst []float64, rows []float64, weights []float64)
+
+//go:noescape
+func addOuter(rows []float64, weights []float64, x []float64)
 
 //go:noescape
 func sparseRows(dst []float64, starts []int32, columns []int32, values []float64, x []float64, offset []float64) bool

@@ -42,6 +42,10 @@ func planeNewton(dst, z, normal, lower, upper []float64, shift, offset float64) 
 
 func denseRows(dst, rows, x, offset []float64) { denseRowsGo(dst, rows, x, offset) }
 
+func magnitudeRows(dst, rows, x, offset []float64) { magnitudeRowsGo(dst, rows, x, offset) }
+
+func addOuter(rows, weights, x []float64) { addOuterGo(rows, weights, x) }
+
 func addRows(dst, rows, weights []float64) { addRowsGo(dst, rows, weights) }
 
 func sparseRows(dst []float64, starts, columns []int32, values, x, offset []float64) bool {

@@ -1,6 +1,9 @@
 package asm
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // DenseRows sets dst = rows·x + offset, where rows holds len(dst) rows of
 // len(x) entries, one after another. offset may be nil or dst.
@@ -18,6 +21,25 @@ func denseRowsGo(dst, rows, x, offset []float64) {
 	}
 }
 
+// MagnitudeRows is [DenseRows] for the magnitudes of the entries of rows and x:
+// the terms to which the rounding of that product is proportional.
+func MagnitudeRows(dst, rows, x, offset []float64) { magnitudeRows(dst, rows, x, offset) }
+
+func magnitudeRowsGo(dst, rows, x, offset []float64) {
+	agree(isProduct(len(rows), len(dst), len(x)))
+	agree(offset == nil || len(offset) == len(dst))
+	for i := range dst {
+		sum := 0.0
+		for j, entry := range rows[i*len(x):][:len(x)] {
+			sum += math.Abs(entry * x[j])
+		}
+		if offset != nil {
+			sum += offset[i]
+		}
+		dst[i] = sum
+	}
+}
+
 // AddRows adds Σ weights[i]·(row i) to dst, where rows holds len(weights) rows
 // of len(dst) entries: the product with the transposed matrix.
 func AddRows(dst, rows, weights []float64) { addRows(dst, rows, weights) }
@@ -26,6 +48,17 @@ func addRowsGo(dst, rows, weights []float64) {
 	agree(isProduct(len(rows), len(weights), len(dst)))
 	for i, weight := range weights {
 		addScaledGo(dst, weight, rows[i*len(dst):][:len(dst)])
+	}
+}
+
+// AddOuter adds weights[i]·x to row i, where rows holds len(weights) rows of
+// len(x) entries: an update of rank one.
+func AddOuter(rows, weights, x []float64) { addOuter(rows, weights, x) }
+
+func addOuterGo(rows, weights, x []float64) {
+	agree(isProduct(len(rows), len(weights), len(x)))
+	for i, weight := range weights {
+		addScaledGo(rows[i*len(x):][:len(x)], weight, x)
 	}
 }
 

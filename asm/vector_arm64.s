@@ -127,7 +127,13 @@ TEXT ·maxAbs(SB), NOSPLIT, $0-32
 twin:
 	B ·maxAbsGo(SB)
 
-// Power has no NEON form.
+// These have no NEON form.
+TEXT ·magnitudeRows(SB), NOSPLIT, $0-96
+	B ·magnitudeRowsGo(SB)
+
+TEXT ·addOuter(SB), NOSPLIT, $0-72
+	B ·addOuterGo(SB)
+
 TEXT ·power(SB), NOSPLIT, $0-56
 	B ·powerGo(SB)
 

@@ -67,13 +67,22 @@ func (m matrix) rows(count int) []Register {
 	return rows
 }
 
-func denseRows() {
-	kernel("denseRows", "func(dst, rows, x, offset []float64)", func(full width) {
+func denseRows() { productKernel("denseRows", false) }
+
+func magnitudeRows() { productKernel("magnitudeRows", true) }
+
+// productKernel emits the product of a matrix and a vector, or of their magnitudes.
+func productKernel(name string, magnitudes bool) {
+	kernel(name, "func(dst, rows, x, offset []float64)", func(full width) {
 		count, n := length("dst"), length("x")
 		dst, x, offset := base("dst"), base("x"), optionalSlice("offset", count)
 		m, row := denseMatrix(count, n), zeroInteger()
+		var mask Register
+		if magnitudes {
+			mask = full.broadcast(magnitudeBits)
+		}
 		m.groups(func(count int) {
-			sums := rowProducts(full, m.rows(count), x, n)
+			sums := rowProducts(full, m.rows(count), x, n, mask)
 			for w := ymm; w >= single; w /= 2 { // the pieces in which a sweep would read dst
 				if len(sums) < int(w) {
 					continue
@@ -89,15 +98,21 @@ func denseRows() {
 }
 
 // rowProducts returns, for each row, a YMM register whose lanes add up to rowᵀx.
-func rowProducts(full width, rows []Register, x, n Register) []Register {
+// With a mask that is not nil, both vectors lose their signs.
+func rowProducts(full width, rows []Register, x, n, mask Register) []Register {
 	s := sweep{full: full, unroll: 2}
 	for range rows {
 		s.reduce(VADDPD, ymm)
 	}
 	s.run(n, func(p piece) {
-		values := p.get(x)
+		values, wide := p.get(x), max(p.width, ymm)
+		if mask != nil {
+			values = wide.apply(VANDPD, values, mask)
+		}
 		for i, row := range rows {
-			if sum := s.partials[i].of(p); p.width >= ymm {
+			if sum := s.partials[i].of(p); mask != nil {
+				VFMADD231PD(wide.apply(VANDPD, p.get(row), mask), values, sum)
+			} else if p.width >= ymm {
 				VFMADD231PD(p.at(row), values, sum)
 			} else { // a short piece is padded with zeros
 				VFMADD231PD(ymm.of(p.get(row)), ymm.of(values), sum)
@@ -131,23 +146,48 @@ func addAcross(sums []Register) Register {
 	return ymm.apply(VADDPD, outer, inner)
 }
 
+// nextWeights returns each of the next count weights in every lane, and moves past them.
+func nextWeights(full width, weights Register, count int) []Register {
+	factors := make([]Register, count)
+	for i := range factors {
+		factors[i] = full.broadcast(Mem{Base: weights, Disp: i * entry})
+	}
+	ADDQ(U8(count*entry), weights)
+	return factors
+}
+
 func addRows() {
 	kernel("addRows", "func(dst, rows, weights []float64)", func(full width) {
 		n := length("dst")
 		dst, weights := base("dst"), base("weights")
 		m := denseMatrix(length("weights"), n)
 		m.groups(func(count int) {
-			rows, factors := m.rows(count), make([]Register, count)
-			for i := range factors {
-				factors[i] = full.broadcast(Mem{Base: weights, Disp: i * entry})
-			}
-			ADDQ(U8(count*entry), weights)
+			rows, factors := m.rows(count), nextWeights(full, weights, count)
 			each(full, 2, n, func(p piece) {
 				sum := p.get(dst)
 				for i, row := range rows {
 					VFMADD231PD(p.read(row), p.of(factors[i]), sum)
 				}
 				p.put(sum, dst)
+			})
+		})
+	})
+}
+
+func addOuter() {
+	kernel("addOuter", "func(rows, weights, x []float64)", func(full width) {
+		n := length("x")
+		x, weights := base("x"), base("weights")
+		m := denseMatrix(length("weights"), n)
+		m.groups(func(count int) {
+			rows, factors := m.rows(count), nextWeights(full, weights, count)
+			each(full, 1, n, func(p piece) {
+				values := p.get(x)
+				for i, row := range rows {
+					sum := p.get(row)
+					VFMADD231PD(values, p.of(factors[i]), sum)
+					p.put(sum, row)
+				}
 			})
 		})
 	})

@@ -2,10 +2,8 @@ package activeset
 
 import (
 	"math"
-	"slices"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
 )
@@ -16,129 +14,111 @@ const maxLength = 1e40
 // data is the problem in the form that the method reads.
 type data struct {
 	form         *form.Form
-	n, m         int
+	n            int
 	lower, upper []float64 // by constraint
-	linear       []float64
-	a            denseCopy
 	metric       metric
-	// length is the norm of each constraint's normal in units that make P's
-	// diagonal 1. Violations divided by it can be compared.
+	// length is the 1-norm of each constraint's normal, in units of reach. Violations divided by it can be compared.
 	length   []float64
-	prepared bool // length and the metric are up to date
+	revision uint64 // of A
+	measured bool   // length and the metric are up to date
+	prepared bool   // so are the factors, but for the pending constraints
+
+	bound [1]int32 // the one column of a bound's normal
 }
 
-func newData(f *form.Form, store *arena.Arena) data {
-	return data{
-		form: f, n: f.N, m: f.RowCount(), lower: f.Lower, upper: f.Upper, linear: store.Floats(f.N),
-		a: newDenseCopy(f.A, store), metric: newMetric(f, store), length: store.Floats(len(f.Lower)),
-	}
+var one = []float64{1}
+
+func (d *data) allocate(f *form.Form, store *arena.Arena) {
+	d.form, d.n, d.lower, d.upper, d.length = f, f.N, f.Lower, f.Upper, store.Floats(len(f.Lower))
+	d.metric.allocate(f, store)
 }
 
-// reread takes in the updates, and reports whether A or P, and whether c, has changed.
-func (d *data) reread() (matrices, linear bool) {
-	rowsChanged, metricChanged := d.a.reread(d.form.Revision), d.metric.reread()
-	matrices = rowsChanged || metricChanged
-	d.prepared = d.prepared && !matrices
-	return matrices, follow(d.linear, d.form.Gradient.Offset)
-}
-
-// follow makes dst a copy of source, which may be nil, and reports whether that changed it.
-func follow(dst, source []float64) (changed bool) {
-	if changed = !slices.Equal(dst[:len(source)], source); changed {
-		copy(dst, source)
-	}
+// reread takes in the updates, and reports whether A or P has changed.
+func (d *data) reread() bool {
+	changed := d.metric.reread() || d.revision != d.form.Revision
+	d.revision, d.measured = d.form.Revision, d.measured && !changed
 	return changed
 }
 
-// prepare does one unit of the work that new matrices need. It reports false
-// if P is not safely positive definite, or a length is out of range.
-func (d *data) prepare() bool {
-	if !d.metric.factorMore() {
-		return false
-	}
-	if !d.metric.factored {
-		return true
-	}
-	unit := d.length[:d.n]
-	for j, root := range d.metric.root {
-		unit[j] = 1 / root
-	}
-	for i := range d.m {
-		sum := 0.0
-		for j, entry := range d.row(d.n + i) {
-			sum += square(entry * unit[j])
-		}
-		d.length[d.n+i] = math.Sqrt(sum)
-	}
-	for k, length := range d.length {
-		inRange := 1/maxLength <= length && length <= maxLength
-		if !inRange && (k < d.n || asm.MaxAbs(d.row(k)) > 0) {
-			return false
-		}
-	}
-	d.prepared = true
-	return true
-}
-
-// row returns the normal of constraint k, which must be a row.
-func (d *data) row(k int) []float64 { return d.a.values[(k-d.n)*d.n:][:d.n] }
-
-func (d *data) rowMagnitudes(k int) []float64 { return d.a.magnitudes[(k-d.n)*d.n:][:d.n] }
-
-// normal sets dst to the normal of any constraint.
-func (d *data) normal(dst []float64, k int) {
-	if k >= d.n {
-		copy(dst, d.row(k))
-		return
-	}
-	clear(dst)
-	dst[k] = 1
-}
-
-func (d *data) clampToBox(dst, x []float64) { asm.Clamp(dst, x, d.lower[:d.n], d.upper[:d.n]) }
-
-// denseCopy follows a matrix, dense or sparse, and the magnitudes of its entries.
-type denseCopy struct {
-	source             *blocks.Matrix
-	revision           uint64
-	loaded             bool
-	values, magnitudes []float64 // row by row
-}
-
-func newDenseCopy(source *blocks.Matrix, store *arena.Arena) denseCopy {
-	if source == nil {
-		return denseCopy{}
-	}
-	rows, columns := source.Shape()
-	c := denseCopy{source: source, values: source.Values(), magnitudes: store.Floats(rows * columns)}
-	if !source.IsDense() {
-		c.values = store.Floats(rows * columns)
-	}
-	return c
-}
-
-func (c *denseCopy) reread(revision uint64) (changed bool) {
-	if c.loaded && c.revision == revision {
-		return false
-	}
-	c.loaded, c.revision = true, revision
-	if rows, width := c.source.Shape(); !c.source.IsDense() {
+// measure sets the lengths, and reports whether they are in range.
+func (d *data) measure() bool {
+	a, reach, rows := d.form.A, d.metric.reach, d.length[d.n:]
+	if copy(d.length, reach); a.IsDense() {
+		asm.MagnitudeRows(rows, a.Values(), reach, nil)
+	} else {
 		for i := range rows {
-			columns, values := c.source.Row(i)
-			for at, j := range columns {
-				c.values[i*width+int(j)] = values[at]
+			columns, values := a.Row(i)
+			rows[i] = 0
+			for e, j := range columns {
+				rows[i] += math.Abs(values[e]) * reach[j]
 			}
 		}
 	}
-	absolute(c.magnitudes, c.values)
+	for k, length := range d.length {
+		if !(1/maxLength <= length && length <= maxLength) && (k < d.n || d.form.Largest[k-d.n] > 0 && length > 0) {
+			return false
+		}
+	}
+	d.measured = true
 	return true
 }
 
-func absolute(dst, x []float64) {
-	dst = dst[:len(x)]
-	for i, v := range x {
-		dst[i] = math.Abs(v)
+// prepare does one unit of the work that comes before the first constraint is added.
+// It reports false if P is not safely positive definite, or a length is out of range.
+func (b *factors) prepare() bool {
+	if !b.metric.factorMore(b.normal, b.direction) || b.metric.factored && !b.measured && !b.measure() {
+		return false
 	}
+	if b.prepared = b.measured; b.prepared {
+		b.empty()
+	}
+	return true
 }
 
-func square(x float64) float64 { return x * x }
+// sparseNormal returns views of the entries of constraint k's normal.
+func (d *data) sparseNormal(k int) (columns []int32, values []float64) {
+	if k < d.n {
+		d.bound[0] = int32(k)
+		return d.bound[:], one
+	}
+	return d.form.A.Row(k - d.n)
+}
+
+// denseNormal returns a sparse vector in full, for which it may use room, or nil if it has too few entries to repay that.
+func (d *data) denseNormal(room []float64, columns []int32, values []float64) []float64 {
+	const perEntry = 16 // the time of an indexed product, over that of one in a kernel
+	if len(values) == d.n {
+		return values
+	}
+	if len(values) == 1 || perEntry*len(values) <= d.n {
+		return nil
+	}
+	clear(room)
+	for e, j := range columns {
+		room[j] = values[e]
+	}
+	return room
+}
+
+// combine sets dst to the negative of a combination y of the first normals, and returns the sum of its terms' lengths.
+func (d *data) combine(dst, y []float64, count int) (terms float64) {
+	length, dense := d.length[:count], d.form.A.IsDense()
+	for j, weight := range y[:len(dst)] {
+		dst[j], terms = -weight, terms+math.Abs(weight)*length[j]
+	}
+	for k := len(dst); k < count; k++ {
+		weight := y[k]
+		if weight == 0 {
+			continue
+		}
+		columns, values := d.form.A.Row(k - d.n)
+		if terms += math.Abs(weight) * length[k]; dense {
+			asm.AddScaled(dst, -weight, values)
+			continue
+		}
+		for e, j := range columns {
+			dst[j] -= weight * values[e]
+		}
+	}
+	return terms
+}

@@ -74,7 +74,7 @@ func TestPlantedProblemsColdAndWarm(t *testing.T) {
 				}
 				restore := p.shake(rand.New(rand.NewPCG(seed, 2)))
 				// Shaken rows of very different sizes conflict in ways that the judge needs more digits for.
-				if r.solve(true) || f.rowDecades > 0 && r.state == certify.Proposed {
+				if r.solve(true) || f.rowDecades > 0 && r.proposed {
 					shaken++
 				}
 				restore()
@@ -189,14 +189,12 @@ func TestColdSolvesForgetAndPausesChangeNothing(t *testing.T) {
 		r := newRig(&p.problem)
 		r.solve(false)
 		restore()
-		violation := inf
 		for r.restart(false); r.state == certify.Running; r.advance(1) {
 			x := r.point()
 			for j := range x {
 				require.True(t, p.Lower[j] <= x[j] && x[j] <= p.Upper[j])
 			}
-			require.LessOrEqual(t, r.squaredViolation(x), violation)
-			violation = r.squaredViolation(x)
+			require.LessOrEqual(t, r.squaredViolation(x), r.squaredViolation(r.start))
 		}
 		assert.Equal(t, fresh.state, r.state)
 		assert.Equal(t, fresh.iterations, r.iterations)

@@ -69,9 +69,9 @@ type rig struct {
 	start       []float64
 	literal     bool // the form takes no entry for noise
 
-	iterations       int
-	state            certify.State
-	solved, conflict bool
+	iterations                 int
+	state                      certify.State
+	proposed, solved, conflict bool
 }
 
 func newRig(p *problem) *rig {
@@ -95,7 +95,7 @@ func (r *rig) restart(warm bool) {
 	must(0, r.form.Refresh(r.literal))
 	r.Project(r.start, r.start)
 	r.Restart(r.start, warm)
-	r.iterations, r.state, r.solved = 0, certify.Running, false
+	r.iterations, r.state, r.proposed, r.solved = 0, certify.Running, false, false
 }
 
 // advance does a unit of work, and has the judge look at any proposal.
@@ -104,7 +104,7 @@ func (r *rig) advance(limit int) {
 	if r.iterations, r.state = r.iterations+done, state; state == certify.Tentative || state == certify.Proposed {
 		r.Propose(r.certificate)
 		verdict, conflict, err := r.judge.Answer(r.certificate)
-		r.solved, r.conflict = must(verdict, err) == certify.Solved, conflict
+		r.proposed, r.solved, r.conflict = true, must(verdict, err) == certify.Solved, conflict
 	}
 	if state == certify.Tentative && !r.solved {
 		r.state = certify.Running

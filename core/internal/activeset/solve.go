@@ -7,15 +7,6 @@ import (
 	"github.com/equisel/equisel/internal/linalg"
 )
 
-const (
-	// stepNoise is the share of a step below which what it leaves of a number is
-	// taken for zero. Should that be wrong, the next, far smaller step mends it.
-	stepNoise = 1e-13
-	// leastSize is the share of the norm of x that an entry counts as, however small.
-	// An entry that should be zero carries the rounding of the others.
-	leastSize = 1.0 / 16
-)
-
 func aboveNoise(value, noise float64) float64 {
 	if math.Abs(value) <= noise {
 		return 0
@@ -23,95 +14,111 @@ func aboveNoise(value, noise float64) float64 {
 	return value
 }
 
-// solveObjective solves the second level on the working set: it minimizes f with
-// the basis held at its bounds, shifted by the conflict. It is a Newton step from
-// residuals of the original data, so that repeating it refines the solution.
-// It returns the length of the step in whitened variables.
-func (e *Engine) solveObjective() (length float64) {
-	b, s, n := &e.working.basis, &e.scratch, e.n
-	for _, k := range e.working.dependents {
-		if e.multiplier[k] != 0 {
-			e.multiplier[k], e.current = 0, false
-		}
+// moveToOrigin makes the next step owe nothing to the rounding of earlier ones.
+func (e *Engine) moveToOrigin() {
+	clear(e.value)
+	for j, c := range e.metric.linear {
+		e.descent[j] = -c
 	}
-	if !e.current {
-		e.updateGradient()
+	for i := range e.tiers {
+		e.tiers[i].settled = false
 	}
-	// With g the whitened gradient and r the basis's shortfall from its targets,
-	// h = −Tr − Qg gives Δλ = Tᵀh and −Δu = g + Qᵀh.
-	shortfall, h, g, q, t := s.slots, s.coordinates[:b.size()], s.whitened, b.rows(b.q), b.rows(b.t)
-	e.measureMisses(shortfall, b.members)
-	for slot, k := range b.members {
-		if shortfall[slot] = -shortfall[slot]; int(k) >= n {
-			shortfall[slot] += e.conflict[k]
-		}
-	}
-	clear(shortfall[len(h):])
-	e.metric.whiten(g, e.gradient)
-	asm.DenseRows(h, t, shortfall, nil)
-	asm.DenseRows(h, q, g, h)
-	linalg.Scale(h, -1)
-	length = linalg.Norm(g) + linalg.Norm(h)
-	change := s.slots
-	clear(change)
-	asm.AddRows(change, t, h)
-	asm.AddRows(g, q, h)
-	e.metric.unwhiten(s.variables, g)
+}
 
-	noise, x, reach := stepNoise*length, e.value[:n], e.metric.reach[:n]
-	for j, back := range s.variables[:n] {
-		x[j] = aboveNoise(x[j]-back, noise*reach[j])
-	}
-	for slot, k := range b.members {
-		if int(k) < n {
-			x[k] = e.held[k]
-		} else {
-			e.multiplier[k] = aboveNoise(e.multiplier[k]+change[slot], noise/b.length[slot])
-		}
-	}
+// solve moves x to the solution for the working set, and finds each tier's multipliers there.
+func (e *Engine) solve() {
+	x, f := e.value[:e.n], e.objective()
+	asm.Combine(e.combination, e.working.held, -1, e.value)
+	e.move(x, e.combination, e.descent)
 	e.evaluate()
-	e.updateGradient()
-	return length
-}
-
-// evaluate brings the values and the curvature up to date with x.
-func (e *Engine) evaluate() {
-	x := e.value[:e.n]
-	asm.DenseRows(e.value[e.n:], e.a.values, x, nil)
-	e.metric.times(e.curvature, x)
-	e.measured = false
-}
-
-// measureTerms does the same for the terms, which a step that violates nothing does without.
-func (e *Engine) measureTerms() {
-	if e.measured {
-		return
-	}
-	n, x := e.n, e.value[:e.n]
-	e.terms, e.lastTerms, e.measured = e.lastTerms, e.terms, true
-	// The norm is taken both in the user's units and in P's, and the smaller counts.
-	plain, whitened, terms := 0.0, 0.0, e.terms[:n]
-	for j, root := range e.metric.root[:n] {
-		size := math.Abs(x[j])
-		plain, whitened = linalg.Max(plain, size), linalg.Max(whitened, size*root)
-	}
-	for j, reach := range e.metric.reach[:n] {
-		terms[j] = math.Abs(x[j]) + leastSize*linalg.Min(plain, whitened*reach)
-	}
-	asm.DenseRows(e.terms[n:], e.a.magnitudes, terms, nil)
-}
-
-// updateGradient computes the gradient. A working bound's multiplier is whatever cancels it.
-func (e *Engine) updateGradient() {
-	asm.Combine(e.gradient, e.curvature, 1, e.linear)
-	if rows := e.multiplier[e.n:]; !linalg.AllZero(rows) {
-		asm.AddRows(e.gradient, e.a.values, rows)
-	}
-	multiplier, gradient := e.multiplier[:e.n], e.gradient[:e.n]
-	for j, side := range e.working.side[:e.n] {
-		if side != 0 {
-			multiplier[j], gradient[j] = -gradient[j], 0
+	for i := 1; i < len(e.tiers)-1; i++ {
+		t := &e.tiers[i]
+		if t.pulls = t.members > t.rank && e.findMisses(t); t.pulls {
+			e.balance(i, e.normal, e.combine(e.normal, t.multipliers, t.End), true)
 		}
 	}
-	e.current = true
+	if f.pulls = len(e.working.members) > 0; f.pulls {
+		clear(f.multipliers)
+		for i := range len(e.tiers) - 1 {
+			if t := &e.tiers[i]; t.rank > 0 {
+				asm.AddRows(t.Of(f.multipliers), e.q(t), e.resolve(t, e.descent))
+			}
+		}
+	}
+}
+
+// move adds to x the step that settles each tier, given the constraints' shortfalls and the descent of f.
+func (e *Engine) move(x, shortfall, descent []float64) {
+	for i := range e.tiers {
+		t := &e.tiers[i]
+		if !t.settled && t.rank > 0 {
+			coordinates := t.coordinates[:t.rank]
+			if t.width() > 0 {
+				asm.DenseRows(coordinates, e.q(t), t.Of(shortfall), nil)
+			} else {
+				e.resolve(t, descent)
+			}
+			asm.AddRows(x, e.z(t), coordinates)
+		}
+		t.settled = true
+	}
+}
+
+// evaluate puts x on its working bounds, and brings the values and the descent up to date with it.
+func (e *Engine) evaluate() {
+	x, w := e.value[:e.n], &e.working
+	if e.tiers[0].members > 0 {
+		for j, side := range w.side[:len(x)] {
+			if side != 0 {
+				x[j] = w.held[j]
+			}
+		}
+	}
+	e.form.A.MultiplyRows(e.value[e.n:], x, nil, 0)
+	if len(w.members) > 0 || e.progress.refining {
+		e.metric.descent(e.descent, x)
+	}
+}
+
+// findMisses sets a tier's multipliers to the misses of its working rows, and reports whether there are any.
+func (e *Engine) findMisses(t *tier) (missed bool) {
+	w, noise := &e.working, noiseShare*e.metric.size(e.value)
+	clear(t.multipliers)
+	for k := t.Start; k < t.End; k++ {
+		if miss := e.value[k] - w.held[k]; w.side[k] != 0 && math.Abs(miss) > noise*e.length[k] {
+			t.multipliers[k], missed = miss, true
+		}
+	}
+	return missed
+}
+
+// balance adds to the multipliers of tier i those that cancel a descent, whose terms have some length.
+func (e *Engine) balance(i int, descent []float64, length float64, fills bool) {
+	y := e.tiers[i].multipliers
+	for u := range min(i+1, len(e.tiers)-1) {
+		t := &e.tiers[u]
+		if t.rank == 0 {
+			continue
+		}
+		coordinates, change, own := e.resolve(t, descent), t.Of(e.combination), t.Of(y)
+		if e.dropNoise(t, noiseShare, length); linalg.AllZero(coordinates) {
+			continue
+		}
+		clear(change)
+		asm.AddRows(change, e.q(t), coordinates)
+		noise := noiseShare * asm.MaxAbs(coordinates)
+		for k, c := range change {
+			own[k] = corrected(own[k], aboveNoise(c, noise), fills)
+		}
+	}
+}
+
+// corrected returns a value plus its correction, or zero if that is all but the whole of it. Refinement
+// would only approach a zero, and should it be wrong, the next correction mends it. A zero stays unless the correction fills such.
+func corrected(value, correction float64, fills bool) float64 {
+	const collapse = 1e-3
+	if value == 0 && !fills {
+		return 0
+	}
+	return aboveNoise(value+correction, collapse*math.Abs(value))
 }

@@ -1,65 +1,56 @@
 package activeset
 
 import (
-	"math"
 	"slices"
 
-	"github.com/equisel/equisel/core/internal/certify"
-	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
-const (
-	// rankNoise is the share of the terms of a linear combination of normals
-	// that rounding, in the data or here, can leave where the exact sum is zero.
-	rankNoise = 64 * linalg.Roundoff
-	// entryTolerance is the relative change in A's entries within which a dependence must be exact.
-	entryTolerance = 4 * rankNoise
-	// leastPivot is the share of those terms that one must have to be exchanged for the sum.
-	leastPivot = 1e-10
-	// maxCoefficient limits how many times a row of the basis a dependent row may contain.
-	maxCoefficient = 4
-)
-
-// workingSet is the constraints held at a bound. Each is in the basis, or is a
-// dependent, whose normal is a combination of the basis's, or is pending, not
-// yet known to be either. Bounds are never dependents, and among rows it is the
-// weak ones that are, so that conflicts are well conditioned in any units.
+// workingSet is the constraints held at a bound.
 type workingSet struct {
-	side    []int32 // by constraint: +1 at its upper bound, −1 at its lower, 0 if not in the set
-	basis   basis
-	pending []int32
-
-	dependents   []int32
-	coefficients []float64       // C: for each dependent, its combination by slot
-	total        []float64       // the sum of the whitened norms of its terms
-	gram         inverseCholesky // of I + CCᵀ, over the slots of rows alone
+	members []int32
+	side    []int32   // by constraint: +1 at its upper bound, −1 at its lower, 0 if not in the set
+	held    []float64 // that bound; finite for the other constraints too
+	// pending are the changes that the factors still lack, last first: k for a constraint to add, ^k for one to remove.
+	// Removals come before additions, and a constraint keeps its side until it is removed.
+	pending   []int32
+	postponed int // how many of them, at the start, were put off once
 }
 
-func newWorkingSet(n, m int, store *arena.Arena) workingSet {
-	return workingSet{
-		side: store.Ints(n + m), basis: newBasis(n, store), pending: store.Ints(n + m)[:0],
-		dependents: store.Ints(m)[:0], coefficients: store.Floats(m * n), total: store.Floats(m), gram: newInverseCholesky(m, store),
+// signature returns a hash of the set, whatever the order of its members.
+func (w *workingSet) signature() (sum uint64) {
+	for _, k := range w.members {
+		term := uint64(4*k+2+w.side[k]) * 0x9e3779b97f4a7c15
+		sum += (term ^ term>>32) * 0x9e3779b97f4a7c15
 	}
-}
-
-func (w *workingSet) combination(dependent int) []float64 {
-	return w.coefficients[dependent*w.basis.n:][:w.basis.n]
+	return sum
 }
 
 // hold adds constraint k to the working set, at one of its bounds.
 func (e *Engine) hold(k int, side int32) {
 	w := &e.working
-	w.side[k], w.pending, e.held[k] = side, append(w.pending, int32(k)), e.lower[k]
-	if side > 0 {
-		e.held[k] = e.upper[k]
+	w.members, w.pending = append(w.members, int32(k)), append(w.pending, int32(k))
+	if w.side[k], w.held[k], e.dual[k] = side, e.lower[k], 0; side > 0 {
+		w.held[k] = e.upper[k]
 	}
 }
 
-// rebuild discards the factors, and makes the whole set pending with the bounds first in line.
-func (w *workingSet) rebuild() {
-	w.basis.empty()
-	w.dependents, w.gram.size, w.pending = w.dependents[:0], 0, w.pending[:0]
+// release takes the member in a place out of the working set. No addition may be pending.
+func (e *Engine) release(place int) {
+	w, last := &e.working, len(e.working.members)-1
+	w.pending = append(w.pending, ^w.members[place])
+	w.members[place], w.members = w.members[last], w.members[:last]
+}
+
+// rebuild discards the factors, and makes the whole set pending, the first tier first.
+func (e *Engine) rebuild() {
+	w := &e.working
+	for _, change := range w.pending {
+		if change < 0 {
+			w.side[^change] = 0
+		}
+	}
+	e.prepared, w.pending, w.postponed = false, w.pending[:0], 0
 	for k := len(w.side) - 1; k >= 0; k-- {
 		if w.side[k] != 0 {
 			w.pending = append(w.pending, int32(k))
@@ -67,103 +58,47 @@ func (w *workingSet) rebuild() {
 	}
 }
 
-func (w *workingSet) remove(k int) {
-	w.side[k] = 0
-	if slot := slices.Index(w.basis.members, int32(k)); slot != none {
-		w.vacate(slot)
-		return
-	}
-	if i := slices.Index(w.dependents, int32(k)); i != none {
-		w.requeue(i)
-	}
-	i := slices.Index(w.pending, int32(k))
-	w.pending = slices.Delete(w.pending, i, i+1)
-}
-
-// vacate takes a member out of the basis.
-func (w *workingSet) vacate(slot int) {
-	kept := 0
-	for kept < len(w.dependents) && w.combination(kept)[slot] == 0 {
-		kept++
-	}
-	w.requeue(kept)
-	w.basis.remove(slot)
-	moveColumn(w.coefficients[:kept*w.basis.n], w.basis.n, slot, w.basis.size())
-}
-
-// requeue makes the dependents from the given one on pending again.
-func (w *workingSet) requeue(first int) {
-	w.pending = append(w.pending, w.dependents[first:]...)
-	w.dependents, w.gram.size = w.dependents[:first], first
-}
-
-// placeNext settles the last pending constraint in the basis or among the dependents.
+// placeNext makes the next pending change, or puts it off.
 func (e *Engine) placeNext() {
-	w, b, s := &e.working, &e.working.basis, &e.scratch
-	k := int(w.pending[len(w.pending)-1])
-	w.pending = w.pending[:len(w.pending)-1]
-
-	coefficients := s.slots
-	e.normal(s.variables, k)
-	e.metric.whiten(s.whitened, s.variables)
-	length := linalg.Norm(s.whitened)
-	rest := b.split(s.whitened, coefficients, length)
-	total := length
-	for slot, c := range coefficients[:b.size()] {
-		total += math.Abs(c) * b.length[slot]
-	}
-	if b.size() < e.n && rest > rankNoise*total {
-		b.add(k, s.whitened, coefficients, length, rest)
-		return
-	}
-
-	weakest, largest := none, 0.0
-	for slot, member := range b.members {
-		size := math.Abs(coefficients[slot])
-		if int(member) >= e.n && size > largest && size*b.length[slot] > leastPivot*total {
-			weakest, largest = slot, size
+	w := &e.working
+	last := len(w.pending) - 1
+	change := w.pending[last]
+	w.pending = w.pending[:last]
+	switch forced := last < w.postponed; {
+	case change < 0:
+		w.side[^change] = 0
+		e.remove(int(^change), w.side)
+	case !e.add(int(change), forced):
+		if e.progress.admitting { // the others may make it a dependent one
+			e.admitAll()
 		}
+		w.pending, w.postponed = slices.Insert(w.pending, 0, change), w.postponed+1
+	case e.tiers[0].members > e.tiers[0].rank: // only rounding makes bounds depend on each other
+		e.refactor()
 	}
-	switch {
-	case k >= e.n && largest <= maxCoefficient:
-		e.addDependent(k, coefficients, total)
-	case weakest == none:
-		e.progress.state = certify.GaveUp // only rounding makes bounds depend on each other
-	default:
-		w.pending = append(w.pending, b.members[weakest])
-		w.vacate(weakest)
-		w.pending = append(w.pending, int32(k))
-	}
+	w.postponed, e.progress.admitting = min(w.postponed, len(w.pending)), false
 }
 
 // adoptBounds fits the working set to new bounds: equalities belong to it, and infinite bounds do not.
 func (e *Engine) adoptBounds() {
-	w := &e.working
-	lower, upper, dual := e.lower[:len(w.side)], e.upper[:len(w.side)], e.dual[:len(w.side)]
+	w, changed := &e.working, false
+	lower, upper, held := e.lower[:len(w.side)], e.upper[:len(w.side)], w.held[:len(w.side)]
 	for k, side := range w.side {
-		if side == 0 {
-			if lower[k] == upper[k] {
-				e.hold(k, 1)
-			}
-			continue
+		switch {
+		case side > 0 && linalg.Finite(upper[k]):
+			held[k] = upper[k]
+		case side < 0 && linalg.Finite(lower[k]):
+			held[k] = lower[k]
+		case side != 0:
+			w.side[k], w.members, changed = 0, slices.DeleteFunc(w.members, func(member int32) bool { return int(member) == k }), true
+		case lower[k] == upper[k]:
+			e.hold(k, 1)
+			changed = true
 		}
-		held, other := lower[k], upper[k]
-		if side > 0 {
-			held, other = other, held
-		}
-		pulled := float64(side)*dual[k] < 0 // it was an equality, and pulled the other way
-		if !linalg.Finite(held) || pulled && !linalg.Finite(other) {
-			e.release(k)
-		} else if e.held[k] = held; pulled {
-			w.side[k], e.held[k] = -side, other
-		}
+	}
+	if changed {
+		e.rebuild()
 	}
 }
 
-func (e *Engine) release(k int) {
-	e.working.remove(k)
-	e.dual[k], e.multiplier[k] = 0, 0
-	e.current = false
-}
-
-func (e *Engine) isEquality(k int) bool { return e.lower[k] == e.upper[k] }
+func (e *Engine) isEquality(k int32) bool { return e.lower[k] == e.upper[k] }

@@ -98,6 +98,7 @@ type progress struct {
 	// and is then dropped, for the warm solves that follow too. Either reading gives way, once, to the other.
 	denoised, reread bool
 	status, guess    Status // guess is the path's own
+	passes           int    // of the exact engine, each after noise was dropped
 	evident          bool   // the measures are those of the answer
 	certified        bool
 	conflict, missed bool // the mapping's rows conflict; they or a later level's are missed
@@ -170,11 +171,15 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	clear(m.certificate.Remainder)
 	m.exact.Propose(m.certificate)
 	verdict, conflict, err := m.judgeExact()
-	switch m.noteConflict(conflict, m.certificate); {
+	m.noteConflict(conflict, m.certificate)
+	switch m.missed = verdict == certify.Solved && !m.evident && m.isMissed(); {
 	case conflict && m.softened:
 		m.conclude(Infeasible)
-	case conflict && !m.denoised && m.readOtherwise():
+	case (conflict || m.missed) && !m.denoised && m.readOtherwise():
 		return done, nil
+	case m.missed && m.passes < maxPasses && m.dropSlightForces():
+		m.passes++
+		m.exact.Restart(m.start, true)
 	case verdict == certify.Solved || err != nil:
 		m.conclude(statuses[verdict])
 	case state == certify.Tentative: // the engine goes on
@@ -189,6 +194,26 @@ func (m *Method) judgeExact() (verdict certify.Verdict, conflict bool, err error
 		return certify.Solved, m.measures.Conflict, nil
 	}
 	return m.judge.Answer(m.certificate)
+}
+
+// isMissed reports whether the answer that was just judged misses a soft row.
+func (m *Method) isMissed() bool {
+	for k := range m.form.Levels {
+		if m.judge.Misses(m.certificate, k) {
+			return true
+		}
+	}
+	return false
+}
+
+// dropSlightForces reports whether noise held a variable of the answer that was just judged, and drops that.
+func (m *Method) dropSlightForces() bool {
+	for k := range len(m.form.Levels) - 1 {
+		if m.judge.DropSlightForces(m.certificate, k) {
+			return true
+		}
+	}
+	return false
 }
 
 // beginGeneral enters the path or the levels. If faced, the certificate shows a face worth trying.

@@ -50,7 +50,6 @@ type levels struct {
 	rounds  []interior.Tether
 	lengths []float64 // of x; empty if the form is affine
 	digits  []float64 // see [interior.Task]
-	forces  []float64
 
 	// accepted solves the levels before the present one. trial is what the engine last proposed.
 	accepted, trial *certify.Certificate
@@ -73,7 +72,7 @@ type levels struct {
 func newLevels(m *Method, store *arena.Arena) *levels {
 	f := m.form
 	l := &levels{form: f, judge: m.judge, engines: []*interior.Engine{m.base}, accepted: m.certificate, trial: certify.NewCertificate(f, store)}
-	l.digits, l.forces = store.Floats(len(f.Lower)), store.Floats(f.N)
+	l.digits = store.Floats(len(f.Lower))
 	if l.best = store.Floats(f.N); !f.Affine {
 		l.lengths = store.Floats(f.N)
 	}
@@ -191,7 +190,7 @@ func (l *levels) review() (Status, error) {
 		if l.missed, l.presumed = l.missed || l.judge.Misses(l.trial, l.level), false; last {
 			return Solved, nil
 		}
-		if l.dropSlightForces() {
+		if l.pass < maxPasses && l.judge.DropSlightForces(l.accepted, l.level) {
 			l.pass, l.warm = l.pass+1, true
 			l.begin(l.level)
 			return Unsolved, nil
@@ -214,13 +213,6 @@ func (l *levels) review() (Status, error) {
 	l.pass, l.warm = l.pass+1, true
 	l.begin(0)
 	return Unsolved, nil
-}
-
-// dropSlightForces reports whether noise in the soft rows held a variable at its bound, so that the level must be solved again without it.
-func (l *levels) dropSlightForces() bool {
-	level := &l.form.Levels[l.level]
-	return level.Affine && l.pass < maxPasses && l.judge.Misses(l.accepted, l.level) &&
-		l.form.DropSlightForces(level, l.accepted.Multipliers[l.level], l.judge.PinningForces(l.forces, l.level))
 }
 
 // tidy clears the noise from a level that was just accepted, as far as the judge agrees. The next levels

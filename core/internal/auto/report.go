@@ -34,9 +34,7 @@ func (m *Method) Report(r *Report) {
 		} else {
 			r.Residual = m.measures.Residual
 		}
-		if !m.conflict {
-			copy(r.Multipliers, m.certificate.Multipliers[len(m.certificate.Multipliers)-1])
-		}
+		m.reportMultipliers(r.Multipliers)
 	case m.certified && m.status == Solved:
 		if copy(r.X, m.certificate.Z); m.form.Objective != nil {
 			r.Objective = m.judge.Value

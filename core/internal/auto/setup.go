@@ -107,7 +107,7 @@ func (m *Method) make(step int) error {
 
 // isReserve reports whether the general engines only back up an exact one that can be expected to succeed.
 func (m *Method) isReserve() bool {
-	return m.exact != nil && (m.form.Objective == nil || m.form.Modulus() > 0)
+	return m.exact != nil && (m.form.Last().RowsAlone || m.form.Objective == nil || m.form.Modulus() > 0)
 }
 
 // makeFeasibility sets up the test of the shared rows, unless that is the first level's work.

@@ -166,7 +166,10 @@ func (j *Judge) LowerBound(c *Certificate) float64 {
 	}
 	// Where the rows are all that there is above f, and are met, convexity alone makes any tangent a minorant.
 	plain := last == 0 || (f.Rows != nil || !f.Levels[0].Curved) && linalg.AllZero(c.Multipliers[0])
-	if last > 1 || !f.Affine && (!plain || f.Separable != nil) {
+	for k := 0; last > 1 && k < last; k++ {
+		plain = plain && f.Levels[k].RowsAlone && linalg.AllZero(c.Multipliers[k])
+	}
+	if last > 1 && !plain || !f.Affine && (!plain || f.Separable != nil) {
 		return math.Inf(-1)
 	}
 	found, first, n := &j.levels[last], &f.Levels[0], f.Variables

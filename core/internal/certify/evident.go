@@ -7,8 +7,8 @@ import (
 	"github.com/equisel/equisel/internal/linalg"
 )
 
-// A controller's tick is a strongly convex quadratic over a box and the mapping's rows, and its certificate
-// is usually evident: each number in it is either rounding or far above that, and no multiplier is huge.
+// A controller's tick is a strongly convex quadratic over a box and some levels of rows, and its certificate
+// is usually evident: only the mapping's rows conflict, if any, each number in it is either rounding or far above that, and no multiplier is huge.
 // Plain sums, with their worst error added, can tell so in one pass, which also gives all that a result
 // reports. Whatever this accepts, the full check accepts too; it only takes a fifth of the time.
 
@@ -22,8 +22,7 @@ type Measures struct {
 }
 
 func suitsEvidence(f *form.Form) bool {
-	return f.Affine && f.Variables == f.N && f.Objective != nil && len(f.Earlier) == 0 && f.Gradient.General == nil &&
-		f.MappingRows == form.Span{End: f.RowCount()} && (len(f.Levels) == 1 || f.Levels[0].RowsAlone)
+	return f.IsHierarchy() && !f.Last().RowsAlone && f.SharedRows.Start == 0
 }
 
 // tally is what the pass has found so far.
@@ -44,6 +43,11 @@ func (j *Judge) Evident(c *Certificate, m *Measures) bool {
 	f := j.form
 	if !j.tick || !(f.Modulus() > 0) {
 		return false
+	}
+	for k, y := range c.Multipliers[:len(j.levels)-1] {
+		if (k > 0 || f.MappingRows != form.Span{End: len(y)}) && !linalg.AllZero(y) {
+			return false
+		}
 	}
 	t := tally{longest: math.MaxFloat32}
 	*m = Measures{}
@@ -92,6 +96,9 @@ func (j *Judge) beginTally(c *Certificate, t *tally) bool {
 // tallyRows checks the rows and the signs of their multipliers, and adds those to both levels' g and to F.
 func (j *Judge) tallyRows(c *Certificate, t *tally, m *Measures) bool {
 	f, x, misses := j.form, c.Z, c.Multipliers[0]
+	if len(j.levels) == 1 {
+		misses = c.Remainder
+	}
 	n, count, found := len(x), len(misses), &j.levels[len(j.levels)-1].gradient
 	lower, upper, prices, activity := f.Lower[n:][:count], f.Upper[n:][:count], c.Multipliers[len(j.levels)-1][:count], j.activity.High[:count]
 	g, terms, pull, pullTerms, field := found.High[:n], found.Terms[:n], j.scratch[0][:n], j.scratch[1][:n], j.scratch[2][:n]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // The bits of a constraint's state.
@@ -64,14 +65,19 @@ func wrongPart(state, pinnedBy int32, push float64) float64 {
 	return math.Abs(push)
 }
 
-// PinningForces sets dst to the entries of level k's g that pin a variable of x, and to zero elsewhere.
-func (j *Judge) PinningForces(dst []float64, k int) []float64 {
-	for v := range dst {
-		if dst[v] = 0; int(j.pinnedBy[v]) == k {
-			dst[v] = j.Gradient(k, v)
+// DropSlightForces reports whether noise in the soft rows of level k, which was just found solved, holds a
+// variable at its bound. It then has the form drop that, and the level must be solved again.
+func (j *Judge) DropSlightForces(c *Certificate, k int) bool {
+	l, forces := &j.form.Levels[k], j.scratch[0][:j.form.N]
+	if !l.Affine || !j.Misses(c, k) {
+		return false
+	}
+	for v := range forces {
+		if forces[v] = 0; int(j.pinnedBy[v]) == k {
+			forces[v] = j.Gradient(k, v)
 		}
 	}
-	return dst
+	return !linalg.AllZero(forces) && j.form.DropSlightForces(l, c.Multipliers[k], forces)
 }
 
 // Gradient returns entry v of level k's g.

@@ -131,6 +131,13 @@ func (f *Form) addSource(rows *pattern, r Rows) Span {
 	return span
 }
 
+// IsHierarchy reports whether the form is affine in x alone, and each level is soft rows or, if it is the last, a quadratic.
+func (f *Form) IsHierarchy() bool {
+	last, earlier := f.Last(), f.Levels[:len(f.Levels)-1]
+	return f.Affine && f.Variables == f.N && (last.RowsAlone || f.Gradient.Matrix != nil || f.Gradient.Diagonal != nil) &&
+		!slices.ContainsFunc(earlier, func(l Level) bool { return !l.RowsAlone })
+}
+
 // RowCount returns the number of rows of A.
 func (f *Form) RowCount() int { return len(f.Lower) - f.Variables }
 

@@ -49,6 +49,9 @@ func (p *pattern) matrix(columns int) (*blocks.Matrix, error) {
 	if p.sole != nil {
 		return p.sole.Clone(), nil
 	}
+	if values := make([]float64, len(p.row)); len(values) == p.count*columns {
+		return blocks.NewDense(p.count, columns, values)
+	}
 	return blocks.NewSparse(p.count, columns, p.row, p.column, make([]float64, len(p.row)))
 }
 
