@@ -50,10 +50,10 @@ def test_from_a_wheel_built_from_the_source_archive(tmp_path):
     built = python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, cwd=tmp_path)
     assert built.returncode == 0, built.stderr
     (wheel,) = tmp_path.glob("*.whl")
-    assert "-py3-none-" in wheel.name
+    assert "-cp311-abi3-" in wheel.name
     assert wheel.stem.endswith(os.uname().machine)
     with zipfile.ZipFile(wheel) as archive:
-        assert "equisel/py.typed" in archive.namelist()
+        assert {"equisel/py.typed", "equisel/_native.pyi"} <= set(archive.namelist())
     install_and_use(wheel, tmp_path)
 
 

@@ -3,6 +3,7 @@
 PYTHON ?= python3
 PYTHON_ENV := build/python-env
 PYTHON_LIBRARY := $(abspath build/python/libequisel.so)
+PYTHON_EXTENSION := python/equisel/_native.abi3.so
 
 .PHONY: test-python test-python-install lint-python wheel
 
@@ -11,7 +12,13 @@ $(PYTHON_ENV)/ready: python/requirements.txt
 	$(PYTHON_ENV)/bin/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
-test-python: $(PYTHON_ENV)/ready ## Test the Python package against a fresh build of the library
+$(PYTHON_EXTENSION): $(wildcard python/extension/*) capi/equisel.h $(PYTHON_ENV)/ready
+	CFLAGS=-Werror $(PYTHON_ENV)/bin/python python/hatch_build.py $@
+
+# That check imports the package from the checkout.
+test-compat: $(PYTHON_EXTENSION)
+
+test-python: $(PYTHON_EXTENSION) ## Test the Python package against a fresh build of the library
 	go build -buildmode=c-shared -o $(PYTHON_LIBRARY) ./capi
 	EQUISEL_LIBRARY=$(PYTHON_LIBRARY) PYTHONPATH=$(abspath python) $(PYTHON_ENV)/bin/pytest -q
 

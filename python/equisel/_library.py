@@ -34,10 +34,6 @@ class CMatrix(ctypes.Structure):
     )
 
 
-class CChange(ctypes.Structure):
-    _fields_ = (("field", c_int32), ("values", c_void_p), ("count", c_int64))
-
-
 class COutput(ctypes.Structure):
     _fields_ = (("values", POINTER(c_double)), ("capacity", c_int64), ("count", c_int64))
 
@@ -137,11 +133,8 @@ SIGNATURES = {
     "set_total_cost": "p",
     "set_worst_cost": "p",
     "set_callback_objective": "pppdp",
-    "update_fields": "pnpn",
     "solver_new": "ppp",
     "solver_free": "p",
-    "solve": "ppnp",
-    "resume": "ppnp",
     "warm_start": "ppn",
     "reset": "p",
     "update_limits": "pnd",
@@ -192,7 +185,17 @@ def text(name: str) -> str:
 
 def call(name: str, *arguments: object) -> None:
     """Calls equisel_<name> and raises its error."""
-    code = function(name)(*arguments)
+    check(function(name)(*arguments))
+
+
+@functools.cache
+def address(name: str) -> int:
+    """Returns where equisel_<name> is, for the extension to call."""
+    return ctypes.cast(library()[f"equisel_{name}"], c_void_p).value or 0
+
+
+def check(code: int) -> None:
+    """Raises the error of this thread's latest call."""
     if code == _FORKED:
         raise RuntimeError(
             "Equisel cannot run in a fork of a process that has used it: start workers with "

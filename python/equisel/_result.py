@@ -1,12 +1,14 @@
 """What a solve returns."""
 
 import enum
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
+from . import _native
 from ._arrays import Array
-from ._library import COutput, CResult
+from ._library import CResult
 from ._mappings import Constraints
 from ._problem import Problem, priced_rows
 
@@ -30,11 +32,8 @@ class Status(enum.StrEnum):
         return repr(self.value)
 
 
-STATUSES = tuple(Status)  # by their codes
-
-
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(_native.ResultBase):
     """Where a solve stands. It owns its data."""
 
     status: Status
@@ -76,6 +75,23 @@ class Result:
         """The rows that have a weight in the Farkas ray."""
         return tuple(map(int, np.flatnonzero(self.farkas_ray)))
 
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        return {member.name: getattr(self, member.name) for member in fields(self)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(vars(self).values())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Reads the pickle of an older version."""
+        Result.__init__(self, **state)
+
+
+# The fields live in the compiled base, under other names lest dataclass take them for defaults.
+for _field in fields(Result):
+    setattr(Result, _field.name, getattr(_native.ResultBase, f"_{_field.name}"))
+_native.define_results(Result, tuple(Status))
+
 
 def empty_result(problem: Problem) -> CResult:
     """Returns an equisel_result with room for all that a solve of the problem gives."""
@@ -83,34 +99,15 @@ def empty_result(problem: Problem) -> CResult:
     return CResult(0 if rows is None else rows.lower.size, len(problem.priorities))
 
 
-def _copied(output: COutput) -> Array:
-    return np.array(output.values[: output.count]) if output.count else np.empty(0)
-
-
-def _row_names(problem: Problem | None) -> tuple[str, ...]:
-    if problem is None or (problem.shared is not None and isinstance(problem.mapping, Constraints)):
-        return ()  # the names are then the mapping's, and the multipliers are not
-    return problem.row_names
+def terms_of(problem: Problem | None) -> tuple[bool, tuple[str, ...]]:
+    """Returns whether a conflict makes a result infeasible, and the names of its priced rows."""
+    if problem is None:
+        return False, ()
+    # With both, the names are the mapping's and the multipliers are not.
+    both = problem.shared is not None and isinstance(problem.mapping, Constraints)
+    return problem.rows_must_hold, () if both else problem.row_names
 
 
 def to_result(raw: CResult, x: Array, problem: Problem | None = None) -> Result:
     """Translates a result, into the terms of the problem if one is given."""
-    status = STATUSES[raw.status]
-    if raw.conflict and problem is not None and problem.rows_must_hold:
-        # This status rests on the conflict alone, however the search for x ended.
-        status = Status.INFEASIBLE
-    return Result(
-        status,
-        x,
-        raw.objective,
-        raw.lower_bound,
-        raw.residual,
-        raw.violation,
-        bool(raw.conflict),
-        raw.iterations,
-        bool(raw.certified),
-        _copied(raw.multipliers),
-        _copied(raw.priorities),
-        _copied(raw.farkas_ray),
-        _row_names(problem),
-    )
+    return _native.translate(raw, x, *terms_of(problem))

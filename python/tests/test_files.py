@@ -193,7 +193,7 @@ def test_calls_match_the_header():
         assert "".join(map(letter, declared[name].split(","))) == signature, name
 
 
-@pytest.mark.parametrize("name", ["matrix", "change", "output", "result", "options"])
+@pytest.mark.parametrize("name", ["matrix", "output", "result", "options"])
 def test_structs_match_the_header(name):
     body = re.search(rf"struct equisel_{name} {{(.*?)}}", HEADER, flags=re.DOTALL)[1]
     declared = [
