@@ -225,6 +225,13 @@ equisel_error equisel_solve(equisel_solver *solver, double *x, int64_t count,
     return ENTER(equiselSolve(TOKEN(solver), array(x, count), result));
 }
 
+equisel_error equisel_update_and_solve(equisel_solver *solver, const equisel_part_change *changes,
+                                       int64_t change_count, double *x, int64_t count,
+                                       equisel_result *result) {
+    return ENTER(equiselUpdateAndSolve(TOKEN(solver), array(changes, change_count), array(x, count),
+                                       result));
+}
+
 equisel_error equisel_resume(equisel_solver *solver, double *x, int64_t count,
                              equisel_result *result) {
     return ENTER(equiselResume(TOKEN(solver), array(x, count), result));

@@ -10,7 +10,8 @@
  * These rules hold throughout.
  *
  * Errors.   Calls return an equisel_error. A refused call changes no problem or
- *           solver, and equisel_last_error says why. How a solve went is its status.
+ *           solver (but see equisel_update_and_solve), and equisel_last_error says
+ *           why. How a solve went is its status.
  * Buffers.  All arrays belong to the caller, and inputs are copied before the
  *           call returns. Only a workspace and a callback's context are kept.
  *           A count is a number of entries. A pointer may be NULL where its
@@ -451,6 +452,20 @@ equisel_error equisel_workspace_size(equisel_problem *problem, const equisel_opt
  * last result, so that a solve after an update is warm. */
 equisel_error equisel_solve(equisel_solver *solver, double *x /* out */, int64_t count,
                             equisel_result *result /* out */);
+
+typedef struct equisel_part_change {
+    int64_t part;
+    equisel_field field;
+    const double *values;
+    int64_t count;
+} equisel_part_change;
+
+/* A controller's tick in one call, which is quicker than several: equisel_update_fields on the
+ * solver's problem for each run of changes to the same part, and then equisel_solve. If a run
+ * is refused, those before it remain in force and nothing is solved. */
+equisel_error equisel_update_and_solve(equisel_solver *solver, const equisel_part_change *changes,
+                                       int64_t change_count, double *x /* out */, int64_t count,
+                                       equisel_result *result /* out */);
 
 /* Continues the current solve with fresh limits, as if it had never stopped.
  * After an update or a failure it begins a new one. */

@@ -4,7 +4,7 @@ package main
 import "C"
 
 import (
-	"cmp"
+	"unsafe"
 
 	"github.com/equisel/equisel/capi/internal/foreign"
 	"github.com/equisel/equisel/core"
@@ -39,39 +39,62 @@ func equiselWorkspaceSize(problem C.equiselToken, given *C.equisel_options, floa
 	})
 }
 
-// serveSolve is serve for a call that gives a result.
-func serveSolve(result *C.equisel_result, solve func(foreign.Outputs) (foreign.Result, error)) C.equisel_error {
+// The calls that give a result each hold their own, which a shared helper would move to the heap.
+
+//export equiselSolve
+func equiselSolve(solver C.equiselToken, x C.equiselArray, given *C.equisel_result) C.equisel_error {
 	return serve(func() error {
-		outputs, err := readResult(result)
-		if err != nil {
-			return err
-		}
-		outcome, err := solve(outputs)
-		if err == nil {
-			writeResult(result, &outcome)
-		}
-		return err
+		var result foreign.Result
+		readResult(&result, given)
+		return writeResult(given, &result, foreign.Solver(solver).Solve(floats(x), &result))
 	})
 }
 
-//export equiselSolve
-func equiselSolve(solver C.equiselToken, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
-		return foreign.Solver(solver).Solve(floats(x), outputs)
+//export equiselUpdateAndSolve
+func equiselUpdateAndSolve(solver C.equiselToken, changes, x C.equiselArray, given *C.equisel_result) C.equisel_error {
+	return serve(func() error {
+		var result foreign.Result
+		readResult(&result, given)
+		update := func(problem foreign.Updater) error {
+			return updateParts(problem, slice[C.equisel_part_change](changes))
+		}
+		return writeResult(given, &result, foreign.Solver(solver).UpdateAndSolve(update, floats(x), &result))
 	})
+}
+
+// updateParts makes one update of each run of changes to the same part.
+func updateParts(problem foreign.Updater, list []C.equisel_part_change) error {
+	for len(list) > 0 {
+		var changes foreign.Changes
+		part := list[0].part
+		for ; len(list) > 0 && list[0].part == part; list = list[1:] {
+			values := member((**float64)(unsafe.Pointer(&list[0].values)), list[0].count)
+			if err := changes.Add(foreign.Field(list[0].field), values); err != nil {
+				return err
+			}
+		}
+		if err := problem.UpdateFields(integer(part), &changes); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 //export equiselResume
-func equiselResume(solver C.equiselToken, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
-		return foreign.Solver(solver).Resume(floats(x), outputs)
+func equiselResume(solver C.equiselToken, x C.equiselArray, given *C.equisel_result) C.equisel_error {
+	return serve(func() error {
+		var result foreign.Result
+		readResult(&result, given)
+		return writeResult(given, &result, foreign.Solver(solver).Resume(floats(x), &result))
 	})
 }
 
 //export equiselStep
-func equiselStep(solver C.equiselToken, iterations C.int64_t, x C.equiselArray, result *C.equisel_result) C.equisel_error {
-	return serveSolve(result, func(outputs foreign.Outputs) (foreign.Result, error) {
-		return foreign.Solver(solver).Step(integer(iterations), floats(x), outputs)
+func equiselStep(solver C.equiselToken, iterations C.int64_t, x C.equiselArray, given *C.equisel_result) C.equisel_error {
+	return serve(func() error {
+		var result foreign.Result
+		readResult(&result, given)
+		return writeResult(given, &result, foreign.Solver(solver).Step(integer(iterations), floats(x), &result))
 	})
 }
 
@@ -127,18 +150,16 @@ func equiselPriceOfStability(problem C.equiselToken, given *C.equisel_options, e
 	return serve(func() error {
 		foreign.Require(ratio)
 		options, err := readOptions(given)
-		first, firstErr := readResult(equilibrium)
-		second, secondErr := readResult(optimum)
-		if err = cmp.Or(err, firstErr, secondErr); err != nil {
+		if err != nil {
 			return err
 		}
-		points := [2][]float64{floats(equilibriumX), floats(optimumX)}
-		results, price, err := foreign.Problem(problem).PriceOfStability(options, points, [2]foreign.Outputs{first, second})
+		var results [2]foreign.Result
+		readResult(&results[0], equilibrium)
+		readResult(&results[1], optimum)
+		price, err := foreign.Problem(problem).PriceOfStability(options, [2][]float64{floats(equilibriumX), floats(optimumX)}, &results)
 		if err == nil {
-			writeResult(equilibrium, &results[0])
-			writeResult(optimum, &results[1])
 			*ratio = price
 		}
-		return err
+		return writeResult(optimum, &results[1], writeResult(equilibrium, &results[0], err))
 	})
 }

@@ -64,8 +64,8 @@ func readOptions(given *C.equisel_options) (foreign.Options, error) {
 	}
 	if observer := given.observer; observer != nil {
 		context := *(*C.equiselToken)(unsafe.Pointer(&given.observer_context))
-		options.Observer = func(result foreign.Result) {
-			C.equiselCallObserver(observer, context, observedResult(&result), data(result.X), length(result.X))
+		options.Observer = func(result foreign.Result, x []float64) {
+			C.equiselCallObserver(observer, context, observedResult(&result), data(x), length(x))
 		}
 	}
 	return options, err
@@ -89,30 +89,29 @@ const (
 // olderResultSize is the size of a result from an older header, once one has been seen.
 var olderResultSize atomic.Int64
 
-// readResult checks a result's size, and views the arrays that it offers.
-func readResult(result *C.equisel_result) (foreign.Outputs, error) {
-	switch size := foreign.Require(result).struct_size; {
+// readResult checks a result's size, and views the arrays that it offers. It refuses by panicking, as [foreign.Slice] does.
+func readResult(dst *foreign.Result, given *C.equisel_result) {
+	switch size := foreign.Require(given).struct_size; {
 	case size < firstResultSize || size > maxStructSize:
-		return foreign.Outputs{}, errResultSize
-	case size < C.sizeof_equisel_result:
+		panic(errResultSize)
+	case size >= C.sizeof_equisel_result:
+		dst.Outputs.Multipliers.Values = readOutput(&given.multipliers)
+		dst.Outputs.FarkasRay.Values = readOutput(&given.farkas_ray)
+		dst.Outputs.Priorities.Values = readOutput(&given.priorities)
+	default:
 		olderResultSize.Store(int64(size))
-		return foreign.Outputs{}, nil
 	}
-	return foreign.Outputs{
-		Multipliers: readOutput(&result.multipliers),
-		FarkasRay:   readOutput(&result.farkas_ray),
-		Priorities:  readOutput(&result.priorities),
-	}, nil
 }
 
-func readOutput(output *C.equisel_output) foreign.Output {
-	return foreign.Output{Values: member((**float64)(unsafe.Pointer(&output.values)), output.capacity)}
+func readOutput(output *C.equisel_output) []float64 {
+	return member((**float64)(unsafe.Pointer(&output.values)), output.capacity)
 }
 
 // observedResult claims no more room than the program's own results have, since
 // an observer may copy it over one of them that is then passed to a solve.
 func observedResult(result *foreign.Result) C.equisel_result {
-	shown := resultInC(result)
+	shown := C.equisel_result{struct_size: C.sizeof_equisel_result}
+	writeScalars(&shown, result)
 	shown.struct_size = cmp.Or(C.int64_t(olderResultSize.Load()), shown.struct_size)
 	shown.multipliers = outputInC(result.Outputs.Multipliers)
 	shown.farkas_ray = outputInC(result.Outputs.FarkasRay)
@@ -125,12 +124,13 @@ func outputInC(output foreign.Output) C.equisel_output {
 	return C.equisel_output{values: data(output.Values), capacity: length(output.Values), count: C.int64_t(output.Count)}
 }
 
-// writeResult fills in the fields that the caller's header and this one share, and leaves the size and the pointers alone.
-func writeResult(dst *C.equisel_result, result *foreign.Result) {
-	full := resultInC(result)
-	full.struct_size = dst.struct_size
-	shared := min(max(dst.struct_size, firstResultSize), scalarResultSize)
-	copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), shared), unsafe.Slice((*byte)(unsafe.Pointer(&full)), shared))
+// writeResult passes a solve's error on. If there is none, it fills in the fields that
+// the caller's header and this one share, and leaves the size and the pointers alone.
+func writeResult(dst *C.equisel_result, result *foreign.Result, err error) error {
+	if err != nil {
+		return err
+	}
+	writeScalars(dst, result)
 	if dst.struct_size >= C.sizeof_equisel_result {
 		dst.multipliers.count = C.int64_t(result.Outputs.Multipliers.Count)
 		dst.farkas_ray.count = C.int64_t(result.Outputs.FarkasRay.Count)
@@ -139,19 +139,16 @@ func writeResult(dst *C.equisel_result, result *foreign.Result) {
 	if result.Err != nil {
 		explain(result.Err)
 	}
+	return nil
 }
 
-func resultInC(result *foreign.Result) C.equisel_result {
-	return C.equisel_result{
-		struct_size: C.sizeof_equisel_result,
-		status:      C.equisel_status(result.Status),
-		conflict:    flag(result.Conflict),
-		iterations:  C.int64_t(result.Iterations),
-		objective:   C.double(result.Objective),
-		lower_bound: C.double(result.LowerBound),
-		residual:    C.double(result.Residual),
-		violation:   C.double(result.Violation),
-		certified:   flag(result.Certified),
+func writeScalars(dst *C.equisel_result, result *foreign.Result) {
+	dst.status, dst.conflict = C.equisel_status(result.Status), flag(result.Conflict)
+	dst.iterations = C.int64_t(result.Iterations)
+	dst.objective, dst.lower_bound = C.double(result.Objective), C.double(result.LowerBound)
+	dst.residual, dst.violation = C.double(result.Residual), C.double(result.Violation)
+	if dst.struct_size >= scalarResultSize {
+		dst.certified, dst.reserved = flag(result.Certified), 0
 	}
 }
 

@@ -76,6 +76,12 @@ equisel_error cold_equisel(const sequence *s, const record *out) {
     return EQUISEL_OK;
 }
 
+/* Describes a field's values at a tick, and returns whether it ever changes. */
+static int change(equisel_part_change *out, int64_t part, equisel_field field, series s, int64_t tick) {
+    *out = (equisel_part_change){part, field, at(s, tick), s.stride};
+    return s.stride != 0;
+}
+
 /* The bounds of the first rows and the linear term may change. */
 equisel_error warm_equisel(const sequence *s, const record *out) {
     const int64_t cost = clock_cost();
@@ -86,12 +92,13 @@ equisel_error warm_equisel(const sequence *s, const record *out) {
     equisel_result result = equisel_empty_result();
     TRY(set_up(s, 0, &problem, &solver));
     for (int64_t tick = 0; tick < out->ticks; tick++) {
+        equisel_part_change changes[3];
+        int count = 0;
+        count += change(&changes[count], r->part, EQUISEL_FIELD_LOWER, r->lower, tick);
+        count += change(&changes[count], r->part, EQUISEL_FIELD_UPPER, r->upper, tick);
+        count += change(&changes[count], EQUISEL_OBJECTIVE, EQUISEL_FIELD_LINEAR, s->linear, tick);
         const int64_t began = now();
-        TRY(equisel_update_bounds(problem, r->part, at(r->lower, tick), at(r->upper, tick), r->matrix.rows));
-        if (s->linear.stride) {
-            TRY(equisel_update(problem, EQUISEL_OBJECTIVE, EQUISEL_FIELD_LINEAR, at(s->linear, tick), s->size));
-        }
-        TRY(equisel_solve(solver, x, s->size, &result));
+        TRY(equisel_update_and_solve(solver, changes, count, x, s->size, &result));
         out->solving[tick] = (double)(now() - began - cost);
         note(out, tick, x, s->size, &result);
     }

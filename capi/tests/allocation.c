@@ -61,6 +61,11 @@ static void exercise(equisel_problem *p, equisel_solver *built_in, equisel_solve
     OK(equisel_update(p, EQUISEL_OBJECTIVE, EQUISEL_FIELD_DIAGONAL, VN(level, 1)));
     OK(equisel_update_limits(built_in, 20, 1));
     OK(equisel_solve(built_in, x, 2, &result));
+    const equisel_part_change changes[] = {{1, EQUISEL_FIELD_UPPER, VN(level)},
+                                           {EQUISEL_OBJECTIVE, EQUISEL_FIELD_LINEAR, VN(0, level)},
+                                           {0, EQUISEL_FIELD_UPPER, VN(NAN)}};
+    OK(equisel_update_and_solve(built_in, changes, 2, x, 2, &result));
+    REFUSED(INVALID, equisel_update_and_solve(built_in, changes, 3, x, 2, &result));
     OK(equisel_warm_start(built_in, x, 2));
     OK(equisel_step(built_in, 1, x, 2, &result));
     OK(equisel_cancel(built_in));

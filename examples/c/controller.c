@@ -128,6 +128,12 @@ int main(int argc, char **argv) {
     must(equisel_solve(solver, a.command, SURFACES, &result)); /* touches the code and memory */
     must(equisel_update_limits(solver, 0, PERIOD / 2));
 
+    const equisel_part_change changes[] = {
+        {0, EQUISEL_FIELD_LOWER, a.lower, SURFACES},
+        {0, EQUISEL_FIELD_UPPER, a.upper, SURFACES},
+        {EQUISEL_MAPPING, EQUISEL_FIELD_LOWER, a.demand, AXES},
+        {EQUISEL_MAPPING, EQUISEL_FIELD_UPPER, a.demand, AXES},
+    };
     int missed = 0, cut_short = 0, wrong = 0;
     int64_t allocated_before, allocated_after;
     must(equisel_allocation_count(&allocated_before));
@@ -138,9 +144,7 @@ int main(int argc, char **argv) {
         must(equisel_sleep((double)(release - now()) / 1e9));
 
         const int64_t began = now();
-        must(equisel_update_bounds(problem, 0, a.lower, a.upper, SURFACES));
-        must(equisel_update_bounds(problem, EQUISEL_MAPPING, a.demand, a.demand, AXES));
-        must(equisel_solve(solver, a.command, SURFACES, &result));
+        must(equisel_update_and_solve(solver, changes, 4, a.command, SURFACES, &result));
         const int64_t ended = now();
 
         micros[tick] = (double)(ended - began) / 1000;

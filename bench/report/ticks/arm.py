@@ -50,6 +50,7 @@ def _target(time: float) -> Array:
 
 def _tick(angles: Array, time: float, period: float) -> Parts:
     pose = _Pose(angles)
+    # Along the arm the shoulder's entries are exact zeros, which the reference solver needs.
     along = pose.at[HAND] - pose.origins[1]
     level = np.cross([0, 0, 1], along)
     frame = np.array([v / np.linalg.norm(v) for v in (along, level, np.cross(along, level))])

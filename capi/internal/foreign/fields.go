@@ -67,7 +67,7 @@ func (p *problem) part(index int) (any, error) {
 	case index >= 0 && index < len(p.Blocks):
 		return p.Blocks[index], nil
 	}
-	if f, ok := p.numbered[index]; ok {
+	if f := p.at(index); f != nil {
 		return f.model, nil
 	}
 	return nil, errNoPart
@@ -78,7 +78,10 @@ func (p *problem) objectiveAt(index int) objective {
 	if index == Objective {
 		return p.f
 	}
-	return p.numbered[index]
+	if f := p.at(index); f != nil {
+		return *f
+	}
+	return objective{}
 }
 
 // entries is how many values a part's matrix was given, or 0 if a file gave them.
@@ -100,97 +103,97 @@ func (p *problem) data(index int) (any, error) {
 	return p.part(index)
 }
 
-// lookup picks the wanted field from those that a part offers.
-type lookup struct {
-	wanted   Field
-	found    bool
-	isScalar bool
-	vector   []float64
-	scalar   float64
-}
+// absent is the count of a field that a part does not have.
+const absent = -1
 
-func (l *lookup) offerVector(field Field, values []float64) {
-	if field == l.wanted {
-		l.found, l.vector = true, values
-	}
-}
-
-func (l *lookup) offerScalar(field Field, value float64) {
-	if field == l.wanted {
-		l.found, l.isScalar, l.scalar = true, true, value
-	}
-}
-
-func (l *lookup) offerBounds(d proj.Description) {
-	l.offerVector(Lower, d.Lower)
-	l.offerVector(Upper, d.Upper)
-}
-
-func (l *lookup) offerBall(d proj.Description) {
-	l.offerVector(Center, d.Center)
-	l.offerScalar(Radius, d.Radius)
-}
-
-func (l *lookup) offerPlane(d proj.Description) {
-	l.offerBounds(d)
-	l.offerVector(Normal, d.Normal)
-	l.offerScalar(Offset, d.High)
-}
-
-func (l *lookup) count() int {
-	if l.isScalar {
-		return 1
-	}
-	return len(l.vector)
-}
-
-// find returns the present value of a field other than a matrix.
-func find(part any, field Field) lookup {
-	l := lookup{wanted: field}
+// find returns the present value of a field other than a matrix: a vector or, if that is nil and count is 1, a scalar.
+func find(part any, field Field) (vector []float64, scalar float64, count int) {
 	switch part := part.(type) {
 	case *problem:
-		l.offerVector(Start, part.Start)
+		return offer(field, Start, part.Start)
 	case *proj.Box:
-		l.offerBounds(part.Describe())
+		d := part.Describe()
+		return offerBounds(field, d.Lower, d.Upper)
 	case *proj.Simplex:
-		l.offerScalar(Total, part.Describe().High)
+		if field == Total {
+			return nil, part.Describe().High, 1
+		}
 	case *proj.Ball:
-		l.offerBall(part.Describe())
+		return offerBall(field, part.Describe())
 	case *proj.L1Ball:
-		l.offerBall(part.Describe())
+		return offerBall(field, part.Describe())
 	case *proj.Halfspace:
-		l.offerPlane(part.Describe())
+		return offerPlane(field, part.Describe())
 	case *proj.BoxHyperplane:
-		l.offerPlane(part.Describe())
+		return offerPlane(field, part.Describe())
 	case *model.Affine:
 		_, offset := part.Affine()
-		l.offerVector(Offset, offset)
+		return offer(field, Offset, offset)
 	case *model.Constraints:
 		_, lower, upper := part.Rows()
-		l.offerBounds(proj.Description{Lower: lower, Upper: upper})
+		return offerBounds(field, lower, upper)
 	case *model.Violation:
 		_, lower, upper := part.SoftRows()
-		l.offerBounds(proj.Description{Lower: lower, Upper: upper})
+		return offerBounds(field, lower, upper)
 	case *model.Cournot:
-		alpha, beta, sigma := part.Demand()
-		l.offerVector(Cost, part.Cost())
-		l.offerVector(Alpha, alpha)
-		l.offerVector(Beta, beta)
-		l.offerScalar(Sigma, sigma)
+		switch alpha, beta, sigma := part.Demand(); field {
+		case Alpha:
+			return alpha, 0, len(alpha)
+		case Beta:
+			return beta, 0, len(beta)
+		case Sigma:
+			return nil, sigma, 1
+		}
+		return offer(field, Cost, part.Cost())
 	case *model.Quadratic:
-		_, diagonal, linear := part.Quadratic()
-		l.offerVector(Diagonal, diagonal)
-		l.offerVector(Linear, linear)
-		l.offerScalar(Constant, part.Constant())
+		switch _, diagonal, linear := part.Quadratic(); field {
+		case Diagonal:
+			return diagonal, 0, len(diagonal)
+		case Linear:
+			return linear, 0, len(linear)
+		case Constant:
+			return nil, part.Constant(), 1
+		}
 	case *model.L1:
-		l.offerVector(Weights, part.Weights())
+		return offer(field, Weights, part.Weights())
 	case *model.MaxAffine:
 		_, offset, _ := part.Pieces()
-		l.offerVector(Offset, offset)
+		return offer(field, Offset, offset)
 	case *model.Entropy:
-		l.offerVector(Reference, part.Reference())
+		return offer(field, Reference, part.Reference())
 	}
-	return l
+	return nil, 0, absent
+}
+
+func offer(wanted, field Field, vector []float64) ([]float64, float64, int) {
+	if wanted != field {
+		return nil, 0, absent
+	}
+	return vector, 0, len(vector)
+}
+
+func offerBounds(wanted Field, lower, upper []float64) ([]float64, float64, int) {
+	if wanted == Lower {
+		return lower, 0, len(lower)
+	}
+	return offer(wanted, Upper, upper)
+}
+
+func offerBall(wanted Field, d proj.Description) ([]float64, float64, int) {
+	if wanted == Radius {
+		return nil, d.Radius, 1
+	}
+	return offer(wanted, Center, d.Center)
+}
+
+func offerPlane(wanted Field, d proj.Description) ([]float64, float64, int) {
+	switch wanted {
+	case Normal:
+		return d.Normal, 0, len(d.Normal)
+	case Offset:
+		return nil, d.High, 1
+	}
+	return offerBounds(wanted, d.Lower, d.Upper)
 }
 
 // findMatrix returns a part's matrix, which a quadratic may lack, and whether it has such a field.

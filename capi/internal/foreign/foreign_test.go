@@ -66,7 +66,7 @@ func TestPanicBecomesACodeAndReleasesTheHandles(t *testing.T) {
 	require.NoError(t, err)
 
 	armed = true
-	err = Guard(func() error { _, err := s.Solve(make([]float64, 1), Outputs{}); return err })
+	err = Guard(func() error { return s.Solve(make([]float64, 1), new(Result)) })
 	assert.Equal(t, Internal, CodeOf(err))
 	assert.ErrorContains(t, err, "boom")
 	assert.NoError(t, errors.Join(s.Free(), p.Free()))
@@ -106,12 +106,21 @@ func TestRacingCallsSucceedOrAreRefused(t *testing.T) {
 			x := make([]float64, 1)
 			for range 200 {
 				own, newErr := p.NewSolver(Options{})
-				result, solveErr := shared.Solve(x, Outputs{})
+				var result Result
+				solveErr := shared.Solve(x, &result)
 				if solveErr == nil && result.Status == core.Solved {
 					assert.InDelta(t, math.Round(x[0]), x[0], 1e-5, "the answer is some worker's offset")
 				}
 				updateErr := p.Update(Mapping, Offset, []float64{-float64(worker)})
-				for _, err := range []error{newErr, solveErr, updateErr, shared.Cancel(), own.Free()} {
+				var changes Changes
+				assert.NoError(t, changes.Add(Offset, []float64{-float64(worker)}))
+				tickErr := own.UpdateAndSolve(func(u Updater) error { return u.UpdateFields(Mapping, &changes) }, x, &result)
+				if tickErr == nil {
+					assert.InDelta(t, worker, x[0], 1e-5, "no other update comes between the two")
+				} else if newErr != nil {
+					tickErr = nil // there is no solver
+				}
+				for _, err := range []error{newErr, solveErr, updateErr, tickErr, shared.Cancel(), own.Free()} {
 					assert.Contains(t, []Code{OK, Busy}, CodeOf(err))
 				}
 			}

@@ -136,7 +136,7 @@ func (c *caller) newSolver(p foreign.Problem) error {
 }
 
 // meddle calls back into the solver that is running.
-func (c *caller) meddle(foreign.Result) {
+func (c *caller) meddle(foreign.Result, []float64) {
 	require.Equal(c.t, foreign.Busy, foreign.CodeOf(c.running.Free()))
 	require.Equal(c.t, foreign.Busy, foreign.CodeOf(c.running.Reset()))
 }
@@ -230,6 +230,15 @@ func (c *caller) buildCalls(p foreign.Problem) []func() error {
 	}
 }
 
+func (c *caller) changes() *foreign.Changes {
+	var changes foreign.Changes
+	for range c.choose(4) {
+		_ = changes.Add([]foreign.Field{foreign.Lower, foreign.Upper, foreign.MatrixValues, foreign.Offset,
+			foreign.Normal, foreign.Center, foreign.Radius, foreign.Linear}[c.choose(8)], c.vector()) // a repeat is left out
+	}
+	return &changes
+}
+
 func (c *caller) problemCalls(p foreign.Problem) []func() error {
 	update := func(part int, field foreign.Field) func() error {
 		return func() error { return p.Update(part, field, c.vector()) }
@@ -241,14 +250,7 @@ func (c *caller) problemCalls(p foreign.Problem) []func() error {
 		func() error { return update(c.part(), foreign.Field(c.choose(20)-1))() },
 		func() error { return p.UpdateBounds(0, c.vector(), c.vector()) },
 		func() error { return p.UpdateBounds(c.part(), c.vector(), c.vector()) },
-		func() error {
-			var changes foreign.Changes
-			for range c.choose(4) {
-				_ = changes.Add([]foreign.Field{foreign.Lower, foreign.Upper, foreign.MatrixValues, foreign.Offset,
-					foreign.Normal, foreign.Center, foreign.Radius, foreign.Linear}[c.choose(8)], c.vector()) // a repeat is left out
-			}
-			return p.UpdateFields(c.part(), &changes)
-		},
+		func() error { return p.UpdateFields(c.part(), c.changes()) },
 		func() error { _, err := p.ReadParts(c.part(), make([]int64, c.size())); return err },
 		func() error { return p.RowViolations(c.vector(), c.vector()) },
 		func() error { _, err := p.Gap(core.PrimalGap, c.vector()); return err },
@@ -256,7 +258,7 @@ func (c *caller) problemCalls(p foreign.Problem) []func() error {
 		func() error { _, err := p.ReadText(foreign.Text(c.choose(5)-1), make([]byte, c.size())); return err },
 		func() error {
 			options := foreign.Options{Options: core.Options{MaxIterations: 10}}
-			_, _, err := p.PriceOfStability(options, [2][]float64{c.vector(), c.vector()}, [2]foreign.Outputs{c.outputs(), c.outputs()})
+			_, err := p.PriceOfStability(options, [2][]float64{c.vector(), c.vector()}, &[2]foreign.Result{{Outputs: c.outputs()}, {Outputs: c.outputs()}})
 			return err
 		},
 		func() error { return c.free(uintptr(p), p.Free) },
@@ -264,11 +266,12 @@ func (c *caller) problemCalls(p foreign.Problem) []func() error {
 }
 
 func (c *caller) solverCalls(s foreign.Solver) []func() error {
-	run := func(solve func([]float64, foreign.Outputs) (foreign.Result, error)) func() error {
+	run := func(solve func([]float64, *foreign.Result) error) func() error {
 		return func() error {
 			c.running = s
 			x := slices.Repeat([]float64{math.NaN()}, c.size())
-			result, err := solve(x, c.outputs())
+			result := foreign.Result{Outputs: c.outputs()}
+			err := solve(x, &result)
 			if err == nil {
 				for _, output := range []foreign.Output{result.Outputs.Multipliers, result.Outputs.FarkasRay, result.Outputs.Priorities} {
 					require.True(c.t, len(output.Values) == 0 || output.Count <= len(output.Values), "an array was cut short")
@@ -282,8 +285,9 @@ func (c *caller) solverCalls(s foreign.Solver) []func() error {
 	}
 	return []func() error{
 		run(s.Solve), run(s.Solve), run(s.Resume),
-		run(func(x []float64, outputs foreign.Outputs) (foreign.Result, error) {
-			return s.Step(c.choose(9), x, outputs)
+		run(func(x []float64, result *foreign.Result) error { return s.Step(c.choose(9), x, result) }),
+		run(func(x []float64, result *foreign.Result) error {
+			return s.UpdateAndSolve(func(u foreign.Updater) error { return u.UpdateFields(c.part(), c.changes()) }, x, result)
 		}),
 		func() error { return s.WarmStart(c.vector()) },
 		func() error { return s.UpdateLimits(1+c.choose(30), 0) },

@@ -14,7 +14,7 @@ var (
 var handles registry
 
 // registry hands out serial numbers as handles, so that a freed one never names
-// a later object. Handle h lives in slot h mod len(slots), and a serial number
+// a later object. Handle h lives in slot h mod len(slots), a power of two, and a serial number
 // whose slot is taken is skipped. Looking up takes no lock: a control loop never
 // waits for a thread that is making or freeing something.
 type registry struct {
@@ -32,7 +32,7 @@ type entry struct {
 
 func (r *registry) slot(handle uintptr) *atomic.Pointer[entry] {
 	slots := *r.slots.Load()
-	return &slots[handle%uintptr(len(slots))]
+	return &slots[handle&uintptr(len(slots)-1)]
 }
 
 func (r *registry) add(object any) uintptr {
@@ -60,7 +60,7 @@ func (r *registry) grow() {
 	slots := make([]atomic.Pointer[entry], max(2, 2*len(old)))
 	for i := range old {
 		if e := old[i].Load(); e != nil {
-			slots[e.handle%uintptr(len(slots))].Store(e)
+			slots[e.handle&uintptr(len(slots)-1)].Store(e)
 		}
 	}
 	r.slots.Store(&slots)
@@ -119,3 +119,15 @@ func (a *access) share() bool {
 func (a *access) unshare()  { a.readers.Add(-1) }
 func (a *access) own() bool { return a.readers.CompareAndSwap(0, -1) }
 func (a *access) disown()   { a.readers.Store(0) }
+
+// downgrade makes the writer a reader, with no other writer in between.
+func (a *access) downgrade() { a.readers.Store(1) }
+
+// leave is disown or unshare, whichever is due.
+func (a *access) leave() {
+	if a.readers.Load() < 0 {
+		a.disown()
+	} else {
+		a.unshare()
+	}
+}

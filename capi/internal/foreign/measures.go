@@ -62,17 +62,14 @@ func (h Problem) RowViolations(dst, x []float64) error {
 }
 
 // PriceOfStability is [core.PriceOfStability]. Each pair is the equilibrium's and then the optimum's.
-func (h Problem) PriceOfStability(options Options, x [2][]float64, outputs [2]Outputs) (results [2]Result, ratio float64, err error) {
+func (h Problem) PriceOfStability(options Options, x [2][]float64, results *[2]Result) (ratio float64, err error) {
 	err = h.read(func(p *problem) error {
-		if len(x[0]) != p.size || len(x[1]) != p.size {
-			return errPointLength
-		}
 		if options.LeastNorm {
 			return errNoSelection
 		}
-		t := translator{problem: p, outputs: outputs[0]}
+		t := translator{problem: p, outputs: results[0].Outputs}
 		posed, settings, err := t.pose(options)
-		if err = cmp.Or(err, p.checkRoom(&outputs[0]), p.checkRoom(&outputs[1])); err != nil {
+		if err = cmp.Or(err, p.checkRoom(x[0], &results[0].Outputs), p.checkRoom(x[1], &results[1].Outputs)); err != nil {
 			return err
 		}
 		price, err := core.PriceOfStability(posed, settings)
@@ -81,11 +78,10 @@ func (h Problem) PriceOfStability(options Options, x [2][]float64, outputs [2]Ou
 		}
 		for i, result := range []*core.Result{price.Equilibrium, price.Optimum} {
 			copy(x[i], result.X)
-			t.outputs = outputs[i]
-			results[i] = t.translate(result)
+			t.translate(&results[i], result)
 		}
 		ratio = price.Ratio
 		return nil
 	})
-	return results, ratio, err
+	return ratio, err
 }

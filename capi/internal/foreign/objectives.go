@@ -19,8 +19,7 @@ type objective struct {
 // objectives keeps a problem's objectives within reach of updates.
 type objectives struct {
 	f          objective
-	numbered   map[int]objective // the priorities and terms, by part
-	issued     int               // how many numbers were given out; none is given twice
+	numbered   []objective // the priorities and terms. No number is given twice, so a forgotten one leaves a zero.
 	priorities []int
 	looseTerms []int // those that no sum has taken yet
 }
@@ -31,19 +30,22 @@ var (
 )
 
 func (o *objectives) number(f objective) (part int) {
-	if o.numbered == nil {
-		o.numbered = map[int]objective{}
+	o.numbered = append(o.numbered, f)
+	return Shared - len(o.numbered)
+}
+
+// at returns a priority or a term, or nil if there is none of that number.
+func (o *objectives) at(part int) *objective {
+	if part >= Shared || part < Shared-len(o.numbered) || o.numbered[Shared-1-part].model == nil {
+		return nil
 	}
-	o.issued++
-	part = Shared - o.issued
-	o.numbered[part] = f
-	return part
+	return &o.numbered[Shared-1-part]
 }
 
 func (o *objectives) forget(parts []int) {
 	for _, part := range parts {
-		o.forget(o.numbered[part].terms)
-		delete(o.numbered, part)
+		o.forget(o.at(part).terms)
+		*o.at(part) = objective{}
 	}
 }
 
@@ -105,7 +107,7 @@ func (p *problem) moveObjective() (part int, err error) {
 func (h Problem) AddPriority() (part int, err error) {
 	err = h.rebuild(func(p *problem) error {
 		if part, err = p.moveObjective(); err == nil {
-			p.priorities, p.Priorities = append(p.priorities, part), append(p.Priorities, p.numbered[part].model)
+			p.priorities, p.Priorities = append(p.priorities, part), append(p.Priorities, p.at(part).model)
 		}
 		return err
 	})
@@ -132,7 +134,7 @@ func (h Problem) SetSum(count int) error {
 		}
 		terms := make([]core.Objective, count)
 		for i, part := range p.looseTerms[first:] {
-			terms[i] = p.numbered[part].model
+			terms[i] = p.at(part).model
 		}
 		sum, err := model.NewSum(p.size, terms...)
 		if err == nil {

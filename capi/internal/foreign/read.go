@@ -159,14 +159,14 @@ func (h Problem) ReadField(index int, field Field, dst []float64) (count int, er
 		if err != nil {
 			return err
 		}
-		value := find(part, field)
-		if !value.found {
+		vector, scalar, entries := find(part, field)
+		if entries == absent {
 			return errNoField
 		}
-		if value.isScalar {
-			value.vector = []float64{value.scalar}
+		if entries > len(vector) {
+			vector = []float64{scalar}
 		}
-		count, err = deliver(dst, value.vector)
+		count, err = deliver(dst, vector)
 		return err
 	})
 	return count, err

@@ -13,8 +13,8 @@ import (
 type Options struct {
 	core.Options
 	LeastNorm bool
-	// Observer takes the place of core's.
-	Observer func(Result)
+	// Observer takes the place of core's. It is lent x.
+	Observer func(result Result, x []float64)
 }
 
 // Output is an equisel_output: the caller's array, and how many entries there are for it.
@@ -26,11 +26,15 @@ type Output struct {
 // Outputs are the arrays of an equisel_result.
 type Outputs struct{ Multipliers, FarkasRay, Priorities Output }
 
-// Result is an equisel_result. Its vectors are in Outputs, since core's belong
-// to a solver that another thread may use next. Only an observer is lent X.
+// Result is an equisel_result, whose fields mean what core's do. The caller sets the arrays of Outputs, and
+// a solve fills in the rest. It is passed by address, since copies of it were a tenth of a small tick.
 type Result struct {
-	core.Result
-	Outputs Outputs
+	Status                                     core.Status
+	Objective, LowerBound, Residual, Violation float64
+	Conflict, Certified                        bool
+	Iterations                                 int
+	Err                                        error
+	Outputs                                    Outputs
 }
 
 var (
@@ -40,13 +44,15 @@ var (
 )
 
 // checkRoom refuses before a solve what could not be delivered after it.
-func (p *problem) checkRoom(outputs *Outputs) error {
+func (p *problem) checkRoom(x []float64, outputs *Outputs) error {
 	rows := 0
 	if priced := p.pricedRows(); priced != nil {
 		_, lower, _ := priced.Rows()
 		rows = len(lower)
 	}
 	switch {
+	case len(x) != p.size:
+		return errPointLength
 	case tooShort(outputs.Multipliers.Values, rows):
 		return errMultiplierRoom
 	case tooShort(outputs.FarkasRay.Values, rows):
@@ -58,7 +64,9 @@ func (p *problem) checkRoom(outputs *Outputs) error {
 }
 
 func (o *Output) fill(values []float64) {
-	copy(o.Values, values)
+	if len(o.Values) > 0 {
+		copy(o.Values, values)
+	}
 	o.Count = len(values)
 }
 
@@ -66,7 +74,8 @@ func (o *Output) fill(values []float64) {
 type translator struct {
 	problem   *problem
 	leastNorm bool
-	outputs   Outputs // those of the running call
+	observed  bool
+	outputs   Outputs // those of the running call, if it is observed
 }
 
 func (t *translator) pose(options Options) (core.Problem, core.Options, error) {
@@ -78,10 +87,11 @@ func (t *translator) pose(options Options) (core.Problem, core.Options, error) {
 		posed = posed.LeastNorm()
 	}
 	if observer := options.Observer; observer != nil {
+		t.observed = true
 		options.Options.Observer = func(result *core.Result) {
-			shown := t.translate(result)
-			shown.X = result.X
-			observer(shown)
+			shown := Result{Outputs: t.outputs}
+			t.translate(&shown, result)
+			observer(shown, result.X)
 		}
 	}
 	return posed, options.Options, nil
@@ -89,25 +99,28 @@ func (t *translator) pose(options Options) (core.Problem, core.Options, error) {
 
 // explain renames the priority that least-norm selection made of the objective.
 func (t *translator) explain(err error) error {
+	if err == nil || !t.leastNorm {
+		return err
+	}
 	name := fmt.Sprintf("priorities[%d]", len(t.problem.Priorities))
-	if err == nil || !t.leastNorm || !strings.Contains(err.Error(), name) {
+	if !strings.Contains(err.Error(), name) {
 		return err
 	}
 	return errors.New(strings.ReplaceAll(err.Error(), name, "objective, which least-norm selection makes a priority"))
 }
 
-func (t *translator) translate(from *core.Result) Result {
-	r := Result{*from, t.outputs}
+func (t *translator) translate(r *Result, from *core.Result) {
+	r.Status, r.Conflict, r.Certified, r.Iterations, r.Err = from.Status, from.Conflict, from.Certified, from.Iterations, from.Err
+	r.Objective, r.LowerBound, r.Residual, r.Violation = from.Objective, from.LowerBound, from.Residual, from.Violation
+	priorities := from.Priorities
 	if t.leastNorm {
 		own := len(t.problem.Priorities)
 		r.Objective, r.LowerBound = 0, math.Inf(-1) // core's are the norm's
-		if len(r.Priorities) > own {
-			r.Objective, r.Priorities = r.Priorities[own], r.Priorities[:own]
+		if len(priorities) > own {
+			r.Objective, priorities = priorities[own], priorities[:own]
 		}
 	}
-	r.Outputs.Multipliers.fill(r.Multipliers)
-	r.Outputs.FarkasRay.fill(r.FarkasRay)
-	r.Outputs.Priorities.fill(r.Priorities)
-	r.X, r.Multipliers, r.FarkasRay, r.Priorities = nil, nil, nil, nil
-	return r
+	r.Outputs.Multipliers.fill(from.Multipliers)
+	r.Outputs.FarkasRay.fill(from.FarkasRay)
+	r.Outputs.Priorities.fill(priorities)
 }

@@ -79,41 +79,71 @@ func (h Solver) Free() error {
 }
 
 // Solve is [core.Solver.Solve], with the point copied to x.
-func (h Solver) Solve(x []float64, outputs Outputs) (Result, error) {
-	return h.run(x, outputs, (*core.Solver).Solve)
+func (h Solver) Solve(x []float64, result *Result) error {
+	return h.run(nil, (*core.Solver).Solve, x, result)
+}
+
+// UpdateAndSolve is Solve after an update of the solver's problem. What is wrong with the other arguments is found first.
+func (h Solver) UpdateAndSolve(update func(Updater) error, x []float64, result *Result) error {
+	return h.run(update, (*core.Solver).Solve, x, result)
 }
 
 // Resume is [core.Solver.Resume], with the point copied to x.
-func (h Solver) Resume(x []float64, outputs Outputs) (Result, error) {
-	return h.run(x, outputs, (*core.Solver).Resume)
+func (h Solver) Resume(x []float64, result *Result) error {
+	return h.run(nil, (*core.Solver).Resume, x, result)
 }
 
 // Step is [core.Solver.Step], with the point copied to x.
-func (h Solver) Step(iterations int, x []float64, outputs Outputs) (Result, error) {
+func (h Solver) Step(iterations int, x []float64, result *Result) error {
 	if iterations < 0 {
-		return Result{}, errIterations
+		return errIterations
 	}
-	return h.run(x, outputs, func(s *core.Solver) *core.Result { return s.Step(iterations) })
+	return h.run(nil, func(s *core.Solver) *core.Result { return s.Step(iterations) }, x, result)
 }
 
-func (h Solver) run(x []float64, outputs Outputs, solve func(*core.Solver) *core.Result) (result Result, err error) {
-	err = h.use(func(s *solver) error {
-		return s.problem.read(func(p *problem) error {
-			if len(x) != p.size {
-				return errPointLength
-			}
-			if err := p.checkRoom(&outputs); err != nil {
-				return err
-			}
-			s.outputs = outputs
-			defer func() { s.outputs = Outputs{} }() // the caller may free them
-			outcome := solve(s.Solver)
-			copy(x, outcome.X)
-			result = s.translate(outcome)
-			return nil
-		})
-	})
-	return result, err
+// run has one defer and few returns: with more, Go falls back on a slower way to run it.
+func (h Solver) run(update func(Updater) error, solve func(*core.Solver) *core.Result, x []float64, result *Result) error {
+	s, err := lookUp[solver](uintptr(h))
+	if err != nil {
+		return err
+	}
+	if !s.own() {
+		return errSolverBusy
+	}
+	if p := s.problem; update != nil && !p.own() || update == nil && !p.share() {
+		s.disown()
+		return errProblemBusy
+	}
+	defer s.release()
+	return s.run(update, solve, x, result)
+}
+
+func (s *solver) release() {
+	if s.observed {
+		s.outputs = Outputs{} // the caller may free them
+	}
+	s.problem.leave()
+	s.disown()
+}
+
+func (s *solver) run(update func(Updater) error, solve func(*core.Solver) *core.Result, x []float64, result *Result) error {
+	p := s.problem
+	if err := p.checkRoom(x, &result.Outputs); err != nil {
+		return err
+	}
+	if update != nil {
+		if err := update(Updater{p}); err != nil {
+			return err
+		}
+		p.downgrade()
+	}
+	if s.observed {
+		s.outputs = result.Outputs
+	}
+	outcome := solve(s.Solver)
+	copy(x, outcome.X)
+	s.translate(result, outcome)
+	return nil
 }
 
 // WarmStart is [core.Solver.WarmStart].

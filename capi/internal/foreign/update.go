@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"math/bits"
 
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
@@ -13,7 +14,7 @@ import (
 
 // Changes are new values for some fields of one part.
 type Changes struct {
-	given  [fieldCount]bool
+	given  uint32 // a bit for each field
 	values [fieldCount][]float64
 }
 
@@ -31,12 +32,14 @@ func (c *Changes) Add(field Field, values []float64) error {
 	switch {
 	case field < 0 || field >= fieldCount:
 		return errNoField
-	case c.given[field]:
+	case c.has(field):
 		return errTwice
 	}
-	c.given[field], c.values[field] = true, values
+	c.given, c.values[field] = c.given|1<<field, values
 	return nil
 }
+
+func (c *Changes) has(field Field) bool { return c.given&(1<<field) != 0 }
 
 // Update replaces the values of one field.
 func (h Problem) Update(index int, field Field, values []float64) error {
@@ -52,8 +55,7 @@ func (h Problem) Update(index int, field Field, values []float64) error {
 // UpdateBounds replaces both bounds of a set or of rows.
 func (h Problem) UpdateBounds(index int, lower, upper []float64) error {
 	var c Changes
-	c.given[Lower], c.values[Lower] = true, lower
-	c.given[Upper], c.values[Upper] = true, upper
+	c.given, c.values[Lower], c.values[Upper] = 1<<Lower|1<<Upper, lower, upper
 	return h.UpdateFields(index, &c)
 }
 
@@ -62,15 +64,19 @@ func (h Problem) UpdateFields(index int, c *Changes) error {
 	return h.write(func(p *problem) error { return p.update(index, c) })
 }
 
+// Updater is a problem that the running call has to itself.
+type Updater struct{ problem *problem }
+
+// UpdateFields is [Problem.UpdateFields].
+func (u Updater) UpdateFields(index int, c *Changes) error { return u.problem.update(index, c) }
+
 func (p *problem) update(index int, c *Changes) error {
 	part, err := p.data(index)
-	if err != nil || c.given == [fieldCount]bool{} {
+	if err != nil || c.given == 0 {
 		return err
 	}
-	for field := range fieldCount {
-		if !c.given[field] {
-			continue
-		}
+	for rest := c.given; rest != 0; rest &= rest - 1 {
+		field := Field(bits.TrailingZeros32(rest))
 		count, err := p.updatableCount(index, part, field)
 		if err != nil {
 			return err
@@ -95,15 +101,15 @@ func (p *problem) updatableCount(index int, part any, field Field) (int, error) 
 		}
 		return p.entries(index), nil
 	}
-	old := find(part, field)
+	_, _, count := find(part, field)
 	_, isHalfspace := part.(*proj.Halfspace)
 	switch {
-	case !old.found || field == Diagonal && old.count() == 0:
+	case count == absent || field == Diagonal && count == 0:
 		return 0, errNoField
 	case field == Sigma || field == Start || isHalfspace && (field == Lower || field == Upper):
 		return 0, errReadOnly
 	}
-	return old.count(), nil
+	return count, nil
 }
 
 // apply takes fields that the part has, with values of the right lengths. Where they need several
@@ -119,13 +125,13 @@ func (c *Changes) apply(part any) error {
 	case *proj.L1Ball:
 		return c.applyToBall(set)
 	case *proj.Halfspace:
-		if !c.given[Normal] {
+		if !c.has(Normal) {
 			return set.SetOffset(c.scalar(part, Offset))
 		}
 		return set.SetPlane(c.values[Normal], c.scalar(part, Offset))
 	case *proj.BoxHyperplane:
 		lower, upper, offset := c.vector(part, Lower), c.vector(part, Upper), c.scalar(part, Offset)
-		if !c.given[Normal] {
+		if !c.has(Normal) {
 			return set.SetBoundsAndOffset(lower, upper, offset)
 		}
 		return set.SetAll(lower, upper, c.values[Normal], offset)
@@ -145,7 +151,7 @@ func (c *Changes) applyToModel(part any) error {
 		return c.applyToAffine(m.SetMatrixValues, m.SetOffset)
 	case *model.Cournot:
 		err := c.finite(Cost, errCost)
-		if err == nil && (c.given[Alpha] || c.given[Beta]) {
+		if err == nil && (c.has(Alpha) || c.has(Beta)) {
 			err = m.SetDemand(c.vector(part, Alpha), c.vector(part, Beta))
 		}
 		return c.then(err, Cost, m.SetCost)
@@ -184,7 +190,7 @@ func (c *Changes) applyToRows(part any, setBounds func(lower, upper []float64) e
 		return errMatrix
 	}
 	var err error
-	if c.given[Lower] || c.given[Upper] {
+	if c.has(Lower) || c.has(Upper) {
 		err = setBounds(c.vector(part, Lower), c.vector(part, Upper))
 	}
 	return c.then(err, MatrixValues, setMatrix)
@@ -197,14 +203,14 @@ func (c *Changes) applyToAffine(setMatrix, setOffset func([]float64) error) erro
 
 // then calls a field's setter, if the field is given and there has been no error.
 func (c *Changes) then(err error, field Field, set func([]float64) error) error {
-	if err != nil || !c.given[field] {
+	if err != nil || !c.has(field) {
 		return err
 	}
 	return set(c.values[field])
 }
 
 func (c *Changes) finite(field Field, otherwise error) error {
-	if !allFinite(c.values[field]) {
+	if c.has(field) && !allFinite(c.values[field]) {
 		return otherwise
 	}
 	return nil
@@ -212,15 +218,17 @@ func (c *Changes) finite(field Field, otherwise error) error {
 
 // vector returns the values that a field is to have: the given ones, or else the present.
 func (c *Changes) vector(part any, field Field) []float64 {
-	if c.given[field] {
+	if c.has(field) {
 		return c.values[field]
 	}
-	return find(part, field).vector
+	vector, _, _ := find(part, field)
+	return vector
 }
 
 func (c *Changes) scalar(part any, field Field) float64 {
-	if c.given[field] {
+	if c.has(field) {
 		return c.values[field][0]
 	}
-	return find(part, field).scalar
+	_, scalar, _ := find(part, field)
+	return scalar
 }
