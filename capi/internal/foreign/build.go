@@ -149,8 +149,8 @@ func (h Problem) SetQuadratic(m *Matrix, diagonal, linear []float64, size int, c
 			if terms.Matrix, err = m.build(size); err != nil {
 				return nil, err
 			}
-		case linear == nil:
-			terms.Linear = make([]float64, size) // tells the size, should there be no diagonal
+		case linear == nil && diagonal == nil:
+			terms.Linear = make([]float64, size) // tells the size
 		}
 		return model.NewQuadratic(terms)
 	})
