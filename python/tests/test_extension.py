@@ -203,6 +203,8 @@ def test_ticks_leak_nothing(chain):
                 solver.update_shared(upper=upper, lower=bad)
             vars(solver.solve())
         gc.collect()
+        # Python's cache of attributes holds on to some thousands of the names that were looked up.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return tracemalloc.get_traced_memory()[0], sys.getrefcount(upper), sys.getrefcount(bad)
 
     tracemalloc.start()
