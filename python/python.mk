@@ -5,7 +5,7 @@ PYTHON_ENV := build/python-env
 PYTHON_LIBRARY := $(abspath build/python/libequisel.so)
 PYTHON_EXTENSION := python/equisel/_native.abi3.so
 
-.PHONY: test-python test-python-install lint-python wheel
+.PHONY: test-python test-python-install lint-python wheel clean-python
 
 $(PYTHON_ENV)/ready: python/requirements.txt
 	$(PYTHON) -m venv --clear $(PYTHON_ENV)
@@ -14,6 +14,10 @@ $(PYTHON_ENV)/ready: python/requirements.txt
 
 $(PYTHON_EXTENSION): $(wildcard python/extension/*) capi/equisel.h $(PYTHON_ENV)/ready
 	CFLAGS=-Werror $(PYTHON_ENV)/bin/python python/hatch_build.py $@
+
+clean: clean-python
+clean-python:
+	rm -f $(PYTHON_EXTENSION)
 
 # That check imports the package from the checkout.
 test-compat: $(PYTHON_EXTENSION)

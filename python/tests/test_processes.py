@@ -95,3 +95,27 @@ def test_a_fork_works_before_first_use_and_is_refused_after():
     before, after = run.stdout.splitlines()
     assert before == "solved"
     assert 'get_context("spawn")' in after
+
+
+INHERITING = """
+import equisel, numpy, os
+solver = equisel.Solver(equisel.Problem(equisel.Box(1, 2)))
+tick = (lambda: solver.update_block(0, lower=numpy.ones(1))), solver.solve
+for call in tick:
+    call()
+if os.fork() == 0:
+    for call in tick:
+        try:
+            call()
+        except RuntimeError as error:
+            print(error, flush=True)
+    os._exit(0)
+os.wait()
+"""
+
+
+def test_a_fork_cannot_tick_a_solver_that_it_inherits():
+    run = subprocess.run(
+        [sys.executable, "-c", INHERITING], capture_output=True, text=True, timeout=60
+    )
+    assert run.stdout.count('get_context("spawn")') == 2

@@ -115,7 +115,7 @@ def daqp_afresh(route: Route) -> Runner:
     return Runner(f"daqp.solve, {route}", replay, warm=True)
 
 
-def osqp_warm(s: Sequence) -> Runner:
+def osqp_warm(s: Sequence, check_every: int) -> Runner:
     """For a box, a diagonal cost, and shared rows whose bounds change."""
     box, cost, shared = s.fixed["box"], s.fixed["objective"], s.changing["shared"]
     bounded = np.isfinite(box["lower"]) | np.isfinite(box["upper"])
@@ -127,7 +127,7 @@ def osqp_warm(s: Sequence) -> Runner:
         solver, rows = osqp.OSQP(algebra="builtin"), []
         data = matrices[0], cost["linear"], matrices[1], lowers[0], uppers[0]
         accuracy = {"eps_abs": OSQP_TOLERANCE, "eps_rel": OSQP_TOLERANCE, "max_iter": 1_000_000}
-        solver.setup(*data, **accuracy, polishing=False, verbose=False)
+        solver.setup(*data, **accuracy, check_termination=check_every, verbose=False)
         for lower, upper in zip(lowers, uppers, strict=True):
             began = now()
             solver.update(l=lower, u=upper)
@@ -139,4 +139,6 @@ def osqp_warm(s: Sequence) -> Runner:
             )
         _note(record, rows)
 
-    return Runner(f"unpolished, tol {OSQP_TOLERANCE:g}", replay, warm=True)
+    return Runner(
+        f"tol {OSQP_TOLERANCE:g}, checked every {check_every} iterations", replay, warm=True
+    )

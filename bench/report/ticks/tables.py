@@ -56,7 +56,7 @@ def arm_entrants(s: Sequence) -> Entrants:
 
 
 def sparse_entrants(s: Sequence) -> Entrants:
-    return {PYTHON: [equisel_from_python(s)], OSQP_PYTHON: [osqp_warm(s)]}
+    return {PYTHON: [equisel_from_python(s)], OSQP_PYTHON: [osqp_warm(s, n) for n in (5, 10, 25)]}
 
 
 def race(sequence: Sequence, entrants: Entrants, seconds: float) -> Timings:
