@@ -48,14 +48,15 @@ def compile_extension(root: Path, output: Path) -> None:
             f"Building Equisel needs Python's headers, and {headers} has no Python.h. "
             "Install them: the package is often named python3-dev or python3-devel."
         )
-    linking = {
+    system = {
+        "linux": ["-fno-plt"],  # an update is mostly short calls into Python
         "darwin": ["-undefined", "dynamic_lookup"],
         "win32": [f"-L{Path(sys.base_prefix, 'libs')}", "-lpython3"],
     }.get(sys.platform, [])
     flags = ["-shared", "-fPIC", "-fvisibility=hidden", "-O2", "-Wall", "-Wextra"]
     flags += [f"-I{root / 'capi'}", f"-I{headers}", *shlex.split(os.environ.get("CFLAGS", ""))]
     sources = sorted(map(str, root.glob("python/extension/*.c")))
-    command = [*_compiler(), *flags, *sources, "-o", str(output), *linking]
+    command = [*_compiler(), *flags, *sources, "-o", str(output), *system]
     if subprocess.run(command, check=False).returncode:
         sys.exit("The C compiler could not compile Equisel's extension: its messages are above.")
 

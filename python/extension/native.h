@@ -43,7 +43,7 @@ typedef struct {
     PyObject *copy_x;   /* a bound method */
     PyObject *check;    /* raises the exception of an error code */
     PyObject *running;  /* makes the context in which callbacks run; None if there are none */
-    PyObject *targets;  /* see update.c */
+    PyObject *targets;  /* those of the parts that have been updated */
     PyObject *row_names;
     int rows_must_hold;
 
@@ -60,6 +60,27 @@ int check(solver *self, equisel_error error);
 
 PyObject *run(solver *self, int64_t iterations, int resume);
 
+/* ---- target.c ---- */
+
+enum { MOST_FIELDS = 4 }; /* a BoxHyperplane's */
+
+typedef struct {
+    PyObject *name;
+    int code;         /* an equisel_field */
+    Py_buffer stored; /* the array of the solver's own Problem, which is kept in step */
+} target_field;
+
+/* Where the updates of one part go. */
+typedef struct {
+    long long part;
+    int count;
+    target_field fields[MOST_FIELDS];
+} target;
+
+/* Returns a capsule that holds a target. */
+PyObject *new_target(PyObject *description);
+const target_field *find_field(const target *self, PyObject *name);
+
 /* ---- update.c ---- */
 
 /* The arguments of a METH_FASTCALL | METH_KEYWORDS method. */
@@ -69,7 +90,7 @@ typedef struct {
     PyObject *keywords;
 } arguments;
 
-typedef enum { MAPPING, SHARED, OBJECTIVE, PRIORITY, BLOCK } part_kind;
+typedef enum { MAPPING, SHARED, OBJECTIVE, PRIORITY, BLOCK, KINDS } part_kind;
 
 PyObject *update(solver *self, part_kind kind, arguments given);
 PyObject *update_converted(solver *self, arguments given);

@@ -1,15 +1,9 @@
-/* Updates whose values need no conversion go straight to the library.
- *
- * A target is (part, {name: (field, memoryview)}): where a part's fields go in the library, and the
- * arrays of the solver's own Problem, which are kept in step. Any other update, and a part's first,
- * goes to a Python method. That converts the values, calls update_converted and returns the target. */
+/* Updates whose values need no conversion go straight to the library. Any other, and a part's first,
+ * goes to a Python method, which converts the values, calls update_converted and describes the target. */
 #include "native.h"
 
-enum {
-    MOST_FIELDS = 8, /* more than any part has */
-    /* Above this, checking a matrix can take long enough that other threads should run. */
-    MOST_ENTRIES_WITH_GIL = 1024
-};
+/* Above this, checking a matrix can take long enough that other threads should run. */
+enum { MOST_ENTRIES_WITH_GIL = 1024 };
 
 static const struct {
     const char *general;
@@ -38,7 +32,7 @@ static int view_like(PyObject *value, const Py_buffer *stored, Py_buffer *view) 
         PyErr_Clear();
         return 0;
     }
-    int alike = view->format && strcmp(view->format, "d") == 0 && view->ndim == stored->ndim &&
+    int alike = view->format && view->format[0] == 'd' && !view->format[1] && view->ndim == stored->ndim &&
                 (uintptr_t)view->buf % _Alignof(double) == 0;
     for (int axis = 0; alike && axis < view->ndim; axis++) {
         alike = view->shape[axis] == stored->shape[axis];
@@ -63,9 +57,10 @@ static equisel_error send(solver *self, int64_t part, const equisel_change *chan
 }
 
 /* Applies the keyword arguments, except the one at position skip. */
-static outcome apply(solver *self, PyObject *target, arguments given, Py_ssize_t skip) {
-    PyObject *fields = PyTuple_GetItem(target, 1);
-    Py_buffer views[MOST_FIELDS], stored[MOST_FIELDS];
+static outcome apply(solver *self, PyObject *capsule, arguments given, Py_ssize_t skip) {
+    const target *to = PyCapsule_GetPointer(capsule, NULL);
+    const target_field *fields[MOST_FIELDS];
+    Py_buffer views[MOST_FIELDS];
     equisel_change changes[MOST_FIELDS];
     int count = 0;
     outcome result = DONE;
@@ -73,42 +68,39 @@ static outcome apply(solver *self, PyObject *target, arguments given, Py_ssize_t
         if (i == skip) {
             continue;
         }
-        PyObject *field = PyDict_GetItem(fields, PyTuple_GetItem(given.keywords, i));
-        if (field == NULL || count == MOST_FIELDS) {
-            result = DECLINED;
-        } else if (PyObject_GetBuffer(PyTuple_GetItem(field, 1), &stored[count], PyBUF_CONTIG) < 0) {
-            result = FAILED;
-        } else if (!view_like(given.values[given.positional + i], &stored[count], &views[count])) {
-            PyBuffer_Release(&stored[count]);
-            result = DECLINED;
+        const target_field *field = find_field(to, PyTuple_GetItem(given.keywords, i));
+        if (field && count < MOST_FIELDS &&
+            view_like(given.values[given.positional + i], &field->stored, &views[count])) {
+            changes[count] = (equisel_change){field->code, views[count].buf, views[count].len / (int)sizeof(double)};
+            fields[count++] = field;
         } else {
-            changes[count] = (equisel_change){(equisel_field)PyLong_AsLong(PyTuple_GetItem(field, 0)),
-                                              views[count].buf, views[count].len / (int)sizeof(double)};
-            count++;
+            result = DECLINED;
         }
     }
-    if (result == DONE && check(self, send(self, PyLong_AsLongLong(PyTuple_GetItem(target, 0)), changes, count)) < 0) {
+    if (result == DONE && check(self, send(self, to->part, changes, count)) < 0) {
         result = FAILED;
     }
     for (int i = 0; i < count; i++) {
         if (result == DONE) {
-            memcpy(stored[i].buf, views[i].buf, (size_t)views[i].len);
+            memcpy(fields[i]->stored.buf, views[i].buf, (size_t)views[i].len);
             self->resumable = 0;
         }
         PyBuffer_Release(&views[i]);
-        PyBuffer_Release(&stored[i]);
     }
     return result;
 }
 
 PyObject *update_converted(solver *self, arguments given) {
-    const outcome result = given.positional == 1 ? apply(self, given.values[0], given, -1) : DECLINED;
+    PyObject *capsule = new_target(given.positional ? given.values[0] : Py_None);
+    const outcome result = capsule ? apply(self, capsule, given, -1) : FAILED;
+    Py_XDECREF(capsule);
     if (result == DECLINED) {
         PyErr_SetString(PyExc_SystemError, "an update was not converted to the shape of its field");
     }
     return result == DONE ? NONE : NULL;
 }
 
+/* Returns the target that the Python method describes. */
 static PyObject *call_general(solver *self, part_kind kind, arguments given) {
     PyObject *method = PyObject_GetAttrString((PyObject *)self, kinds[kind].general);
     PyObject *args = method ? PyTuple_New(given.positional) : NULL, *keywords = args ? PyDict_New() : NULL;
@@ -119,11 +111,13 @@ static PyObject *call_general(solver *self, part_kind kind, arguments given) {
     for (Py_ssize_t i = 0; ready && i < keyword_count(given); i++) {
         ready = PyDict_SetItem(keywords, PyTuple_GetItem(given.keywords, i), given.values[given.positional + i]) == 0;
     }
-    PyObject *target = ready ? PyObject_Call(method, args, keywords) : NULL;
+    PyObject *description = ready ? PyObject_Call(method, args, keywords) : NULL;
+    PyObject *capsule = description ? new_target(description) : NULL;
+    Py_XDECREF(description);
     Py_XDECREF(method);
     Py_XDECREF(args);
     Py_XDECREF(keywords);
-    return target;
+    return capsule;
 }
 
 static Py_ssize_t find_term(arguments given) {
@@ -141,12 +135,17 @@ static PyObject *key_of(part_kind kind, arguments given, Py_ssize_t term_at) {
         (term && !PyLong_CheckExact(term))) {
         return NONE;
     }
-    PyObject *number = PyLong_FromLong(kind);
-    if (number == NULL || (!index && !term)) {
-        return number;
+    int overflow = 0;
+    const long long number = index ? PyLong_AsLongLongAndOverflow(index, &overflow) : 0;
+    if (overflow || number < INT32_MIN || number > INT32_MAX) {
+        return NONE;
     }
-    PyObject *key = PyTuple_Pack(3, number, index ? index : Py_None, term ? term : Py_None);
-    Py_DECREF(number);
+    PyObject *part = PyLong_FromLongLong(number * KINDS + kind);
+    if (part == NULL || term == NULL) {
+        return part;
+    }
+    PyObject *key = PyTuple_Pack(2, part, term);
+    Py_DECREF(part);
     return key;
 }
 
@@ -156,12 +155,12 @@ static outcome update_claimed(solver *self, part_kind kind, arguments given) {
     if (key == NULL) {
         return FAILED;
     }
-    PyObject *target = PyDict_GetItem(self->targets, key);
-    outcome result = target ? apply(self, target, given, term_at) : DECLINED;
+    PyObject *capsule = PyDict_GetItemWithError(self->targets, key); /* integers cannot fail */
+    outcome result = capsule ? apply(self, capsule, given, term_at) : DECLINED;
     if (result == DECLINED) {
-        target = call_general(self, kind, given);
-        result = target && (key == Py_None || PyDict_SetItem(self->targets, key, target) == 0) ? DONE : FAILED;
-        Py_XDECREF(target);
+        capsule = call_general(self, kind, given);
+        result = capsule && (key == Py_None || PyDict_SetItem(self->targets, key, capsule) == 0) ? DONE : FAILED;
+        Py_XDECREF(capsule);
     }
     Py_DECREF(key);
     return result;

@@ -102,6 +102,18 @@ def test_a_matrix_keeps_its_orientation_and_shape():
         solver.update_mapping(matrix=np.array([[1.0, 0, 0, 1]]))
 
 
+def test_a_keyword_that_was_computed_is_direct_too(nearest, monkeypatch):
+    forbid_conversion(monkeypatch)
+    nearest.update_objective(**{"LINEAR".lower(): np.ones(2)})
+    assert_allclose(nearest.solve().x, [-1, -1])
+
+
+def test_the_part_with_most_fields_can_change_them_all():
+    solver = Solver(Problem(equisel.BoxHyperplane(0, 1, [1, 1], 1)))
+    solver.update_block(0, lower=2, upper=3, normal=[1, 2], offset=9)
+    assert_allclose(solver.solve().x, [3, 3])
+
+
 def test_a_large_update_is_direct_too(monkeypatch):
     solver = Solver(Problem(Box(np.zeros(2000), 1)))
     solver.update_block(0)
@@ -119,6 +131,7 @@ def test_a_large_update_is_direct_too(monkeypatch):
         (0, {"lower": np.zeros(2), "term": 0}, ValueError, "term: this Box can update"),
         (0.0, {"lower": np.zeros(2)}, TypeError, "float"),
         (1, {"lower": np.zeros(2)}, IndexError, "no block 1"),
+        (2**64, {"lower": np.zeros(2)}, IndexError, "no block"),
     ],
 )
 def test_a_refused_update_changes_nothing(nearest, index, fields, error, message):

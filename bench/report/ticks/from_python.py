@@ -1,5 +1,6 @@
 """Runners that call the solvers' Python packages. Reading x is timed too."""
 
+from collections.abc import Callable
 from time import perf_counter_ns as now
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy import sparse
 
 import equisel
 
+from ..cases import Array
 from .routes import Route
 from .sequence import Sequence
 from .timing import Record, Runner
@@ -45,23 +47,48 @@ def _solver(s: Sequence) -> equisel.Solver:
     return equisel.Solver(problem)
 
 
-def _method(name: str) -> tuple[str, tuple[int, ...]]:
-    """Returns the update of a part, and its positional arguments."""
-    kind, *index = ("block 0" if name == "box" else name).split()
-    return f"update_{kind}", tuple(map(int, index))
+def _update_allocation(solver: equisel.Solver, lower: Array, upper: Array) -> None:
+    solver.update_mapping(lower=lower, upper=upper)
+
+
+def _update_springs(solver: equisel.Solver, lower: Array, upper: Array) -> None:
+    solver.update_shared(lower=lower, upper=upper)
+
+
+def _update_mpc(solver: equisel.Solver, upper: Array, linear: Array) -> None:
+    solver.update_shared(upper=upper)
+    solver.update_objective(linear=linear)
+
+
+def _update_arm(solver: equisel.Solver, *arrays: Array) -> None:
+    slowest, fastest, wall, gap, reach, velocity, _, axes, turn, _, pull = arrays
+    solver.update_block(0, lower=slowest, upper=fastest)
+    solver.update_shared(matrix=wall, upper=gap)
+    solver.update_priority(0, matrix=reach, lower=velocity, upper=velocity)
+    solver.update_priority(1, matrix=axes, lower=turn, upper=turn)
+    solver.update_objective(linear=pull)
+
+
+# By the parts that change. They are written out as a user would: a loop over the parts costs more.
+_UPDATES: dict[tuple[str, ...], Callable[..., None]] = {
+    ("mapping",): _update_allocation,
+    ("shared",): _update_springs,
+    ("shared", "objective"): _update_mpc,
+    ("box", "shared", "priority 0", "priority 1", "objective"): _update_arm,
+}
 
 
 def equisel_from_python(s: Sequence) -> Runner:
-    methods, ticks = list(map(_method, s.changing)), list(map(s.changes, range(s.ticks)))
+    update = _UPDATES[tuple(s.changing)]
+    series = [values for part in s.changing.values() for values in part.values()]
 
     def replay(record: Record) -> None:
         with _solver(s) as solver:
-            updates, rows = [(getattr(solver, name), index) for name, index in methods], []
-            for changes in ticks:
-                calls = list(zip(updates, changes.values(), strict=True))
+            rows = []
+            for tick in range(s.ticks):
+                arguments = solver, *(values[tick] for values in series)
                 began = now()
-                for (update, index), fields in calls:
-                    update(*index, **fields)
+                update(*arguments)
                 ready = now()
                 result = solver.solve()
                 x = result.x
