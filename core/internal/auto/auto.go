@@ -172,12 +172,13 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	m.exact.Propose(m.certificate)
 	verdict, conflict, err := m.judgeExact()
 	m.noteConflict(conflict, m.certificate)
+	refused := verdict != certify.Solved && (m.passes == 0 || state == certify.Proposed) // and refinement has had its chance since noise was dropped
 	switch m.missed = verdict == certify.Solved && !m.evident && m.isMissed(); {
 	case conflict && m.softened:
 		m.conclude(Infeasible)
 	case (conflict || m.missed) && !m.denoised && m.readOtherwise():
 		return done, nil
-	case m.missed && m.passes < maxPasses && m.dropSlightForces():
+	case (m.missed || refused) && m.passes < maxPasses && m.dropSlightForces():
 		m.passes++
 		m.exact.Restart(m.start, true)
 	case verdict == certify.Solved || err != nil:
@@ -206,7 +207,7 @@ func (m *Method) isMissed() bool {
 	return false
 }
 
-// dropSlightForces reports whether noise held a variable of the answer that was just judged, and drops that.
+// dropSlightForces reports whether noise pulled on a variable of the proposal that was just judged, and drops that.
 func (m *Method) dropSlightForces() bool {
 	for k := range len(m.form.Levels) - 1 {
 		if m.judge.DropSlightForces(m.certificate, k) {

@@ -65,15 +65,16 @@ func wrongPart(state, pinnedBy int32, push float64) float64 {
 	return math.Abs(push)
 }
 
-// DropSlightForces reports whether noise in the soft rows of level k, which was just found solved, holds a
-// variable at its bound. It then has the form drop that, and the level must be solved again.
+// DropSlightForces reports whether noise in the soft rows of level k pulls on a variable, in the certificate that
+// was just checked: it holds that at its bound, or spoils its equation. It then has the form drop that,
+// and the level must be solved again.
 func (j *Judge) DropSlightForces(c *Certificate, k int) bool {
-	l, forces := &j.form.Levels[k], j.scratch[0][:j.form.N]
-	if !l.Affine || !j.Misses(c, k) {
+	l, found, forces := &j.form.Levels[k], &j.levels[k], j.scratch[0][:j.form.N]
+	if k >= j.measured || !l.Affine || !j.Misses(c, k) {
 		return false
 	}
 	for v := range forces {
-		if forces[v] = 0; int(j.pinnedBy[v]) == k {
+		if forces[v] = 0; int(j.pinnedBy[v]) == k || found.residual[v] > leastShare*found.gradient.Terms[v] {
 			forces[v] = j.Gradient(k, v)
 		}
 	}

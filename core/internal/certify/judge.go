@@ -64,6 +64,7 @@ type Judge struct {
 	scratch   [4][]float64
 	sieve     sieve
 	release   []float64 // see critical.go; empty with fewer than three levels
+	measured  int       // how many levels' residuals the last check came to
 	worst     float64   // the largest error so far, relative to its terms
 }
 
@@ -161,6 +162,7 @@ func (j *Judge) isOptimal(c *Certificate, count int) (bool, error) {
 func (j *Judge) isFeasible(c *Certificate, count int) bool {
 	f, last := j.form, &j.form.Levels[count-1]
 	n := last.Variables
+	j.measured = 0
 	lower, upper, state, pinnedBy := f.Lower[:n], f.Upper[:n], j.state[:n], j.pinnedBy[:n]
 	var length, norm float64
 	for v, z := range c.Z[:n] {

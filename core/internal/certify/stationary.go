@@ -224,7 +224,7 @@ func (j *Judge) measureResiduals(c *Certificate, k int, allowed float64) (holds 
 		}
 		residuals[v], work, largest = residual, work+residual*math.Abs(z[v]), linalg.Max(largest, residual)
 	}
-	found.work, found.largestResidual = work, largest
+	found.work, found.largestResidual, j.measured = work, largest, k+1
 	return holds
 }
 
