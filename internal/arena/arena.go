@@ -52,7 +52,7 @@ func (a *Arena) Overflowed() bool { return a.usedFloats > len(a.floats) || a.use
 
 // chunk is how many numbers one allocation provides for short slices, since a small
 // problem's set-up would otherwise be spent in the allocator.
-const chunk = 128
+const chunk = 256
 
 func cut[T any](storage []T, spare *[]T, used *int, n int) []T {
 	start := *used

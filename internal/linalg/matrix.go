@@ -4,12 +4,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
 )
 
 // AddAbs adds |A||x| to dst. A nil matrix is zero.
 func AddAbs(dst []float64, a *blocks.Matrix, x []float64) {
 	if a == nil {
+		return
+	}
+	if _, columns := a.Shape(); a.IsDense() {
+		asm.MagnitudeRows(dst, a.Values()[:len(dst)*columns], x[:columns], dst)
 		return
 	}
 	for i := range dst {

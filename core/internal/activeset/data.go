@@ -6,6 +6,7 @@ import (
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // maxLength and its reciprocal keep the products of a few lengths from overflow and underflow.
@@ -42,18 +43,8 @@ func (d *data) reread() bool {
 
 // measure sets the lengths, and reports whether they are in range.
 func (d *data) measure() bool {
-	a, reach, rows := d.form.A, d.metric.reach, d.length[d.n:]
-	if copy(d.length, reach); a.IsDense() {
-		asm.MagnitudeRows(rows, a.Values(), reach, nil)
-	} else {
-		for i := range rows {
-			columns, values := a.Row(i)
-			rows[i] = 0
-			for e, j := range columns {
-				rows[i] += math.Abs(values[e]) * reach[j]
-			}
-		}
-	}
+	clear(d.length[copy(d.length, d.metric.reach):])
+	linalg.AddAbs(d.length[d.n:], d.form.A, d.metric.reach)
 	for k, length := range d.length {
 		if !(1/maxLength <= length && length <= maxLength) && (k < d.n || d.form.Largest[k-d.n] > 0 && length > 0) {
 			return false

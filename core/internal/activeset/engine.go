@@ -86,13 +86,11 @@ func New(f *form.Form, store *arena.Arena) *Engine {
 func (e *Engine) Restart(start []float64, warm bool) {
 	w := &e.working
 	if warm = warm && e.progress.state != certify.GaveUp; !warm {
-		clear(w.side)
-		w.members = w.members[:0]
+		e.holdEqualities()
 	}
-	if e.reread() || !warm || len(w.pending) > 0 || e.removals > mostRemovals {
+	if changed, lost := e.reread(), e.adoptBounds(); changed || lost || !warm || len(w.pending) > 0 || e.removals > mostRemovals {
 		e.rebuild()
 	}
-	e.adoptBounds()
 	e.start, e.progress = start, progress{wariness: 1}
 	e.moveToOrigin()
 }

@@ -74,7 +74,7 @@ func (e *Engine) evaluate() {
 			}
 		}
 	}
-	e.form.A.MultiplyRows(e.value[e.n:], x, nil, 0)
+	copy(e.value[e.n:], e.form.Activities(x))
 	if len(w.members) > 0 || e.progress.refining {
 		e.metric.descent(e.descent, x)
 	}

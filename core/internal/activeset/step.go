@@ -35,7 +35,10 @@ func (e *Engine) step() {
 		e.refactor()
 		return
 	}
-	if !e.moveDual() {
+	if w := &e.working; !e.moveDual() {
+		if len(w.pending) > max(len(w.members), 1) { // it is quicker to add those that stay
+			e.refactor()
+		}
 		return
 	}
 	switch violated, hard := e.mostViolated(size), &e.tiers[1]; {

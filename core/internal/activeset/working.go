@@ -79,26 +79,35 @@ func (e *Engine) placeNext() {
 	w.postponed, e.progress.admitting = min(w.postponed, len(w.pending)), false
 }
 
-// adoptBounds fits the working set to new bounds: equalities belong to it, and infinite bounds do not.
-func (e *Engine) adoptBounds() {
-	w, changed := &e.working, false
-	lower, upper, held := e.lower[:len(w.side)], e.upper[:len(w.side)], w.held[:len(w.side)]
-	for k, side := range w.side {
-		switch {
-		case side > 0 && linalg.Finite(upper[k]):
-			held[k] = upper[k]
-		case side < 0 && linalg.Finite(lower[k]):
-			held[k] = lower[k]
-		case side != 0:
-			w.side[k], w.members, changed = 0, slices.DeleteFunc(w.members, func(member int32) bool { return int(member) == k }), true
-		case lower[k] == upper[k]:
+// holdEqualities begins a working set.
+func (e *Engine) holdEqualities() {
+	clear(e.working.side)
+	e.working.members, e.working.pending = e.working.members[:0], e.working.pending[:0]
+	for k, bound := range e.lower {
+		if bound == e.upper[k] {
 			e.hold(k, 1)
-			changed = true
 		}
 	}
-	if changed {
-		e.rebuild()
+}
+
+// adoptBounds fits the working set to new bounds, and reports whether it has lost members whose bounds are now infinite.
+func (e *Engine) adoptBounds() (lost bool) {
+	w := &e.working
+	for _, k := range w.members {
+		bound := e.lower[k]
+		if w.side[k] > 0 {
+			bound = e.upper[k]
+		}
+		if linalg.Finite(bound) {
+			w.held[k] = bound
+		} else {
+			w.side[k], lost = 0, true
+		}
 	}
+	if lost {
+		w.members = slices.DeleteFunc(w.members, func(k int32) bool { return w.side[k] == 0 })
+	}
+	return lost
 }
 
 func (e *Engine) isEquality(k int32) bool { return e.lower[k] == e.upper[k] }

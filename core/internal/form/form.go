@@ -48,6 +48,7 @@ type Form struct {
 	loaded      uint64 // the revisions of the sources that A holds, plus one
 	modulus     float64
 	noise
+	product       product
 	inside, slope []float64 // the point of the last tangent, and room for a term of it
 }
 
@@ -57,6 +58,12 @@ type source struct {
 	span Span
 	// finish, unless nil, sets the auxiliary entries of row i.
 	finish func(i int, rest []float64)
+}
+
+// product is the last Az.
+type product struct {
+	z, activities []float64
+	revision      uint64 // of A, plus one
 }
 
 // Span is the indices from Start up to End.
@@ -92,9 +99,10 @@ func New(model Model, store *arena.Arena) (*Form, error) {
 		return nil, err
 	}
 	store.Vectors(f.Variables+rows.count, &f.Lower, &f.Upper)
-	store.Vectors(rows.count, &f.Neglected, &f.Largest, &f.smallest)
+	store.Vectors(rows.count, &f.Neglected, &f.Largest, &f.smallest, &f.product.activities)
 	store.Vectors(f.N, &f.extents, &f.slope)
-	f.inside, f.Affine = store.Floats(f.Variables), f.Last().Affine
+	store.Vectors(f.Variables, &f.inside, &f.product.z)
+	f.Affine = f.Last().Affine
 	for k := range f.Levels {
 		if err := f.shapeLevel(&f.Levels[k], store); err != nil {
 			return nil, err
@@ -143,6 +151,16 @@ func (f *Form) RowCount() int { return len(f.Lower) - f.Variables }
 
 // Last returns the last level.
 func (f *Form) Last() *Level { return &f.Levels[len(f.Levels)-1] }
+
+// Activities returns a view of Az by plain sums, for an affine form. The judge asks for what an engine just has, so it is kept.
+func (f *Form) Activities(z []float64) []float64 {
+	if p := &f.product; p.revision != f.Revision+1 || !slices.Equal(p.z, z) {
+		f.A.MultiplyRows(p.activities, z, nil, 0)
+		p.revision = f.Revision + 1
+		copy(p.z, z)
+	}
+	return f.product.activities
+}
 
 // Modulus is that of the last objective, as of the last Refresh.
 func (f *Form) Modulus() float64 { return f.modulus }
@@ -220,9 +238,5 @@ func (f *Form) loadRows(restore bool) {
 			}
 		}
 	}
-	f.Denoised = false
-	for i := range f.Neglected {
-		f.Neglected[i] = 0
-		f.surveyRow(i)
-	}
+	f.surveyRows()
 }

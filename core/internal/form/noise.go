@@ -23,21 +23,34 @@ type noise struct {
 	// Largest is the magnitude of each row's largest entry. It does not follow tangents.
 	Largest []float64
 
-	smallest          []float64 // the same for the smallest that is not zero
+	smallest          []float64 // the same for the smallest that is not zero; 0 until it is needed
 	extents           []float64 // of x, for which Neglected holds
 	narrowest, widest float64   // among those that are positive and finite
+	hasEmptyRows      bool
 }
 
-// surveyRow finds the range of the magnitudes in row i.
-func (f *Form) surveyRow(i int) {
-	_, values := f.A.Row(i)
-	smallest, largest := math.Inf(1), 0.0
-	for _, a := range values {
-		if a = math.Abs(a); a != 0 {
-			smallest, largest = linalg.Min(smallest, a), linalg.Max(largest, a)
-		}
+// surveyRows follows the loading of A.
+func (f *Form) surveyRows() {
+	f.Denoised, f.hasEmptyRows = false, false
+	for i := range f.Largest {
+		_, values := f.A.Row(i)
+		f.Largest[i], f.smallest[i], f.Neglected[i] = asm.MaxAbs(values), 0, 0
+		f.hasEmptyRows = f.hasEmptyRows || f.Largest[i] == 0
 	}
-	f.smallest[i], f.Largest[i] = smallest, largest
+}
+
+func (f *Form) smallestEntry(i int) float64 {
+	if f.smallest[i] == 0 {
+		_, values := f.A.Row(i)
+		smallest := math.Inf(1)
+		for _, a := range values {
+			if a != 0 {
+				smallest = linalg.Min(smallest, math.Abs(a))
+			}
+		}
+		f.smallest[i] = smallest
+	}
+	return f.smallest[i]
 }
 
 // extent returns the largest magnitude that variable j can have.
@@ -58,8 +71,8 @@ func (f *Form) measureExtents() (changed bool) {
 // meetEmptyRows widens the bounds of a row without entries that misses them by noise.
 // It has no units, so its rounding is that of 1.
 func (f *Form) meetEmptyRows() {
-	for i, largest := range f.Largest {
-		if k := f.Variables + i; largest == 0 && math.Abs(linalg.Clamp(0, f.Lower[k], f.Upper[k])) <= noiseShare {
+	for i := 0; f.hasEmptyRows && i < len(f.Largest); i++ {
+		if k := f.Variables + i; f.Largest[i] == 0 && math.Abs(linalg.Clamp(0, f.Lower[k], f.Upper[k])) <= noiseShare {
 			f.Lower[k], f.Upper[k] = min(f.Lower[k], 0), max(f.Upper[k], 0)
 		}
 	}
@@ -71,7 +84,7 @@ func (f *Form) DropNoise() bool {
 	for i, largest := range f.Largest {
 		// A row that matters is at a bound or beyond it.
 		bound := linalg.Min(math.Abs(f.Lower[f.Variables+i]), math.Abs(f.Upper[f.Variables+i]))
-		if largest > 0 && linalg.Finite(bound) && f.smallest[i]*f.narrowest <= noiseShare*linalg.Max(largest*f.widest, bound) {
+		if largest > 0 && linalg.Finite(bound) && f.smallestEntry(i)*f.narrowest <= noiseShare*linalg.Max(largest*f.widest, bound) {
 			f.dropRowNoise(i, bound, ceiling)
 		}
 	}
@@ -89,9 +102,7 @@ func (f *Form) dropRowNoise(i int, bound, ceiling float64) {
 			f.Revision++
 		}
 	}
-	largest := f.Largest[i]
-	f.surveyRow(i)
-	f.Largest[i] = largest // a row of nothing but noise is not an empty one
+	f.smallest[i] = 0 // Largest stays: a row of nothing but noise is not an empty one
 }
 
 // largestEffect returns the most that one bounded variable can add to row i.

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/internal/arena"
 )
 
 // tolerance is the asymmetry or negative eigenvalue, in a matrix whose rows peak
@@ -48,16 +49,19 @@ type Tester struct {
 	scale    []float64 // D: the rows of DMD peak near 1
 	diagonal []float64 // of DSD
 	shift    []float64 // what is added to that diagonal
-	work     [3][]float64
+	work     [4][]float64
+	columns  []int32   // room for those of a sparse row
 	factor   *envelope // nil where it is unaffordable
 }
 
 // NewTester prepares for square matrices with the pattern of m.
 func NewTester(m *blocks.Matrix) *Tester {
 	n, _ := m.Shape()
-	t := &Tester{scale: make([]float64, n), diagonal: make([]float64, n), shift: make([]float64, n), factor: newEnvelope(m)}
-	for i := range t.work {
-		t.work[i] = make([]float64, n)
+	t := &Tester{factor: newEnvelope(m)}
+	var store arena.Arena
+	store.Vectors(n, &t.scale, &t.diagonal, &t.shift, &t.work[0], &t.work[1], &t.work[2], &t.work[3])
+	if !m.IsDense() {
+		t.columns = make([]int32, n)
 	}
 	return t
 }
@@ -112,60 +116,100 @@ func (t *Tester) uniformShift(value float64) []float64 {
 // the rounding errors in S are relative to the skew part too.
 func (t *Tester) equilibrate(m *blocks.Matrix) {
 	const passes = 12 // each halves the spread of the exponents, which is below 2¹²
-	scales, peak := t.scale, t.work[0][:len(t.scale)]
+	for i := range t.scale {
+		t.scale[i] = 1
+		if entry, _ := Entry(m, i, i); entry > 0 { // where it ends, if M is symmetric and semidefinite
+			t.scale[i] = 1 / math.Sqrt(entry)
+		}
+	}
+	if t.rebalance(m) {
+		return
+	}
 	for i := range t.scale {
 		t.scale[i] = 1
 	}
-	for range passes {
-		clear(peak)
-		for i, scale := range t.scale {
-			columns, values := m.Row(i)
-			rowPeak := 0.0
-			for k, j := range columns {
-				size := math.Abs(values[k]) * scale * scales[j]
-				if size > rowPeak {
-					rowPeak = size
-				}
-				if size > peak[j] {
-					peak[j] = size
-				}
-			}
-			peak[i] = max(peak[i], rowPeak)
-		}
-		balanced := true
-		for i, p := range peak {
-			if p > 0 {
-				t.scale[i] /= math.Sqrt(p)
-				balanced = balanced && p > 0.5 && p < 2
-			}
-		}
-		if balanced {
-			return
-		}
+	for pass := 0; pass < passes && !t.rebalance(m); pass++ {
 	}
 }
 
-func (t *Tester) symmetry(m *blocks.Matrix, allowed float64) Verdict {
-	var verdict Verdict
-	var above, below bool
-	for i, scale := range t.scale {
+// rebalance is one pass of that, and reports whether it changed little.
+func (t *Tester) rebalance(m *blocks.Matrix) (balanced bool) {
+	scales, peak := t.scale, t.work[0][:len(t.scale)]
+	clear(peak)
+	for i, scale := range scales {
 		columns, values := m.Row(i)
-		for k, column := range columns {
-			j := int(column)
-			if values[k] == 0 {
-				continue
+		rowPeak := 0.0
+		for k, j := range columns {
+			size := math.Abs(values[k]) * scale * scales[j]
+			if size > rowPeak {
+				rowPeak = size
 			}
-			above, below = above || j > i, below || j < i
-			mirror, _ := Entry(m, j, i)
-			if verdict.Flaw == None && math.Abs(values[k]-mirror)*scale*t.scale[j] > allowed {
-				verdict = Verdict{Flaw: Asymmetric, Row: i, Column: j}
+			if size > peak[j] {
+				peak[j] = size
 			}
 		}
+		peak[i] = max(peak[i], rowPeak)
 	}
-	if verdict.Flaw != None && above != below {
-		verdict.Flaw = OneTriangle
+	balanced = true
+	for i, p := range peak {
+		if p > 0 {
+			scales[i] /= math.Sqrt(p)
+			balanced = balanced && p > 0.5 && p < 2
+		}
 	}
-	return verdict
+	return balanced
+}
+
+func (t *Tester) symmetry(m *blocks.Matrix, allowed float64) Verdict {
+	for i, scale := range t.scale {
+		columns, values, mirrors := t.pairs(m, i)
+		for k, j := range columns {
+			if math.Abs(values[k]-mirrors[k])*scale*t.scale[j] <= allowed {
+				continue
+			}
+			verdict := Verdict{Flaw: Asymmetric, Row: i, Column: int(j)}
+			if values[k] == 0 { // name the entry that was given
+				verdict.Row, verdict.Column = int(j), i
+			}
+			if isTriangular(m) {
+				verdict.Flaw = OneTriangle
+			}
+			return verdict
+		}
+	}
+	return Verdict{}
+}
+
+// pairs returns entries of row i off the diagonal, with their mirror images. Over all rows, each pair comes once.
+func (t *Tester) pairs(m *blocks.Matrix, i int) (columns []int32, values, mirrors []float64) {
+	n := len(t.scale)
+	all, entries := m.Row(i)
+	if m.IsDense() {
+		mirrors, matrix := t.work[2][:n-1-i], m.Values()
+		for k := range mirrors {
+			mirrors[k] = matrix[(i+1+k)*n+i]
+		}
+		return all[i+1:], entries[i+1:], mirrors
+	}
+	columns, values, mirrors = t.columns[:0], t.work[3][:0], t.work[2][:0]
+	for k, j := range all {
+		if mirror, stored := Entry(m, int(j), i); !stored || int(j) > i {
+			columns, values, mirrors = append(columns, j), append(values, entries[k]), append(mirrors, mirror)
+		}
+	}
+	return columns, values, mirrors
+}
+
+func isTriangular(m *blocks.Matrix) bool {
+	var above, below bool
+	rows, _ := m.Shape()
+	for i := range rows {
+		columns, values := m.Row(i)
+		for k, j := range columns {
+			above, below = above || values[k] != 0 && int(j) > i, below || values[k] != 0 && int(j) < i
+		}
+	}
+	return above != below
 }
 
 // inspect looks for a negative principal minor of order 1 or 2, and applies
@@ -181,26 +225,17 @@ func (t *Tester) inspect(m *blocks.Matrix) (verdict Verdict, dominant bool) {
 	clear(radius)
 	clear(scaledRadius)
 	for i, scale := range t.scale {
-		columns, values := m.Row(i)
-		if m.IsDense() {
-			columns, values = columns[i+1:], values[i+1:]
-		}
-		for k, column := range columns {
-			j := int(column)
-			mirror, stored := Entry(m, j, i)
-			if stored && j <= i {
-				continue
-			}
-			size := math.Abs(values[k]/2 + mirror/2)
+		columns, values, mirrors := t.pairs(m, i)
+		own, scaledOwn, diagonal := radius[i], scaledRadius[i], t.diagonal[i]+tolerance
+		for k, j := range columns {
+			size := math.Abs(values[k]/2 + mirrors[k]/2)
 			scaled := size * scale * t.scale[j]
-			if scaled*scaled > (t.diagonal[i]+tolerance)*(t.diagonal[j]+tolerance) {
-				return Verdict{Flaw: NegativePair, Row: i, Column: j}, false
+			if scaled*scaled > diagonal*(t.diagonal[j]+tolerance) {
+				return Verdict{Flaw: NegativePair, Row: i, Column: int(j)}, false
 			}
-			radius[i] += size
-			radius[j] += size
-			scaledRadius[i] += scaled
-			scaledRadius[j] += scaled
+			own, scaledOwn, radius[j], scaledRadius[j] = own+size, scaledOwn+scaled, radius[j]+size, scaledRadius[j]+scaled
 		}
+		radius[i], scaledRadius[i] = own, scaledOwn
 	}
 	shrink := 1 - float64(len(t.scale)+8)*epsilon // covers the rounding of the sums
 	least, scaledLeast := math.Inf(1), math.Inf(1)

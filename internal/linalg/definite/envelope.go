@@ -18,18 +18,20 @@ const (
 )
 
 // envelope is a Cholesky factor L stored by rows, each from its first nonzero
-// to the diagonal. Fill stays inside that, and all the work is dot products.
+// to the diagonal. Fill stays inside that, and all the work is dot products. A dense
+// one has Lᵀ beside it in a square, so that whole blocks can be multiplied.
 type envelope struct {
 	position []int32 // of each variable in the order of elimination
 	starts   []int   // of each row in values
 	values   []float64
 	width    int // of the longest row
+	square   bool
 }
 
 // newEnvelope returns nil if the factor is over budget.
 func newEnvelope(m *blocks.Matrix) *envelope {
 	n, _ := m.Shape()
-	e := &envelope{position: narrowOrder(m), starts: make([]int, n+1)}
+	e := &envelope{position: narrowOrder(m), starts: make([]int, n+1), square: m.IsDense()}
 	stored := float64(len(m.Values()))
 	entries, work := 0.0, 0.0
 	for i, r := range reaches(m, e.position) {
@@ -41,6 +43,9 @@ func newEnvelope(m *blocks.Matrix) *envelope {
 		}
 		e.starts[i+1] = int(entries)
 		e.width = max(e.width, int(length))
+	}
+	if e.square {
+		e.starts[n] = n * n
 	}
 	e.values = make([]float64, e.starts[n])
 	return e
@@ -64,6 +69,9 @@ func reaches(m *blocks.Matrix, position []int32) []int32 {
 
 // row returns row i of L and the column at which it begins.
 func (e *envelope) row(i int) (values []float64, first int) {
+	if e.square {
+		return e.values[i*e.width:][:i+1], 0
+	}
 	values = e.values[e.starts[i]:e.starts[i+1]]
 	return values, i + 1 - len(values)
 }
@@ -76,16 +84,6 @@ func (e *envelope) roundingBound() float64 {
 
 // load sets the envelope to the lower triangle of DSD.
 func (e *envelope) load(m *blocks.Matrix, scale []float64) {
-	if m.IsDense() {
-		values, n := m.Values(), len(scale)
-		for i, left := range scale {
-			row, _ := e.row(i)
-			for j, right := range scale[:i+1] {
-				row[j] = values[i*n+j]*left*right/2 + values[j*n+i]*right*left/2
-			}
-		}
-		return
-	}
 	clear(e.values)
 	for i, p := range e.position {
 		columns, values := m.Row(i)
@@ -102,6 +100,9 @@ func (e *envelope) load(m *blocks.Matrix, scale []float64) {
 
 // factorize reports whether D(S − μI)D + diag(shift) has a Cholesky factor.
 func (e *envelope) factorize(m *blocks.Matrix, scale, shift []float64, mu float64) bool {
+	if e.square {
+		return e.factorizeSquare(m.Values(), scale, shift, mu)
+	}
 	e.load(m, scale)
 	for i, p := range e.position {
 		e.values[e.starts[p+1]-1] += shift[i] - mu*scale[i]*scale[i]
@@ -120,6 +121,33 @@ func (e *envelope) factorize(m *blocks.Matrix, scale, shift []float64, mu float6
 			return false
 		}
 		row[last] = math.Sqrt(pivot)
+	}
+	return true
+}
+
+// factorizeSquare finds the rows of Lᵀ a strip at a time, from the strips before.
+func (e *envelope) factorizeSquare(m, scale, shift []float64, mu float64) bool {
+	const strip = 8
+	a, n := e.values, len(scale)
+	for i, left := range scale {
+		row, entries := a[i*n+i:][:n-i], m[i*n+i:][:n-i]
+		for k, right := range scale[i:] {
+			row[k] = entries[k]*left*right/2 + m[(i+k)*n+i]*right*left/2
+		}
+		row[0] += shift[i] - mu*left*left
+	}
+	for i := range n {
+		first, row := i-i%strip, a[i*n+i:][:n-i]
+		if i == first {
+			asm.SubtractProduct(a[i*n+i:], a[i*n:], a[i:], min(strip, n-i), n-i, i, n)
+		}
+		if asm.SubtractProduct(row, a[i*n+first:], a[first*n+i:], 1, n-i, i-first, n); !(row[0] > 0) {
+			return false
+		}
+		factor := 1 / math.Sqrt(row[0])
+		for k, entry := range row {
+			row[k], a[(i+k)*n+i] = factor*entry, factor*entry
+		}
 	}
 	return true
 }

@@ -13,8 +13,9 @@ import (
 // singular to working precision.
 func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 	const (
-		iterations = 8   // enough to come within a small factor, whatever the gaps
-		firstTry   = 0.8 // the share of the estimate to prove
+		iterations = 8    // enough to come within a small factor, whatever the gaps
+		settled    = 1.05 // the factor between two estimates at which to stop sooner
+		firstTry   = 0.8  // the share of the estimate to prove
 		retreat    = 3
 		tries      = 4
 	)
@@ -34,7 +35,10 @@ func (t *Tester) leastEigenvalue(m *blocks.Matrix) float64 {
 		for i, scale := range t.scale {
 			v[i] *= scale
 		}
-		growth = norm(v)
+		before := growth
+		if growth = norm(v); growth < settled*before {
+			break
+		}
 	}
 	mu := firstTry / growth
 	for range tries {
