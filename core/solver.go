@@ -140,9 +140,9 @@ func (s *Solver) Resume() *Result {
 
 // Step is Resume with a limit of n iterations.
 func (s *Solver) Step(n int) *Result {
-	var began time.Time
+	var began time.Duration
 	if s.options.TimeLimit > 0 {
-		began = time.Now()
+		began = now()
 	}
 	if revision := s.currentRevision(); !s.begun || revision != s.revision {
 		s.revision = revision
@@ -166,6 +166,11 @@ func (s *Solver) Step(n int) *Result {
 	}
 	return &s.result
 }
+
+var epoch = time.Now()
+
+// now reads the monotonic clock alone, in half the time that [time.Now] takes.
+func now() time.Duration { return time.Since(epoch) }
 
 func (s *Solver) currentRevision() uint64 {
 	var sum uint64
@@ -200,7 +205,7 @@ func (s *Solver) begin() bool {
 	return true
 }
 
-func (s *Solver) run(remaining int, began time.Time) (Status, error) {
+func (s *Solver) run(remaining int, began time.Duration) (Status, error) {
 	for remaining > 0 {
 		if s.cancelled.Load() {
 			s.cancelled.Store(false)
@@ -220,7 +225,7 @@ func (s *Solver) run(remaining int, began time.Time) (Status, error) {
 			s.concluded = true
 			return status, err
 		}
-		if s.options.TimeLimit > 0 && time.Since(began) >= s.options.TimeLimit {
+		if s.options.TimeLimit > 0 && now()-began >= s.options.TimeLimit {
 			return TimeLimit, nil
 		}
 	}

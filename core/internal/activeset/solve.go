@@ -87,6 +87,7 @@ func (e *Engine) findMisses(t *tier) (missed bool) {
 	for k := t.Start; k < t.End; k++ {
 		if miss := e.value[k] - w.held[k]; w.side[k] != 0 && math.Abs(miss) > noise*e.length[k] {
 			t.multipliers[k], missed = miss, true
+			e.progress.refining = e.progress.refining || noise > 0 && noise*e.length[k] < noiseShare*exact*math.Abs(miss) // all of x may be rounding
 		}
 	}
 	return missed

@@ -35,7 +35,7 @@ func (d *diagnosis) discount() float64 {
 // conclude ends a solve whose answer has met the standard.
 func (p *path) conclude() (Status, error) {
 	if !p.unselective {
-		return Solved, nil
+		return p.confirm()
 	}
 	p.passes = 0
 	if err := p.stage.Prepare(p.start, true); err != nil {
@@ -46,6 +46,26 @@ func (p *path) conclude() (Status, error) {
 		return Unbounded, err
 	}
 	return NoProgress, err
+}
+
+// confirm ends a solve, unless the last stage was only solved in units that misjudge f. It then begins again at a better point.
+func (p *path) confirm() (Status, error) {
+	const maxFreshStarts = 6
+	value, err := p.stage.Value(p.answer)
+	if err != nil {
+		return Unsolved, err
+	}
+	if better, err := p.stage.Descend(p.other, p.point, p.ValueError(p.stage, value)); err != nil {
+		return Unsolved, err
+	} else if !better {
+		return Solved, nil
+	}
+	if p.passes = 0; p.freshStarts == maxFreshStarts {
+		return NoProgress, nil
+	}
+	copy(p.start, p.other)
+	p.freshStarts, p.warm, p.answerExcess = p.freshStarts+1, false, math.Inf(1)
+	return Unsolved, p.beginPath()
 }
 
 // diverged responds to a stage without a solution.

@@ -34,6 +34,7 @@ type course struct {
 	retries       int     // of this stage, in better units
 	failures      int     // stages in a row that were not solved
 	passes        int     // stages in a row whose estimate met the standard
+	freshStarts   int     // after passes that were refuted
 	diagnosis
 
 	answerExcess, lowerBound float64

@@ -143,7 +143,12 @@ func (j *Judge) tallyRow(i int, x []float64, y, price float64, t *tally, m *Meas
 		return false
 	}
 	uncertainty += neglected
-	m.Violation, t.falling = linalg.Max(m.Violation, math.Abs(miss)), t.falling+uncertainty*uncertainty
+	if t.falling += uncertainty * uncertainty; f.MappingRows.Has(i) || f.SharedRows.Has(i) {
+		m.Violation = linalg.Max(m.Violation, math.Abs(miss))
+	}
+	if !f.MappingRows.Has(i) { // it is no part of F
+		miss = 0
+	}
 	if push == 0 && miss == 0 {
 		return true
 	}

@@ -118,7 +118,10 @@ func (g *extragradient) apply(s *step) (ratio float64, err error) {
 // prove nothing, since a callback's own errors may be far above rounding.
 func (g *extragradient) opposed(w []float64) bool {
 	const shortest = 1e-5
+	farther := 1.0 // than where the noise was measured, at either end: multipliers can run off too
+	for i, length := range g.Length {
+		farther = max(farther, (math.Abs(w[i])+math.Abs(g.ahead[i]))/length)
+	}
 	clear(g.target)
-	farther := max(g.Distance(w, g.target), 1) // than where the noise was measured
 	return g.Distance(g.ahead, g.target) > shortest*farther && g.Opposes(g.force, g.ahead, g.Noise, farther)
 }

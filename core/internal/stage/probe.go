@@ -66,14 +66,14 @@ func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size
 	random := rng.New(seed)
 	for probe := range probes {
 		for i, v := range x {
-			move := radius * lengths[i]
+			move := 2 * radius * lengths[i]
 			if probe > 0 { // the first moves all together, which is what a total responds to
 				move *= 2*random.Float64() - 1
 			}
 			ahead[i], behind[i] = v+move, v-move
 		}
-		p.RestoreX(ahead)
-		p.RestoreX(behind)
+		p.restoreNear(ahead, x)
+		p.restoreNear(behind, x)
 		if !linalg.AllFinite(ahead) || !linalg.AllFinite(behind) {
 			return form.ErrNotFinite
 		}
@@ -96,6 +96,55 @@ func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size
 		}
 	}
 	return nil
+}
+
+// restoreNear moves z into X, and then halfway back to x. So it comes no nearer to the edge of X
+// than by half, where a slope may be without bound: that would excuse any error at x.
+func (p *Problem) restoreNear(z, x []float64) {
+	p.RestoreX(z)
+	for i, v := range x {
+		z[i] = v + (z[i]-v)/2
+	}
+	p.RestoreX(z) // for rounding
+}
+
+// Descend looks for a point z of X that beats w's x in the stage by more than an allowed amount, with F and
+// the multipliers held as they are. A residual weighs a force by its variable's length, which follows from
+// the curvature of f, and so can overlook one that starts where f is singular. This takes steps of every size.
+func (p *Problem) Descend(z, w []float64, allowed float64) (found bool, err error) {
+	const shrinkage, trusted = 16, 0.99 // of the step; the share of f's slope that is not put down to the stage's errors
+	if !p.Selecting || p.Gradient.General == nil || p.Separable != nil {
+		return false, nil
+	}
+	x, coupling, force, slope := w[:p.N], p.scratch[0], p.scratch[1][:p.N], p.scratch[2][:p.N]
+	if err := p.Coupling(coupling, w); err != nil {
+		return false, err
+	}
+	if err := p.FullGradient(slope, x); err != nil {
+		return false, err
+	}
+	asm.Combine(force, coupling[:p.N], 1, slope)
+	// By monotonicity, the gain by the slope at z is at most the true one, and that by the slope at x at least.
+	gain := func(slope []float64) (sum float64) {
+		for i, v := range x {
+			sum += (coupling[i]+slope[i])*(v-z[i]) - (1-trusted)*math.Abs(slope[i]*(v-z[i]))
+		}
+		return sum
+	}
+	longest := asm.MaxAbs(p.Length[:p.N])
+	for step := longest * longest / p.Unit; step > 0 && linalg.Finite(step); step /= shrinkage {
+		asm.Combine(z, x, -step, force)
+		if p.restoreNear(z, x); !linalg.AllFinite(z) {
+			continue
+		}
+		if asm.Combine(slope, force, -1, coupling[:p.N]); !(gain(slope) > allowed) {
+			break
+		}
+		if err := p.FullGradient(slope, z); err != nil || gain(slope) > allowed {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
 
 // Opposes reports whether an operator's change points against the move that caused

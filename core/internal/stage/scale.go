@@ -50,6 +50,7 @@ type Scale struct {
 	gradientChange, gradientSize []float64
 	misses                       []float64 // the rows' violations at the last point measured or judged
 	rowChange                    []float64 // how much each row changes as x moves by its lengths
+	work                         float64   // the largest |x| times the slope of f there
 	mappingWork                  float64   // the most work that F does over one length
 
 	// The lengths by which the last point was judged as an equilibrium, and the change of F over them.
@@ -211,6 +212,7 @@ func (p *Problem) measure(w []float64) error {
 	steepest, slope := p.scratch[0][:p.N], p.scratch[1][:p.N]
 	asm.Combine(steepest, p.gradientSize, 1, p.gradientChange)
 	copy(slope, p.gradientSize)
+	p.work = maxProduct(slope, x)
 	if p.Gradient.Matrix != nil && p.Selecting {
 		linalg.AddAbs(slope, p.Gradient.Matrix, x)
 	} else {
@@ -225,6 +227,7 @@ func (p *Problem) measure(w []float64) error {
 		}
 		if p.Selecting {
 			linalg.AddAbsTransposed(slope, p.pieces.Matrix, w[p.N:p.Primal])
+			p.work = maxProduct(slope, x)
 		}
 	}
 	p.Typical = maxProduct(steepest, lengths)

@@ -31,12 +31,13 @@ func NewStandard(tolerance float64) Standard {
 // ValueError returns the error allowed in a value of f. It is relative to that value,
 // unless a constant or a cancellation has made it unlike the terms that x determines.
 func (s Standard) ValueError(p *Problem, value float64) float64 {
+	// The terms of a gradient can cancel too, along a flat face, so they count for much less than it does.
 	const cancelled = 1e-3
 	// Far out along a flat face the terms grow, as fast as the length squared, and f does not.
 	// Beyond this inflation their growth excuses nothing.
 	const excused = 1e3
 	shrink := min(1, excused/p.Inflation)
-	return s.Tolerance * min(max(math.Abs(value), cancelled*p.Unit*shrink*shrink), p.Total)
+	return s.Tolerance * min(max(math.Abs(value), cancelled*max(p.work, cancelled*p.Unit)*shrink*shrink), p.Total)
 }
 
 // Proves reports whether the x of w is an equilibrium whose value meets a lower bound, which it first raises.
