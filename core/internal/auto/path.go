@@ -58,6 +58,9 @@ func newPath(model form.Model, options Options, store *arena.Arena) (*path, erro
 		Standard: stage.NewStandard(options.Tolerance), neverStop: options.NeverStop, stage: s,
 		trajectory: newTrajectory(s.Size, s.Primal, store), point: store.Floats(s.Size),
 	}
+	if len(model.Earlier) > 0 || model.Cut { // the later links' values are off by the errors of all variables together
+		p.Tolerance = max(p.Tolerance/10, stage.FinestTolerance)
+	}
 	store.Vectors(s.N, &p.start, &p.answer, &p.candidate, &p.other)
 	store.Vectors(cmp.Or(s.Size-s.Hard, s.Hard-s.Primal), &p.answerPrices, &p.prices)
 	p.firstOrder = firstorder.New(s, store)

@@ -46,6 +46,7 @@ type Engine struct {
 	anchorAge  int
 
 	goal, residual      float64
+	noise               float64 // of the last residual
 	iteration, lastGain int // the residual last halved at lastGain
 	kinks               int // stages in a row whose step sizes collapsed
 }
@@ -60,7 +61,7 @@ func New(p *stage.Problem, store *arena.Arena) *Engine {
 }
 
 // Forget discards what earlier stages taught.
-func (e *Engine) Forget() { e.kinks, e.dual = 0, 1 }
+func (e *Engine) Forget() { e.kinks, e.dual, e.noise = 0, 1, 0 }
 
 // Start begins a stage at w, to be solved to a residual of goal.
 func (e *Engine) Start(w []float64, goal float64) error {
@@ -194,7 +195,7 @@ func (e *Engine) judge() (stage.State, error) {
 		return stage.Diverged, nil
 	}
 	residual, noise, err := e.Residual(w)
-	if residual < e.residual/2 {
+	if e.noise = noise; residual < e.residual/2 {
 		e.lastGain, e.residual = e.iteration, residual
 	}
 	idle := e.iteration - e.lastGain

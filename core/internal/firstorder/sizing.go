@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/linalg"
 )
 
 // The ratio of a step is the operator's local Lipschitz constant times the step size.
@@ -90,11 +91,14 @@ func (e *Engine) rebalance() {
 		move := (v - e.anchor[i]) * e.metric[i]
 		travel[min(i/e.N, 1)] += move * move
 	}
-	if travel[0] == 0 || travel[1] == 0 {
-		return
+	if travel[0] > 0 && travel[1] > 0 {
+		e.tilt *= math.Pow(min(max(travel[1]/travel[0], 1/mostEvidence), mostEvidence), smoothing)
 	}
-	e.tilt *= math.Pow(min(max(travel[1]/travel[0], 1/mostEvidence), mostEvidence), smoothing)
-	if dual := min(max(e.dual*e.tilt, leastDual), mostDual); dual > worthwhile*e.dual || dual < e.dual/worthwhile {
+	least := leastDual
+	if e.Hard < e.Size { // a hard row's multiplier is so large that a short step is lost in its rounding
+		least = linalg.Clamp(e.noise/e.goal, leastDual, 1)
+	}
+	if dual := min(max(e.dual*e.tilt, least), mostDual); dual > worthwhile*e.dual || dual < e.dual/worthwhile {
 		factor := e.factor
 		e.dual, e.tilt, e.factor = dual, 1, 1
 		e.Steps(e.steps, dual)

@@ -237,9 +237,10 @@ func (p *Problem) measure(w []float64) error {
 			least = min(least, change)
 		}
 	}
-	p.Unit, p.Total = max(maxProduct(slope, x), vanished*least/p.Inflation), 0
+	least *= vanished / p.Inflation
+	p.Unit, p.work, p.Total = max(maxProduct(slope, x), least), max(p.work, least), 0
 	if p.Typical == 0 {
-		p.Typical, p.Unit = 1, 1
+		p.Typical, p.Unit, p.work = 1, 1, 1
 	}
 	for i, v := range x {
 		p.Total += slope[i] * math.Abs(v)
