@@ -141,12 +141,22 @@ func (l *levels) advance() (Status, error) {
 		return statuses[l.judge.Ray(l.accepted, l.trial, l.level)], nil
 	}
 	l.trial.Copy(l.accepted)
-	engine.Proposal(l.trial)
+	if engine.Proposal(l.trial); l.hasLeapt() && math.IsInf(engine.Complementarity(), 1) && !engine.Ended() { // the barrier, which is tethered, has yet to try
+		return Unsolved, nil
+	}
 	status, err := l.review()
 	if err == form.ErrNotFinite { // a wild proposal may overflow
 		err = nil
 	}
 	return status, err
+}
+
+// hasLeapt reports whether the proposal for a long chain is suspiciously far out.
+// On a wrong face x runs off, and only comes back as far as the right one.
+func (l *levels) hasLeapt() bool {
+	const leap = 1e3
+	before := asm.MaxAbs(l.accepted.Z[:l.form.N])
+	return len(l.engines) > 2 && before > 0 && asm.MaxAbs(l.trial.Z[:l.form.N]) > leap*before
 }
 
 func (l *levels) start() error {
@@ -184,6 +194,9 @@ func (l *levels) review() (Status, error) {
 	}
 	last := l.level+1 == len(l.engines)
 	solves, err := l.isAccepted(last)
+	if !solves && err == nil && l.level > 0 && l.snap() {
+		solves, err = l.isAccepted(last)
+	}
 	if solves {
 		l.accepted.Copy(l.trial)
 		copy(l.best, l.trial.Z)
@@ -201,7 +214,7 @@ func (l *levels) review() (Status, error) {
 		err = l.tidy()
 		l.begin(l.level + 1)
 	}
-	if solves || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses {
+	if solves || err != nil || l.level == 0 || l.presumed || l.pass == maxPasses || l.hasLeapt() {
 		return Unsolved, err
 	}
 	// A long move within the upper levels' solutions can leave them by more than rounding,
@@ -232,7 +245,15 @@ func (l *levels) tidy() error {
 			return err
 		}
 	}
-	f, snapped := l.form, false
+	if !l.snap() {
+		return nil
+	}
+	return keep()
+}
+
+// snap moves the variables of the trial that are within rounding of zero or a bound there, and reports whether there were any.
+func (l *levels) snap() (snapped bool) {
+	f := l.form
 	z := l.trial.Z[:f.Levels[l.level].Variables]
 	noise := 4 * linalg.Rounding * asm.MaxAbs(z[:f.N])
 	for j, value := range z {
@@ -242,10 +263,7 @@ func (l *levels) tidy() error {
 			}
 		}
 	}
-	if !snapped {
-		return nil
-	}
-	return keep()
+	return snapped
 }
 
 func (l *levels) isAccepted(last bool) (bool, error) {
