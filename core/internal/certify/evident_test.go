@@ -8,11 +8,14 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/core/internal/activeset"
 	"github.com/equisel/equisel/core/internal/certify"
 	"github.com/equisel/equisel/core/internal/fixture"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/model"
 )
 
 // The rows x = 1 and x = 2 conflict, and x₁ is held at its bound: x = (1.5, 0.25), and f = (2.25 + 0.125)/2.
@@ -24,6 +27,17 @@ func TestAnEvidentCertificateGivesTheMeasures(t *testing.T) {
 	assert.Equal(t, certify.Measures{Value: 1.1875, LowerBound: m.LowerBound, Violation: 0.75, Conflict: true}, m)
 	assert.True(t, 1.1875-1e-8 < m.LowerBound && m.LowerBound <= 1.1875, m.LowerBound)
 	assert.False(t, c.judge.Evident(c.certificate(proof{z: vector{1.5, 0}, y: vector{0.5, -0.5, -1}, mu: vector{-1.5}}), &m))
+}
+
+// The priority's row is met to rounding, but is no constraint.
+func TestAnEvidentPriorityIsNoViolation(t *testing.T) {
+	problem := fixture.Problem(fixture.Cube(2, -5, 5), nil, fixture.Quadratic(vector{1, 1}, nil))
+	problem.Priorities = []core.Objective{fixture.Must(model.NewViolation(fixture.Rows(table{{1, 1}}, vector{0.3}, vector{0.3}).Rows()))}
+	c, x := newCourt(problem), 0.15+0x1p-54
+	var m certify.Measures
+	require.True(t, c.judge.Evident(c.certificate(proof{z: vector{x, x}, mu: vector{-x}}), &m))
+	assert.Zero(t, m.Violation)
+	assert.Zero(t, m.Residual)
 }
 
 // randomTick has entries over a random range of magnitudes, and rows that are often nearly parallel.
@@ -56,7 +70,21 @@ func randomTick(r *rand.Rand) core.Problem {
 		curvature[j] = math.Abs(d) + 0.01
 	}
 	lower, upper := ranges(m)
-	return fixture.Problem(fixture.Box(ranges(n)), fixture.Rows(a, lower, upper), fixture.Quadratic(curvature, draw(n)))
+	problem := fixture.Problem(fixture.Box(ranges(n)), fixture.Rows(a, lower, upper), fixture.Quadratic(curvature, draw(n)))
+	if r.IntN(3) == 0 {
+		lower, upper = ranges(1)
+		problem.Priorities = []core.Objective{fixture.Must(model.NewViolation(fixture.Rows(table{draw(n)}, lower, upper).Rows()))}
+	}
+	if r.IntN(3) == 0 { // P is the diagonal plus a matrix of rank one
+		p, v := make(table, n), draw(n)
+		for i := range p {
+			p[i] = make(vector, n)
+			asm.AddScaled(p[i], v[i], v)
+			p[i][i] += curvature[i]
+		}
+		problem.Objective = fixture.Must(model.NewQuadratic(model.QuadraticTerms{Matrix: fixture.Must(blocks.FromRows(p)), Linear: draw(n)}))
+	}
+	return problem
 }
 
 func TestWhatIsEvidentPassesTheFullCheck(t *testing.T) {
@@ -70,7 +98,8 @@ func TestWhatIsEvidentPassesTheFullCheck(t *testing.T) {
 		for disturbance := range 8 {
 			proposal := c.certificate(proof{})
 			if engine.Propose(proposal); disturbance > 0 {
-				part := [...]vector{proposal.Z, proposal.Multipliers[0], proposal.Multipliers[1]}[r.IntN(3)]
+				parts := append([]vector{proposal.Z}, proposal.Multipliers...)
+				part := parts[r.IntN(len(parts))]
 				entry, size := &part[r.IntN(len(part))], math.Pow(10, -16*r.Float64())*float64(2*r.IntN(2)-1)
 				*entry += size * max(math.Abs(*entry), float64(r.IntN(2)))
 			}
