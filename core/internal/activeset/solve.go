@@ -82,12 +82,14 @@ func (e *Engine) evaluate() {
 
 // findMisses sets a tier's multipliers to the misses of its working rows, and reports whether there are any.
 func (e *Engine) findMisses(t *tier) (missed bool) {
-	w, noise := &e.working, noiseShare*e.metric.size(e.value)
+	w, size := &e.working, e.metric.size(e.value)
 	clear(t.multipliers)
 	for k := t.Start; k < t.End; k++ {
-		if miss := e.value[k] - w.held[k]; w.side[k] != 0 && math.Abs(miss) > noise*e.length[k] {
+		if miss := e.value[k] - w.held[k]; w.side[k] != 0 && math.Abs(miss) > noiseShare*size*e.length[k] {
 			t.multipliers[k], missed = miss, true
-			e.progress.refining = e.progress.refining || noise > 0 && noise*e.length[k] < noiseShare*exact*math.Abs(miss) // all of x may be rounding
+			if terms := size * e.length[k]; terms > 0 && terms < exact*math.Abs(miss) { // all of x may be rounding
+				e.progress.refining = true
+			}
 		}
 	}
 	return missed
