@@ -24,6 +24,8 @@ import (
 const (
 	// Beyond these sizes dense updates, one constraint at a time, lose to an interior method.
 	maxVariables, maxRows = 128, 256
+	// That takes one solve a level, so for a long chain of dense rows they are these.
+	maxChainVariables, maxChainRows = 320, 512
 	// unitWork is about how many matrix entries one call of Advance may sweep: a few microseconds.
 	unitWork = 8192
 	// iterationsPerConstraint is many times what a solve needs.
@@ -36,6 +38,9 @@ const (
 
 // Suits reports whether a form is of this kind, and small enough.
 func Suits(f *form.Form) bool {
+	if len(f.Levels) > 2 && f.A.IsDense() {
+		return f.IsHierarchy() && f.N <= maxChainVariables && f.RowCount() <= maxChainRows
+	}
 	return f.IsHierarchy() && f.N <= maxVariables && f.RowCount() <= maxRows
 }
 
