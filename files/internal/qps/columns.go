@@ -111,12 +111,9 @@ func (p *parser) readBound(fields []string) error {
 	kind := strings.ToUpper(fields[0])
 	valued := kind == "LO" || kind == "UP" || kind == "FX"
 	// The set's name may be missing, and a type that needs no value may have one all the same.
-	rest := fields[1:]
+	rest, used := fields[1:], true
 	if len(rest) == 3 || len(rest) == 2 && !valued && (p.isColumn(rest[1]) || !p.isColumn(rest[0])) {
-		if err := p.useSet(rest[0]); err != nil {
-			return err
-		}
-		rest = rest[1:]
+		used, rest = p.usesSet(rest[0]), rest[1:]
 	}
 	if len(rest) == 0 || len(rest) > 2 || valued && len(rest) == 1 {
 		return p.wrongFields("a type, a set's name, a column and a value", fields)
@@ -127,6 +124,9 @@ func (p *parser) readBound(fields []string) error {
 		if value, err = limit(rest[1]); err != nil {
 			return err
 		}
+	}
+	if !used {
+		return nil
 	}
 	return p.setBound(kind, p.findColumn(rest[0]), value)
 }

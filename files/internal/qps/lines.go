@@ -117,14 +117,16 @@ func (p *parser) wrongFields(expected string, fields []string) error {
 	return fmt.Errorf("%s: expected %s, but found %s", p.section, expected, textfile.Quote(strings.Join(fields, " ")))
 }
 
-// useSet refuses a second set of right-hand sides, ranges or bounds: some
-// readers would ignore it, and others merge it with the first.
-func (p *parser) useSet(name string) error {
-	if first, met := p.setNames[p.section]; met && first != name {
-		return fmt.Errorf("%s: a second set %s follows %s; keep only one", p.section, textfile.Quote(name), textfile.Quote(first))
+// usesSet reports whether a set of right-hand sides, ranges or bounds is the first of its section, which alone counts.
+func (p *parser) usesSet(name string) bool {
+	first, met := p.setNames[p.section]
+	if !met {
+		p.setNames[p.section] = name
+	} else if name != first && !p.skippedSets[p.section] {
+		p.skippedSets[p.section] = true
+		p.warn("%s: only the first set, %s, is used; %s and any others are ignored", p.section, textfile.Quote(first), textfile.Quote(name))
 	}
-	p.setNames[p.section] = name
-	return nil
+	return !met || name == first
 }
 
 func coefficient(word string) (float64, error) {

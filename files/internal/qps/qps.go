@@ -74,6 +74,7 @@ type parser struct {
 	onlyBounded   int // how many latecomers occur in BOUNDS alone
 	lowerGiven    []bool
 	setNames      map[string]string // by section
+	skippedSets   map[string]bool   // by section
 	coefficients  map[[2]int]bool   // the rows and columns met in COLUMNS
 	curvature     map[[2]int]float64
 }
@@ -81,7 +82,7 @@ type parser struct {
 func newParser(split func(string) []string) *parser {
 	return &parser{
 		split: split, rowIndex: map[string]int{}, columnIndex: map[string]int{}, setNames: map[string]string{},
-		coefficients: map[[2]int]bool{}, curvature: map[[2]int]float64{},
+		skippedSets: map[string]bool{}, coefficients: map[[2]int]bool{}, curvature: map[[2]int]float64{},
 	}
 }
 

@@ -57,6 +57,24 @@ func mustParse(t *testing.T, text string) *Program {
 	return program
 }
 
+func TestOnlyTheFirstSetCounts(t *testing.T) {
+	program := mustParse(t, edit(
+		"    RHS       high", "    RHS2 low 9 equal 1\n    RHS3 low 8\n    RHS       high",
+		"BOUNDS\n", "RANGES\n R1 low 2\n R2 low 3 high 1\nBOUNDS\n",
+		" MI BND", " UP B2 x 3\n FR B2 z\n MI BND",
+	))
+	want := sampleProgram()
+	want.RowUpper[0], want.Warnings = 6, []string{
+		`RHS: only the first set, "RHS", is used; "RHS2" and any others are ignored`,
+		`RANGES: only the first set, "R1", is used; "R2" and any others are ignored`,
+		`BOUNDS: only the first set, "BND", is used; "B2" and any others are ignored`,
+	}
+	assert.Equal(t, want, program)
+
+	_, err := Parse(edit("BOUNDS\n", " RHS2 absent 1\nBOUNDS\n"))
+	assert.ErrorContains(t, err, `row "absent" is not declared`, "an ignored set must still be well formed")
+}
+
 func TestSpellingsOfOneProgram(t *testing.T) {
 	spaces := regexp.MustCompile(` +`)
 	for name, text := range map[string]string{
@@ -155,7 +173,6 @@ func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
 		`line 5: row "cost" is one of several objectives`: edit(" N  cost", " N  cost 2 1 1e-06 0"),
 		`line 23: column "z" is not declared`:             edit("ENDATA", " x z 1\nENDATA"),
 		`line 18: BOUNDS: expected a type`:                bound(" UP y"),
-		`line 18: BOUNDS: a second set "B2"`:              bound(" UP B2 y 3"),
 		`column "x": no number lies between`:              bound(" LO BND x 9"),
 		`the lower bound +Inf and the upper bound +Inf`:   bound(" LO BND y 1e30"),
 		`line 19: QCMATRIX: quadratic constraints`:        edit("QUADOBJ", "QCMATRIX low"),

@@ -52,11 +52,9 @@ func (p *parser) readSide(fields []string) error {
 	if len(fields) < 2 || len(fields) > 5 {
 		return p.wrongFields("a set's name, then one or two rows with their values", fields)
 	}
+	used := true
 	if len(fields)%2 == 1 {
-		if err := p.useSet(fields[0]); err != nil {
-			return err
-		}
-		fields = fields[1:]
+		used, fields = p.usesSet(fields[0]), fields[1:]
 	}
 	for pair := range slices.Chunk(fields, 2) {
 		i, err := p.findRow(pair[0])
@@ -66,6 +64,9 @@ func (p *parser) readSide(fields []string) error {
 		value, err := limit(pair[1])
 		if err != nil {
 			return err
+		}
+		if !used {
+			continue
 		}
 		target := &p.rows[i].side
 		if p.section == "RANGES" {
