@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import equisel
-from report import answers
+from report import answers, programs
 from report.cases import Case
 from report.formulations import formulations
 from report.peers import DAQP, PEERS, Clarabel
@@ -87,6 +87,60 @@ def test_a_wrong_answer_gets_no_time():
     misstated = Case("", SEGMENT.document, {"x": [0.5, 0.5], "objective": 0.25})
     assert answers._ours([misstated], warm=False) == "wrong"
     assert not any(isinstance(outcome, Timing) for outcome in race([misstated]).values())
+
+
+# Minimize x + y with x + y ≥ 1 and x ≤ 2, both in [0, 3].
+MPS = """NAME
+ROWS
+ N cost
+ G sum
+ L cap
+COLUMNS
+ x cost 1 sum 1
+ x cap 1
+ y cost 1 sum 1
+RHS
+ rhs sum {} cap 2
+BOUNDS
+ UP b x 3
+ UP b y 3
+ENDATA
+"""
+
+
+def entry(folder, demand, **answer):
+    (folder / "lp.mps").write_text(MPS.format(demand))
+    return programs.Entry("lp", folder / "lp.mps", answer)
+
+
+@pytest.mark.parametrize(
+    ("demand", "answer", "right"),
+    [
+        (1, {"status": "solved", "objective": 1}, [True] * 4),
+        (1, {"status": "solved", "objective": 1.001}, [False] * 4),
+        (1, {"status": "infeasible"}, [False] * 4),
+        (6, {"status": "infeasible"}, [True] * 4),
+        (1, {"status": "solved", "objective": 1, "norm": 0.5**0.5}, [True]),
+        (1, {"status": "solved", "objective": 1, "norm": 1}, [False]),
+    ],
+)
+def test_only_a_right_answer_to_a_program_gets_a_time(tmp_path, demand, answer, right):
+    outcomes = programs.race(entry(tmp_path, demand, **answer), patience=10)
+    assert [isinstance(outcome, float) for outcome in outcomes.values()] == right
+
+
+def test_the_judge_of_programs_checks_rows_and_rays(tmp_path):
+    feasible = entry(tmp_path, 2.5, status="solved", objective=2.5)
+    assert [feasible.is_optimal(np.array(x)) for x in ([2, 0.5], [2.1, 0.4])] == [True, False]
+    infeasible, rays = entry(tmp_path, 6), ([-1, 1], [-1, 0], [1, -1], [0, 0])
+    assert [infeasible.is_farkas_ray(np.array(y)) for y in rays] == [True, False, False, False]
+
+
+def test_the_summary_compares_only_right_answers():
+    races = [{"Equisel": 1.0, "PIQP": 4.0}, {"Equisel": 1.0, "PIQP": 1.0}, {"PIQP": 9.0}]
+    ours, theirs, *_ = programs.summarize(races)
+    assert ours == ["Equisel", "2 of 3", "", *["67%"] * 5]
+    assert theirs == ["PIQP", "3 of 3", "0.50", "67%", "67%", *["100%"] * 3]
 
 
 # The third demand is out of reach, and the third tick's row binds.

@@ -13,12 +13,18 @@ from pathlib import Path
 # One thread for every solver. BLAS reads these when NumPy is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from . import answers, iteration, kernels, scale
+from . import answers, iteration, kernels, programs, scale
 from .peers import PEERS
 from .ticks import tables as ticks
 from .tools import BUILD, COMPILER, paragraph, run
 
-SECTIONS = ("iteration", "kernels", "sequences", "cases", "scale", "ticks")
+SECTIONS = ("iteration", "kernels", "sequences", "cases", "programs", "scale", "ticks")
+FOLDERS = {
+    "sequences": ["public/allocation"],
+    "cases": ["cases", "public/cases"],
+    "programs": [f"public/{folder}" for folder in programs.COLLECTIONS],
+    "ticks": ["public/allocation"],
+}
 
 
 def _describe_machine() -> None:
@@ -48,16 +54,17 @@ def main() -> None:
     arguments = parser.parse_args()
     for section in set(arguments.sections) - set(SECTIONS):
         parser.error(f"{section!r} is none of {', '.join(SECTIONS)}")
-    for folder in ("cases", "public/cases", "public/allocation") if arguments.data else ():
-        if not (arguments.data / folder).is_dir():
-            parser.error(f"{arguments.data} has no folder {folder}")
+    for section in (arguments.sections or SECTIONS) if arguments.data else ():
+        for folder in FOLDERS.get(section, ()):
+            if not (arguments.data / folder).is_dir():
+                parser.error(f"{arguments.data} has no folder {folder}")
 
     BUILD.mkdir(parents=True, exist_ok=True)
     _describe_machine()
     reports: dict[str, Callable[[], None]] = {
         "iteration": iteration.report,
         "kernels": kernels.report,
-        "scale": partial(scale.report, arguments.patience),
+        "scale": partial(scale.report, arguments.match, arguments.patience),
         "ticks": partial(
             ticks.report, arguments.data, arguments.match, arguments.patience, arguments.save
         ),
@@ -66,6 +73,7 @@ def main() -> None:
         inputs = arguments.data, arguments.match, arguments.patience
         reports["sequences"] = partial(answers.report_sequences, *inputs)
         reports["cases"] = partial(answers.report_cases, *inputs)
+        reports["programs"] = partial(programs.report, *inputs)
     for section in arguments.sections or SECTIONS:
         if section in reports:
             reports[section]()

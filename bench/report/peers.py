@@ -20,11 +20,12 @@ LARGEST_DENSE = 1500
 
 
 class Run(NamedTuple):
-    """A point, with the seconds spent setting up and solving."""
+    """A point, with the seconds spent setting up and solving, or the claim that there is none."""
 
     z: Array
     setup: float
     solve: float
+    infeasible: bool = False
 
 
 @dataclass
@@ -40,6 +41,8 @@ class Peer(ABC):
     tolerance: float
     time_limit: float
     solver: Any = None
+    # For PIQP, which has no time limit. A small problem is done in half as many or never.
+    iterations: int = 60
 
     def accepts(self, program: Program) -> bool:
         return not (program.cones or program.variational or program.soft_rows)
@@ -160,11 +163,11 @@ class PIQP(Peer):
         settings.compute_timings = True
         settings.eps_abs = settings.eps_duality_gap_abs = self.tolerance
         settings.eps_rel = settings.eps_duality_gap_rel = self.tolerance / 1000
-        settings.max_iter = 60  # it has no time limit, and is done in half as many or never
+        settings.max_iter = self.iterations
         self.solver.setup(**data[0], **data[1])
-        self.solver.solve()
+        infeasible = self.solver.solve() == piqp.PIQP_PRIMAL_INFEASIBLE
         result = self.solver.result
-        return Run(result.x.copy(), result.info.setup_time, result.info.solve_time)
+        return Run(result.x.copy(), result.info.setup_time, result.info.solve_time, infeasible)
 
     def warm(self, data: Any) -> Run:
         if self.solver is None:
@@ -203,7 +206,8 @@ class Clarabel(Peer):
         settings.verbose = settings.presolve_enable = False  # presolve forbids updates
         self.solver = clarabel.DefaultSolver(*data, settings)
         solution = self.solver.solve()
-        return Run(np.array(solution.x), 0, solution.solve_time)  # one clock covers both
+        infeasible = str(solution.status).endswith("PrimalInfeasible")
+        return Run(np.array(solution.x), 0, solution.solve_time, infeasible)  # one clock covers both
 
     def warm(self, data: Any) -> Run:
         if self.solver is None:
@@ -225,7 +229,7 @@ class HiGHS(Peer):
         lp.row_lower_, lp.row_upper_ = p.low, p.high
         a = lp.a_matrix_
         a.start_, a.index_, a.value_ = rows.indptr, rows.indices, rows.data
-        if p.hessian.any():
+        if p.sparse_hessian.nnz:
             h, lower = model.hessian_, p.sparse_hessian.T.tocsc()
             h.dim_, h.start_, h.index_, h.value_ = p.size, lower.indptr, lower.indices, lower.data
         return model, program
@@ -235,6 +239,7 @@ class HiGHS(Peer):
         for option, value in {
             "output_flag": False,
             "threads": 1,
+            "solver": self.variant or "choose",
             "primal_feasibility_tolerance": self.tolerance,
             "dual_feasibility_tolerance": self.tolerance,
             "qp_regularization_value": self.tolerance,
@@ -262,7 +267,8 @@ class HiGHS(Peer):
         self.solver.run()
         seconds = self.solver.getRunTime() - began
         z = np.array(self.solver.getSolution().col_value)
-        return Run(z if len(z) == program.size else np.full(program.size, np.nan), 0, seconds)
+        z = z if len(z) == program.size else np.full(program.size, np.nan)
+        return Run(z, 0, seconds, self.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
 
 PEERS: tuple[type[Peer], ...] = (DAQP, PIQP, OSQP, Clarabel, HiGHS)

@@ -20,7 +20,8 @@ class Program:
     """Minimize ½zᵀ·hessian·z + linearᵀz with lower ≤ z ≤ upper and low ≤ rows·z ≤ high.
 
     The problem's own variables come first in z. Arrays that are given for the
-    leading variables only are extended with zeros.
+    leading variables only are extended with zeros. The matrices of a program
+    that is not to be extended may be sparse.
     """
 
     hessian: Array
@@ -83,8 +84,9 @@ class Program:
     def bounds_as_rows(self) -> tuple[sparse.csr_matrix, Array, Array]:
         """The rows followed by the finite bounds, for peers without bounds of their own."""
         bounded = np.isfinite(self.lower) | np.isfinite(self.upper)
+        identity = sparse.identity(self.size, format="csr")
         return (
-            sparse.csr_matrix(np.vstack([self.rows, np.eye(self.size)[bounded]])),
+            sparse.vstack([sparse.csr_matrix(self.rows), identity[bounded]], format="csr"),
             np.r_[self.low, self.lower[bounded]],
             np.r_[self.high, self.upper[bounded]],
         )

@@ -1,6 +1,7 @@
 """Time and memory from a thousand variables to a million."""
 
 from collections.abc import Iterator
+from fnmatch import fnmatch
 
 from .tools import figure, paragraph, seconds, table, timer
 
@@ -9,9 +10,11 @@ SOLVE_SECONDS = 15  # times the patience; keeps the whole report to a few minute
 MEGABYTE = 1e6
 
 
-def _rows(kind: str, patience: float) -> Iterator[tuple[str, ...]]:
+def _rows(kind: str, pattern: str, patience: float) -> Iterator[tuple[str, ...]]:
     first: dict[str, float] = {}
     for size in SIZES:
+        if not fnmatch(f"{kind}-{size}", pattern):
+            continue
         measured = timer("scale", kind, size, f"{patience * SOLVE_SECONDS:f}s")
         each = {"setup": measured["build"] + measured["setup"], "sweep": measured["sweep"]}
         first = first or {key: value / size for key, value in each.items()}
@@ -25,7 +28,7 @@ def _rows(kind: str, patience: float) -> Iterator[tuple[str, ...]]:
         )
 
 
-def report(patience: float) -> None:
+def report(pattern: str, patience: float) -> None:
     paragraph("## Scale")
     paragraph(
         """Generated problems in blocks of 20 (bench/timer/generate.go): a sparse unsymmetric
@@ -37,5 +40,5 @@ def report(patience: float) -> None:
     )
     table(
         ("Problem", "Variables", "Set-up", "Sweep", "`auto`", "Input, MB", "Data, MB", "Peak, MB"),
-        (row for kind in ("affine", "cournot") for row in _rows(kind, patience)),
+        (row for kind in ("affine", "cournot") for row in _rows(kind, pattern, patience)),
     )

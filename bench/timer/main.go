@@ -4,6 +4,8 @@
 //	timer cold FILE...                     each problem from scratch, in turn
 //	timer warm FILE...                     one solver through problems that differ in their rows' bounds
 //	timer scale affine|cournot SIZE LIMIT  a generated problem of that many variables, with a time limit
+//	timer program|least-norm FILE LIMIT    a QPS or MPS file; the second selects the optimum of least norm
+//	timer export FILE                      no measurement, but such a file's arrays
 package main
 
 import (
@@ -34,8 +36,12 @@ func measure(args []string) (any, error) {
 		return timeWarm(args[1:])
 	case len(args) == 4 && args[0] == "scale":
 		return timeScale(args[1], args[2], args[3])
+	case len(args) == 3 && (args[0] == "program" || args[0] == "least-norm"):
+		return timeProgram(args[1], args[2], args[0] == "least-norm")
+	case len(args) == 2 && args[0] == "export":
+		return exportProgram(args[1])
 	}
-	return nil, errors.New("usage: timer cold FILE... | warm FILE... | scale affine|cournot SIZE LIMIT")
+	return nil, errors.New("usage: timer cold FILE... | warm FILE... | scale affine|cournot SIZE LIMIT | program|least-norm FILE LIMIT | export FILE")
 }
 
 // repeat runs a pass once, and again until there are enough samples for a median.

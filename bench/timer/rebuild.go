@@ -90,19 +90,13 @@ func withMatrix[T any](m *blocks.Matrix, construct func(*blocks.Matrix) (T, erro
 		return func() (T, error) { return construct(nil) }
 	}
 	rows, columns := m.Shape()
-	var row, column []int
-	for i := range rows {
-		indices, _ := m.Row(i)
-		for _, j := range indices {
-			row, column = append(row, i), append(column, int(j))
-		}
-	}
+	listed := entriesOf(m, nil)
 	return func() (built T, err error) {
 		var matrix *blocks.Matrix
 		if m.IsDense() {
 			matrix, err = blocks.NewDense(rows, columns, m.Values())
 		} else {
-			matrix, err = blocks.NewSparse(rows, columns, row, column, m.Values())
+			matrix, err = blocks.NewSparse(rows, columns, listed.Row, listed.Column, listed.Value)
 		}
 		if err != nil {
 			return built, err
