@@ -34,6 +34,13 @@ func assemble(a *mat.Dense) (*linalg.Assembly, *linalg.LU) {
 	return m, lu
 }
 
+func reduce(k *linalg.Krylov, op linalg.Operator, x, residual []float64, goal float64) {
+	k.Restart()
+	for more := true; more; {
+		more = k.Step(op, x, residual, goal)
+	}
+}
+
 func randomVector(random *rand.Rand, n int) []float64 {
 	x := make([]float64, n)
 	for i := range x {
@@ -173,7 +180,7 @@ func TestKrylovMendsWhatRegularizationDamps(t *testing.T) {
 	assert.Zero(t, testing.AllocsPerRun(1, func() {
 		clear(x)
 		copy(residual, right)
-		krylov.Reduce(system, x, residual, 1e-12)
+		reduce(&krylov, system, x, residual, 1e-12)
 	}))
 	assert.InEpsilonSlice(t, floats.DivTo(make([]float64, n), right, diagonal), x, 1e-9)
 	assert.LessOrEqual(t, floats.Norm(residual, math.Inf(1)), 1e-12)
@@ -182,9 +189,9 @@ func TestKrylovMendsWhatRegularizationDamps(t *testing.T) {
 func TestKrylovStopsWhereThereIsNoSolution(t *testing.T) {
 	krylov := linalg.NewKrylov(2, new(arena.Arena))
 	x, residual := []float64{0, 0}, []float64{4, 1}
-	krylov.Reduce(damped{[]float64{2, 0}, 0}, x, residual, 0)
+	reduce(&krylov, damped{[]float64{2, 0}, 0}, x, residual, 0)
 	assert.Equal(t, []float64{0, 0, 4, 1}, slices.Concat(x, residual), "a preconditioner that fails")
-	krylov.Reduce(damped{[]float64{2, 0}, 1e-6}, x, residual, 0)
+	reduce(&krylov, damped{[]float64{2, 0}, 1e-6}, x, residual, 0)
 	assert.InDeltaSlice(t, []float64{2, 0, 1}, slices.Concat(x[:1], residual), 1e-14, "the least residual")
 	assert.True(t, linalg.AllFinite(x))
 }

@@ -24,7 +24,8 @@ const (
 // with the identity to whole panels.
 type denseLU struct {
 	size, padded, stride int
-	done                 int       // how many columns have been eliminated
+	loaded, done         int       // how many rows have been set, and how many columns eliminated
+	updated              int       // up to which row the next block's share has been subtracted; 0 until it is factored
 	entries              []float64 // row by row
 	inverse              []float64 // the reciprocal pivots
 	swaps                []int32   // step k exchanged rows k and swaps[k]
@@ -56,11 +57,11 @@ func denseEntries(size int) int {
 	return padded * stride
 }
 
-// reset makes the matrix a zero one of the given size, at the start of the storage.
+// reset lays out a matrix of the given size, at the start of the storage. Its rows are still to be loaded.
 func (d *denseLU) reset(size int, storage []float64) {
-	d.size, d.done, d.entries = size, 0, storage[:denseEntries(size)]
+	d.size, d.loaded, d.done, d.updated, d.entries = size, 0, 0, 0, storage[:denseEntries(size)]
 	d.padded, d.stride = paddedShape(size)
-	clear(d.entries)
+	clear(d.entries[size*d.stride:])
 	for i := size; i < d.padded; i++ {
 		d.entries[i*d.stride+i], d.rowScale[i], d.columnScale[i] = 1, 1, 1
 	}
@@ -68,26 +69,31 @@ func (d *denseLU) reset(size int, storage []float64) {
 
 func (d *denseLU) row(i int) []float64 { return d.entries[i*d.stride:][:d.size] }
 
-// step eliminates a block of columns, and reports whether there was any left. Within the block
-// it follows Crout, bringing each panel and its rows of U up to date just in time.
-func (d *denseLU) step() bool {
+// step works on a block of columns, and returns the effort. Within the block it follows Crout,
+// bringing each panel and its rows of U up to date just in time. Then it updates the rest, some rows at a time.
+func (d *denseLU) step() (effort int) {
+	const rowsAtOnce = 256
 	n, first := d.padded, d.done
-	if first == n {
-		return false
-	}
-	if first == 0 {
-		d.equilibrate()
-	}
 	end := min(first+block, n)
-	for k := first; k < end; k += panel {
-		d.update(k, n, k, k+panel, first, k)
-		d.factorPanel(k)
-		d.update(k, k+panel, k+panel, n, first, k)
-		d.finishRows(k)
+	if d.updated == 0 {
+		if first == 0 {
+			d.equilibrate()
+		}
+		for k := first; k < end; k += panel {
+			d.update(k, n, k, k+panel, first, k)
+			d.factorPanel(k)
+			d.update(k, k+panel, k+panel, n, first, k)
+			d.finishRows(k)
+		}
+		d.updated, effort = end, 2*panel*block*(n-first)
 	}
-	d.update(end, n, end, n, first, end)
-	d.done = end
-	return true
+	bottom := min(d.updated+rowsAtOnce, n)
+	d.update(d.updated, bottom, end, n, first, end)
+	effort += productEffort(block, bottom-d.updated, n-end)
+	if d.updated = bottom; bottom == n {
+		d.done, d.updated = end, 0
+	}
+	return effort
 }
 
 func (d *denseLU) isFinite() bool { return AllFinite(d.entries) && AllFinite(d.inverse[:d.padded]) }

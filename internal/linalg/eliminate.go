@@ -16,8 +16,9 @@ const (
 	emptyPivot = 1e-8
 )
 
-// eliminate brings the target up to date with the earlier supernodes, and factors it. Its pivots have the given signs.
-func (s *supernodal) eliminate(t *supernode, sign []float64) {
+// updateTarget subtracts the shares of earlier supernodes, and returns the effort. Unless that is below stepEffort, some may be left.
+func (s *supernodal) updateTarget() (effort int) {
+	t := &s.target
 	last := t.slots[t.width-1]
 	for _, pivot := range t.slots[:t.width] {
 		for k := s.waiting[pivot]; k != none; {
@@ -27,7 +28,8 @@ func (s *supernodal) eliminate(t *supernode, sign []float64) {
 			for bottom < len(slots) && slots[bottom] <= last {
 				bottom++
 			}
-			if width := int(s.firsts[k+1] - s.firsts[k]); isThin(width, bottom-top, len(slots)-top) {
+			width := int(s.firsts[k+1] - s.firsts[k])
+			if isThin(width, bottom-top, len(slots)-top) {
 				at := int(s.entryStarts[k]) + top
 				for _, inverse := range s.inverse[slots[0]:][:width] {
 					s.updateOne(t, slots[top:], bottom-top, at, inverse)
@@ -38,12 +40,26 @@ func (s *supernodal) eliminate(t *supernode, sign []float64) {
 				s.update(t, &from, interval{0, width}, interval{top, bottom})
 			}
 			s.wait(k, start+int32(bottom), end)
-			k = following
+			if effort, k = effort+productEffort(width, bottom-top, len(slots)-top), following; effort >= stepEffort {
+				s.waiting[pivot] = k
+				return effort
+			}
 		}
+		s.waiting[pivot] = none
 	}
-	s.factorPivots(t, interval{0, t.width}, sign)
+	return effort
+}
+
+// productEffort returns that of forming a product and scattering it.
+func productEffort(pivots, rows, columns int) int { return rows * columns * (1 + pivots/kernelSpeed) }
+
+// factorTarget factors the target, whose pivots have the signs of the given numbers, and returns the effort.
+func (s *supernodal) factorTarget(signs []float64) int {
+	t := &s.target
+	s.factorPivots(t, interval{0, t.width}, signs)
 	s.addTerms(t)
 	s.wait(int32(s.done), s.slotStarts[s.done]+int32(t.width), s.slotStarts[s.done+1])
+	return productEffort(t.width, t.width, len(t.slots))
 }
 
 // wait queues supernode k for the node in slots[cursor], unless its own end there.
@@ -55,19 +71,20 @@ func (s *supernodal) wait(k, cursor, end int32) {
 }
 
 // factorPivots factors some of the target's pivots, by halves, so that most of the work is in deep products.
-func (s *supernodal) factorPivots(t *supernode, pivots interval, sign []float64) {
+func (s *supernodal) factorPivots(t *supernode, pivots interval, signs []float64) {
 	m, terms := len(t.slots), s.terms
 	if size := pivots.size(); !isThin(size, size, m-pivots.start) {
 		middle := (pivots.start + pivots.end) / 2
 		front, back := interval{pivots.start, middle}, interval{middle, pivots.end}
-		s.factorPivots(t, front, sign)
+		s.factorPivots(t, front, signs)
 		s.update(t, t, front, back)
-		s.factorPivots(t, back, sign)
+		s.factorPivots(t, back, signs)
 		return
 	}
 	for k := pivots.start; k < pivots.end; k++ {
 		pivot, later, diagonal := t.slots[k], t.slots[k+1:], k*m+k
-		inverse := sign[pivot] / safePivot(sign[pivot]*t.upper[diagonal], terms[pivot])
+		sign := math.Copysign(1, signs[pivot])
+		inverse := sign / safePivot(sign*t.upper[diagonal], terms[pivot])
 		s.inverse[pivot] = inverse
 		for i := k + 1; i < t.width; i++ {
 			terms[t.slots[i]] += math.Abs(t.lower[k*m+i] * inverse * t.upper[k*m+i])

@@ -23,6 +23,7 @@ type Krylov struct {
 	size               int
 	directions, images []float64 // one a row; the images are orthonormal
 	weights            []float64
+	taken, idle        int // steps since Restart, and how many of the last gained little
 }
 
 // NewKrylov takes the storage for systems of one size from the arena.
@@ -36,48 +37,48 @@ func NewKrylov(size int, store *arena.Arena) Krylov {
 	return k
 }
 
-// Reduce adds to x the combination of steps that best cancels the residual, and takes that
-// from the residual. It stops when no entry of it is above the goal.
-func (k *Krylov) Reduce(op Operator, x, residual []float64, goal float64) {
+// Restart forgets the steps so far.
+func (k *Krylov) Restart() { k.taken, k.idle = 0, 0 }
+
+// Step adds to x the multiple of a new direction that best cancels the residual, and takes that from
+// the residual. It reports whether to go on, which ends when no entry of that is above the goal.
+func (k *Krylov) Step(op Operator, x, residual []float64, goal float64) bool {
 	const (
 		dependent = 1e-13 // the share of an image that must be new
-		// It also stops after so many steps in a row that each cancel less than this share of the residual.
+		// It also ends after so many steps in a row that each cancel less than this share of the residual.
 		patience, gainful = 3, 0.05
 	)
-	idle := 0
-	for step := range k.weights {
-		earlier := step * k.size
-		if earlier == len(k.images) { // the arena was lazy
-			k.directions, k.images = append(k.directions, residual...), append(k.images, residual...)
-		}
-		direction, image, weights := k.directions[earlier:][:k.size], k.images[earlier:][:k.size], k.weights[:step]
-		if copy(direction, residual); !op.Precondition(direction) {
-			return
-		}
-		op.Apply(image, direction)
-		whole := Norm(image)
-		for range 2 { // twice is enough to make it orthogonal
-			asm.DenseRows(weights, k.images[:earlier], image, nil)
-			Scale(weights, -1)
-			asm.AddRows(image, k.images[:earlier], weights)
-			asm.AddRows(direction, k.directions[:earlier], weights)
-		}
-		rest := Norm(image)
-		if !(rest > dependent*whole && Finite(rest)) {
-			return
-		}
-		Scale(image, 1/rest)
-		Scale(direction, 1/rest)
-		if op.IsFlat(direction) {
-			return
-		}
-		length := asm.Dot(image, residual)
-		if idle++; math.Abs(length) > gainful*Norm(residual) {
-			idle = 0
-		}
-		asm.AddScaled(x, length, direction)
-		if asm.AddScaled(residual, -length, image); asm.MaxAbs(residual) <= goal || idle == patience {
-			return
-		}
+	earlier := k.taken * k.size
+	if earlier == len(k.images) { // the arena was lazy
+		k.directions, k.images = append(k.directions, residual...), append(k.images, residual...)
 	}
+	direction, image, weights := k.directions[earlier:][:k.size], k.images[earlier:][:k.size], k.weights[:k.taken]
+	if copy(direction, residual); !op.Precondition(direction) {
+		return false
+	}
+	op.Apply(image, direction)
+	whole := Norm(image)
+	for range 2 { // twice is enough to make it orthogonal
+		asm.DenseRows(weights, k.images[:earlier], image, nil)
+		Scale(weights, -1)
+		asm.AddRows(image, k.images[:earlier], weights)
+		asm.AddRows(direction, k.directions[:earlier], weights)
+	}
+	rest := Norm(image)
+	if !(rest > dependent*whole && Finite(rest)) {
+		return false
+	}
+	Scale(image, 1/rest)
+	Scale(direction, 1/rest)
+	if op.IsFlat(direction) {
+		return false
+	}
+	length := asm.Dot(image, residual)
+	if k.idle++; math.Abs(length) > gainful*Norm(residual) {
+		k.idle = 0
+	}
+	asm.AddScaled(x, length, direction)
+	asm.AddScaled(residual, -length, image)
+	k.taken++
+	return !(asm.MaxAbs(residual) <= goal) && k.idle < patience && k.taken < len(k.weights)
 }

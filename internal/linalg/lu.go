@@ -2,9 +2,7 @@ package linalg
 
 import (
 	"math"
-	"slices"
 
-	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
 )
 
@@ -13,24 +11,44 @@ const (
 	pivotedSize = 1600
 	// smallSystem is the size up to which LDLᵀ saves less in the tail than pivoting saves in iterations.
 	smallSystem = 200
-	// asymmetry is the share by which scaling can make equal entries differ.
+	// asymmetry is the share by which rounding can make equal entries differ.
 	asymmetry = 8 * Roundoff
+	// kernelSpeed is how many multiply-adds of a dense kernel take as long as one with indices, the unit of effort.
+	kernelSpeed = 16
+	// stepEffort, a tenth of a millisecond, is the effort after which a factorization comes to a point where it can pause.
+	stepEffort = 100_000
 )
+
+// Matrix is what is factored. Its slices must stay as they are until the factors are complete.
+type Matrix struct {
+	// Values are in the order of the pattern. Diagonal takes the place of theirs.
+	Values, Diagonal []float64
+	// Scale multiplies a node's row and column, which decides among pivots. Zero deletes them.
+	Scale []float64
+	// Symmetric promises that the entries between nodes of one kind are, which saves a check.
+	Symmetric bool
+	// If Pivoted, as many nodes as can be are factored with row pivoting. That is slower, but stable.
+	Pivoted bool
+}
 
 // LU holds the factors of one matrix at a time. It allocates nothing once made, unless its arena is lazy.
 //
 // What is factored is the matrix with the equations of the rows negated. Where H is
 // symmetric, so is that, and the factorization is the LDLᵀ of a quasi-definite matrix.
 type LU struct {
-	plan Plan
+	plan             Plan
+	matrix           Matrix
+	effort           int64 // of all its steps and solves so far
+	began, completed int64 // what that was before and after the last factorization
 	// mirror has for entry (i, j) the index of entry (j, i). It is nil if the pattern alone shows symmetry.
 	mirror []int32
 
 	// The nodes that are kept take consecutive slots, in the order of elimination.
-	slot  []int32   // by node; none if dropped
-	nodes []int32   // by slot
-	sign  []float64 // by slot; −1 for a row
-	right []float64 // by slot
+	slot  []int32 // by node; none if dropped
+	nodes []int32 // by slot
+	// By slot, the scales of the columns, and of the rows. The latter are negative for the nodes that are rows.
+	columnScale, rowScale []float64
+	right                 []float64 // by slot
 
 	split  int // the slots before it have sparse factors, and the others dense, pivoted ones
 	sparse supernodal
@@ -56,7 +74,7 @@ func (p *Plan) NewLU(store *arena.Arena) *LU {
 func (lu *LU) allocate(store *arena.Arena) *LU {
 	p, n := &lu.plan, len(lu.plan.order)
 	lu.slot, lu.nodes = store.Ints(n), store.Ints(n)[:0]
-	store.Vectors(n, &lu.sign, &lu.right)
+	store.Vectors(n, &lu.columnScale, &lu.rowScale, &lu.right)
 	lu.mostPivoted = max(n-p.head, min(n, pivotedSize))
 	lu.tail = newDenseLU(lu.mostPivoted, store)
 	lu.reserve = denseEntries(lu.mostPivoted)
@@ -110,47 +128,28 @@ func (lu *LU) Pattern() (starts, columns []int32) {
 // IsPivoted reports whether the last factorization had no sparse part, and so was stable.
 func (lu *LU) IsPivoted() bool { return lu.split == 0 }
 
-// Factor factors the matrix with the given values, in the order of the pattern.
-// A nonzero dropped[i] deletes row and column i; dropped may be nil. A pivot
-// lost to rounding is replaced by a small one, so a singular matrix is factored
-// as a nearby regular one. Factor reports whether the factors are finite.
-//
-// If pivoted, as many nodes as can be are factored with row pivoting. That is slower, but stable.
-func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
-	lu.begin(values, dropped, pivoted)
-	for lu.step(values) {
-	}
-	return lu.sparse.isFinite() && lu.tail.isFinite()
+// Effort returns the work of all factorizations and solves so far, in operations of about a nanosecond.
+func (lu *LU) Effort() int64 { return lu.effort }
+
+// solveEffort includes a product with the matrix, which goes with most solves.
+func (lu *LU) solveEffort() int64 {
+	return int64(len(lu.matrix.Values) + len(lu.sparse.upper) + len(lu.tail.entries))
 }
 
-// step factors one supernode, a run of single pivots or one block of the tail, and reports whether there was any left.
-func (lu *LU) step(values []float64) bool {
-	s := &lu.sparse
-	if s.done == s.count {
-		return lu.tail.step()
-	}
-	if s.done < s.singles {
-		lu.eliminateSingles(values)
-		return true
-	}
-	var target supernode
-	s.open(&target)
-	lu.load(&target, values)
-	s.eliminate(&target, lu.sign)
-	if split := int32(lu.split); target.slots[len(target.slots)-1] >= split {
-		s.updateTail(&lu.tail, split, &target)
-	}
-	s.done++
-	return true
+// SolvesPerFactorization returns how many take as long as the last factorization did.
+func (lu *LU) SolvesPerFactorization() float64 {
+	return float64(lu.completed-lu.began) / float64(lu.solveEffort())
 }
 
-// begin chooses the kind of factorization, lays out its storage, and loads the tail.
-func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
-	head := lu.assignSlots(dropped)
+// Begin starts a factorization, which [LU.Advance] carries out. A pivot lost to rounding
+// is replaced by a small one, so a singular matrix is factored as a nearby regular one.
+func (lu *LU) Begin(m Matrix) {
+	lu.matrix = m
+	head := lu.assignSlots()
 	kept, symmetric := len(lu.nodes), false
-	if kept <= smallTail || lu.plan.isAllTail() || pivoted && kept <= lu.mostPivoted {
+	if kept <= smallTail || lu.plan.isAllTail() || m.Pivoted && kept <= lu.mostPivoted {
 		lu.split = 0
-	} else if symmetric = lu.isSymmetric(values); symmetric && !pivoted && kept > smallSystem {
+	} else if symmetric = m.Symmetric || lu.isSymmetric(m.Values); symmetric && !m.Pivoted && kept > smallSystem {
 		lu.split = kept
 	} else {
 		lu.split = head
@@ -161,27 +160,83 @@ func (lu *LU) begin(values []float64, dropped []int32, pivoted bool) {
 	}
 	lu.sparse.reset(lu.storage[:size])
 	lu.tail.reset(kept-lu.split, lu.storage[size:])
-	lu.loadTail(values)
+	lu.began, lu.effort = lu.effort, lu.effort+int64(len(m.Values))
+}
+
+// Advance goes on with the factorization until [LU.Effort] reaches a limit, and reports whether
+// it is complete. Where it pauses makes no difference to the factors.
+func (lu *LU) Advance(limit int64) bool {
+	for s, tail := &lu.sparse, &lu.tail; !lu.isComplete(); {
+		switch {
+		case lu.effort >= limit:
+			return false
+		case tail.loaded < tail.size:
+			lu.effort += int64(lu.loadTail())
+		case s.done == s.count:
+			lu.effort += int64(tail.step())
+		case s.done < s.singles:
+			lu.effort += int64(lu.eliminateSingles())
+		default:
+			lu.effort += int64(lu.stepSupernode())
+		}
+		lu.completed = lu.effort
+	}
+	return true
+}
+
+func (lu *LU) isComplete() bool {
+	return lu.sparse.done == lu.sparse.count && lu.tail.done == lu.tail.padded
+}
+
+// IsFinite reports whether the complete factors are.
+func (lu *LU) IsFinite() bool { return lu.sparse.isFinite() && lu.tail.isFinite() }
+
+// stepSupernode does a bounded part of the work on the next supernode, and returns the effort.
+func (lu *LU) stepSupernode() (effort int) {
+	s, t := &lu.sparse, &lu.sparse.target
+	if s.stage == closed {
+		s.open()
+		lu.load(t)
+		s.stage, effort = updating, len(t.upper)
+	}
+	if s.stage == updating {
+		if effort += s.updateTarget(); effort >= stepEffort {
+			return effort
+		}
+		effort += s.factorTarget(lu.rowScale)
+		s.stage, s.passed = passing, 0
+	}
+	if split := int32(lu.split); t.slots[len(t.slots)-1] >= split {
+		if effort += s.updateTail(&lu.tail, split, t); s.passed < len(t.slots) {
+			return effort
+		}
+	}
+	s.done, s.stage = s.done+1, closed
+	return effort
 }
 
 // assignSlots numbers the nodes that are kept, and returns how many are in the head.
-func (lu *LU) assignSlots(dropped []int32) (head int) {
+func (lu *LU) assignSlots() (head int) {
 	changed, before := false, len(lu.nodes)
-	lu.nodes = lu.nodes[:0]
+	scales, slots, nodes, kept := lu.matrix.Scale, lu.slot, lu.nodes[:cap(lu.nodes)], 0
 	for k, node := range lu.plan.order {
 		slot := int32(none)
-		if dropped == nil || dropped[node] == 0 {
-			slot, lu.nodes = int32(len(lu.nodes)), append(lu.nodes, node)
-			if lu.sign[slot] = 1; lu.plan.pattern.isRow(node) {
-				lu.sign[slot] = -1
+		if scale := scales[node]; scale != 0 {
+			slot, nodes[kept], lu.columnScale[kept] = int32(kept), node, scale
+			if lu.plan.pattern.isRow(node) {
+				scale = -scale
 			}
+			lu.rowScale[kept] = scale
+			kept++
 		}
-		changed = changed || slot != lu.slot[node]
-		if lu.slot[node] = slot; k < lu.plan.head {
-			head = len(lu.nodes)
+		if slot != slots[node] {
+			slots[node], changed = slot, true
+		}
+		if k < lu.plan.head {
+			head = kept
 		}
 	}
-	if (changed || len(lu.nodes) != before) && len(lu.nodes) > smallTail && !lu.plan.isAllTail() {
+	if lu.nodes = nodes[:kept]; (changed || kept != before) && kept > smallTail && !lu.plan.isAllTail() {
 		lu.sparse.compact(&lu.plan, lu.slot)
 	}
 	return head
@@ -205,54 +260,64 @@ func (lu *LU) isSymmetric(values []float64) bool {
 	return true
 }
 
+// diagonal returns the scaled matrix's entry for a slot.
+func (lu *LU) diagonal(slot int32) float64 {
+	return lu.rowScale[slot] * lu.matrix.Diagonal[lu.nodes[slot]] * lu.columnScale[slot]
+}
+
 // load copies into a supernode the matrix's rows and columns, from the diagonal on.
-func (lu *LU) load(t *supernode, values []float64) {
-	p, slots, place := &lu.plan.pattern, lu.slot, lu.sparse.place
+func (lu *LU) load(t *supernode) {
+	p, slots, place, values, scales := &lu.plan.pattern, lu.slot, lu.sparse.place, lu.matrix.Values, lu.columnScale
 	for k, pivot := range t.slots[:t.width] {
 		start, end := lu.plan.ahead[lu.nodes[pivot]], p.Starts[lu.nodes[pivot]+1]
-		row, entries, sign := t.upper[k*len(t.slots):], values[start:end], lu.sign[pivot]
+		row, entries, scale := t.upper[k*len(t.slots):], values[start:end], lu.rowScale[pivot]
 		for e, node := range p.Columns[start:end] {
-			if slot := slots[node]; slot >= pivot {
-				row[place[slot]] = sign * entries[e]
+			if slot := slots[node]; slot > pivot {
+				row[place[slot]] = scale * entries[e] * scales[slot]
 			}
 		}
+		row[k] = lu.diagonal(pivot)
 		if lu.sparse.terms[pivot] += math.Abs(row[k]); lu.sparse.symmetric {
 			continue
 		}
 		column, mirror := t.lower[k*len(t.slots):], lu.mirror[start:end]
 		for e, node := range p.Columns[start:end] {
-			if slot := slots[node]; slot >= pivot {
-				column[place[slot]] = lu.sign[slot] * values[mirror[e]]
+			if slot := slots[node]; slot > pivot {
+				column[place[slot]] = lu.rowScale[slot] * values[mirror[e]] * scales[pivot]
 			}
 		}
+		column[k] = row[k]
 	}
 }
 
-// loadTail copies the entries that join two nodes of the tail.
-func (lu *LU) loadTail(values []float64) {
-	p, slots, split := &lu.plan.pattern, lu.slot, int32(lu.split)
-	natural := lu.tail.size == len(slots) && slices.IsSorted(slots)
-	for k, node := range lu.nodes[split:] {
-		start, end := p.Starts[node], p.Starts[node+1]
-		row, entries, sign := lu.tail.row(k), values[start:end], lu.sign[lu.split+k]
-		if natural && len(entries) == len(row) {
-			asm.AddScaled(row, sign, entries) // nothing is permuted, dropped or absent
-			continue
-		}
+// loadTail copies some rows of the entries that join two nodes of the tail, and returns the effort.
+func (lu *LU) loadTail() (effort int) {
+	p, slots, split, tail := &lu.plan.pattern, lu.slot, int32(lu.split), &lu.tail
+	for ; tail.loaded < tail.size && effort < stepEffort; tail.loaded++ {
+		pivot := split + int32(tail.loaded)
+		start, end := p.Starts[lu.nodes[pivot]], p.Starts[lu.nodes[pivot]+1]
+		row, entries, scale := tail.entries[tail.loaded*tail.stride:][:tail.stride], lu.matrix.Values[start:end], lu.rowScale[pivot]
+		clear(row)
 		for e, column := range p.Columns[start:end] {
 			if slot := slots[column]; slot >= split {
-				row[slot-split] = sign * entries[e]
+				row[slot-split] = scale * entries[e] * lu.columnScale[slot]
 			}
 		}
+		row[tail.loaded], effort = lu.diagonal(pivot), effort+len(row)
 	}
+	return effort
 }
 
 // Solve overwrites x with the solution for the right-hand side x, in which
-// dropped entries are 0. It reports whether the solution is finite.
+// dropped entries are 0. It reports whether there were factors, and the solution is finite.
 func (lu *LU) Solve(x []float64) bool {
-	y, sign := lu.right[:len(lu.nodes)], lu.sign[:len(lu.nodes)]
-	for slot, node := range lu.nodes {
-		y[slot] = sign[slot] * x[node]
+	if !lu.isComplete() {
+		return false
+	}
+	nodes := lu.nodes
+	y, rowScale, columnScale := lu.right[:len(nodes)], lu.rowScale[:len(nodes)], lu.columnScale[:len(nodes)]
+	for slot, node := range nodes {
+		y[slot] = rowScale[slot] * x[node]
 	}
 	lu.sparse.forward(y)
 	lu.tail.solve(y[lu.split:])
@@ -260,8 +325,9 @@ func (lu *LU) Solve(x []float64) bool {
 	if len(y) < len(lu.slot) {
 		clear(x[:len(lu.slot)])
 	}
-	for slot, node := range lu.nodes {
-		x[node] = y[slot]
+	for slot, node := range nodes {
+		x[node] = y[slot] * columnScale[slot]
 	}
+	lu.effort += lu.solveEffort()
 	return AllFinite(y)
 }

@@ -75,6 +75,24 @@ func (s system) at(i, j int32) *float64 {
 	return &s.values[int(s.starts[i])+k]
 }
 
+// Matrix returns the given values as they are, without the nodes i that have a nonzero dropped[i].
+func (lu *LU) Matrix(values []float64, dropped []int32, pivoted bool) Matrix {
+	p := &lu.plan.pattern
+	m := Matrix{Values: values, Diagonal: make([]float64, p.size()), Scale: make([]float64, p.size()), Pivoted: pivoted}
+	for i := range int32(p.size()) {
+		if m.Diagonal[i] = values[int(p.Starts[i])+slices.Index(p.neighbours(i), i)]; dropped == nil || dropped[i] == 0 {
+			m.Scale[i] = 1
+		}
+	}
+	return m
+}
+
+// Factor factors without a pause.
+func (lu *LU) Factor(values []float64, dropped []int32, pivoted bool) bool {
+	lu.Begin(lu.Matrix(values, dropped, pivoted))
+	return lu.Advance(math.MaxInt64) && lu.IsFinite()
+}
+
 func one(int) float64 { return 1 }
 
 type shape struct {
@@ -490,14 +508,55 @@ func TestLivesInTheArena(t *testing.T) {
 	store, x := arena.Over(make([]float64, floats), make([]int32, ints)), make([]float64, s.n)
 	lu := plan.NewLU(store)
 	assert.False(t, store.Overflowed())
-	assert.Zero(t, testing.AllocsPerRun(3, func() {
-		for _, pivoted := range [...]bool{false, true} {
-			lu.Factor(s.values, nil, pivoted)
-			lu.Solve(x)
-			lu.Factor(symmetric.values, dropped, pivoted)
-			lu.Solve(x)
+	for _, pivoted := range [...]bool{false, true} {
+		matrices := []Matrix{lu.Matrix(s.values, nil, pivoted), lu.Matrix(symmetric.values, dropped, pivoted)}
+		assert.Zero(t, testing.AllocsPerRun(3, func() {
+			for _, m := range matrices {
+				for lu.Begin(m); !lu.Advance(lu.Effort() + 1); {
+				}
+				lu.Solve(x)
+			}
+		}))
+	}
+}
+
+func TestPausesAreFrequentAndChangeNoBit(t *testing.T) {
+	for _, shape := range []shape{banded(60_000, 3), grid(120), scattered(3000, 12_000), banded(700, 700)} {
+		general := shape.build().withRows(false)
+		for _, s := range []system{general, general.withRows(true)} {
+			lu, b := s.newLU(t), normals(rand.New(rand.NewPCG(22, 23)), s.n)
+			whole, paused, m := slices.Clone(b), slices.Clone(b), lu.Matrix(s.values, nil, false)
+			require.True(t, lu.Factor(s.values, nil, false) && lu.Solve(whole))
+
+			lu.Begin(m)
+			require.False(t, lu.Advance(lu.Effort()+5*stepEffort), "one that is given up leaves no trace")
+			require.False(t, lu.Solve(slices.Clone(b)))
+			lu.Begin(m)
+			for done := false; !done; {
+				before := lu.Effort()
+				done = lu.Advance(before + 1)
+				require.Less(t, lu.Effort()-before, int64(15*stepEffort), shape.name)
+			}
+			require.True(t, lu.IsFinite() && lu.Solve(paused))
+			assert.Equal(t, whole, paused, shape.name)
 		}
-	}))
+	}
+}
+
+func TestScalesChangeNoSolution(t *testing.T) {
+	random := rand.New(rand.NewPCG(24, 25))
+	for _, shape := range shapes() {
+		s := shape.build().withRows(false)
+		lu, b := s.newLU(t), normals(random, s.n)
+		m, x := lu.Matrix(s.values, nil, false), slices.Clone(b)
+		for i := range m.Scale {
+			m.Scale[i] = math.Exp(random.NormFloat64())
+		}
+		lu.Begin(m)
+		require.True(t, lu.Advance(math.MaxInt64) && lu.Solve(x))
+		_, relative := s.residual(x, b, nil)
+		assert.Less(t, relative, 1e-12, shape.name)
+	}
 }
 
 func Benchmark(b *testing.B) {

@@ -19,7 +19,10 @@ type supernodal struct {
 	inverse      []float64 // D⁻¹
 	terms        []float64 // the magnitudes summed into each pivot
 
-	count, done int // how many supernodes are to be factored, and have been
+	count, done int       // how many supernodes are to be factored, and have been
+	target      supernode // the one being factored
+	stage       int       // how far that has got
+	passed      int       // up to which of its nodes the tail has its share
 	// A finished supernode s waits at the next node that it touches, which is
 	// slots[cursor[s]], in a list that begins at waiting and goes on through next.
 	waiting, next, cursor []int32
@@ -27,6 +30,13 @@ type supernodal struct {
 
 	multipliers, product []float64 // scratch; product is kept zero
 }
+
+// The stages of the target.
+const (
+	closed   = iota
+	updating // it takes the earlier supernodes' shares
+	passing  // it is factored, and gives the tail its share
+)
 
 // A supernode is a view of some pivots' rows of U and columns of L. Each of those has an
 // entry for every node in slots, which begins with the width pivots, and counts from the diagonal on.
@@ -76,7 +86,7 @@ func (s *supernodal) compact(p *Plan, slot []int32) {
 
 // arrange prepares to factor the first pivots, and returns how many entries they take.
 func (s *supernodal) arrange(pivots int, symmetric bool) int {
-	if s.count, s.done, s.symmetric = 0, 0, symmetric; pivots == 0 {
+	if s.count, s.done, s.stage, s.symmetric = 0, 0, closed, symmetric; pivots == 0 {
 		return 0
 	}
 	s.count, _ = slices.BinarySearch(s.firsts, int32(pivots))
@@ -92,7 +102,6 @@ func (s *supernodal) arrange(pivots int, symmetric bool) int {
 
 // reset takes the storage that arrange asked for.
 func (s *supernodal) reset(storage []float64) {
-	clear(storage)
 	if s.upper, s.lower = storage, storage; !s.symmetric {
 		s.upper, s.lower = storage[:len(storage)/2], storage[len(storage)/2:]
 	}
@@ -104,17 +113,24 @@ func (s *supernodal) view(k int32) supernode {
 }
 
 // open makes the next supernode the target.
-func (s *supernodal) open(t *supernode) {
-	k, place := s.done, s.place
+func (s *supernodal) open() {
+	t, k, place := &s.target, s.done, s.place
 	start, end := s.entryStarts[k], s.entryStarts[k+1]
 	t.slots, t.width = s.slots[s.slotStarts[k]:s.slotStarts[k+1]], int(s.firsts[k+1]-s.firsts[k])
 	t.upper, t.lower = s.upper[start:end], s.lower[start:end]
+	s.clearEntries(start, end)
 	for i, slot := range t.slots {
 		place[slot] = int32(i)
 	}
 }
 
+func (s *supernodal) clearEntries(start, end int32) {
+	if clear(s.upper[start:end]); !s.symmetric {
+		clear(s.lower[start:end])
+	}
+}
+
+// isFinite need not read the entries: the product of each with its mirror image is in some pivot's terms.
 func (s *supernodal) isFinite() bool {
-	return s.count == 0 || AllFinite(s.upper) && (s.symmetric || AllFinite(s.lower)) &&
-		AllFinite(s.inverse[:s.firsts[s.count]]) && AllFinite(s.terms[:s.firsts[s.count]])
+	return s.count == 0 || AllFinite(s.inverse[:s.firsts[s.count]]) && AllFinite(s.terms)
 }

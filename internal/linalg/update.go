@@ -54,24 +54,25 @@ func (s *supernodal) update(t, from *supernode, pivots, rows interval) {
 }
 
 // updateTail subtracts a finished supernode's share from the dense matrix of the nodes from slot split on.
-func (s *supernodal) updateTail(tail *denseLU, split int32, from *supernode) {
+// It takes the rows from s.passed on, as far as one step goes, and returns the effort.
+func (s *supernodal) updateTail(tail *denseLU, split int32, from *supernode) int {
 	first, _ := slices.BinarySearch(from.slots, split)
 	m, slots := len(from.slots), from.slots[first:]
 	for _, slot := range slots {
 		s.place[slot] = slot - split
 	}
-	if !isThin(from.width, len(slots), len(slots)) {
-		for top := first; top < m; top += maxWidth {
-			rows := interval{top, min(top+maxWidth, m)}
-			s.subtract(tail.entries, tail.stride, from, from.lower, from.upper, interval{0, from.width}, rows, first, false)
-		}
-		return
+	top := max(first, s.passed)
+	rows := interval{top, min(top+maxWidth, m)}
+	if s.passed = rows.end; !isThin(from.width, len(slots), len(slots)) {
+		s.subtract(tail.entries, tail.stride, from, from.lower, from.upper, interval{0, from.width}, rows, first, false)
+		return productEffort(from.width, rows.size(), len(slots))
 	}
 	for k, inverse := range s.inverse[from.slots[0]:][:from.width] {
-		for i, slot := range slots {
-			scatter(tail.row(int(slot-split)), s.place, slots, -from.lower[k*m+first+i]*inverse, from.upper[k*m+first:])
+		for i := rows.start; i < rows.end; i++ {
+			scatter(tail.row(int(from.slots[i]-split)), s.place, slots, -from.lower[k*m+i]*inverse, from.upper[k*m+first:])
 		}
 	}
+	return from.width * rows.size() * len(slots)
 }
 
 // subtract takes leftᵀ·D⁻¹·right from dst, where left and right are the entries of a supernode: the sum over some of its

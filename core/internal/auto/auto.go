@@ -131,6 +131,9 @@ func (m *Method) Advance(limit int) (done int, status Status, err error) {
 	default:
 		err = m.advanceLevels()
 	}
+	if err == interior.ErrPaused {
+		return 0, Unsolved, nil
+	}
 	if m.options.NeverStop && (m.status == Solved || m.status == NoProgress) {
 		return done, Unsolved, err // only a limit may end this solve
 	}

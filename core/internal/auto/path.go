@@ -6,6 +6,7 @@ import (
 
 	"github.com/equisel/equisel/core/internal/firstorder"
 	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/core/internal/interior"
 	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/internal/arena"
 )
@@ -71,7 +72,7 @@ func (p *path) restart(x []float64, warm bool) {
 
 func (p *path) advance() (Status, error) {
 	status, err := p.iterate()
-	if err != nil {
+	if err != nil && err != interior.ErrPaused {
 		p.passes = 0
 	}
 	if p.neverStop && (status == Solved || status == NoProgress) {

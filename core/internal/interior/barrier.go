@@ -13,18 +13,23 @@ import (
 // slack and multiplier positive while driving their products to zero together.
 type barrier struct {
 	*newton
-	w, step []float64
-	linear  bool // K has only its rows, so the variables and multipliers may take steps of different lengths
+	w []float64
+	direction
+	spare        direction // the best so far, while a centrality corrector is tried
+	corrections  int       // how many of those this step has had
+	length, push float64   // the first slacks and multipliers, in units
+	mean, target float64   // of slack·multiplier, now and where the step aims
+	predicted    float64   // the share of that mean which the predictor would leave
+	linear       bool      // K has only its rows, so the variables and multipliers may take steps of different lengths
 
 	// One entry a bound. Slacks are kept apart from w, where they would round to zero.
-	node                           []int32
-	sign                           []float64 // +1 for a lower bound, −1 for an upper
-	slack, multiplier              []float64
-	slackStep, multiplierStep, aim []float64
-	shortfall                      []float64 // of the slack from the node's distance to the bound
+	node                            []int32
+	sign                            []float64 // +1 for a lower bound, −1 for an upper
+	slack, inverse, multiplier, aim []float64 // inverse is 1/slack
+	shortfall                       []float64 // of the slack from the node's distance to the bound
 
-	// One entry a node, for the rows: Σ multiplier/slack, and the push's residual.
-	weight, excess []float64
+	// One entry a node, for the rows: 1/Σ multiplier/slack, or 0 for an equation, and the push's residual.
+	compliance, excess []float64
 
 	// pull weighs, for each unit of complementarity, a proximal term about the origin; it may be empty.
 	// Barriers push for ever: on an unbounded face x would run off, and take the precision with it.
@@ -32,10 +37,25 @@ type barrier struct {
 	pull []float64
 }
 
+// direction is a Newton step.
+type direction struct {
+	step                      []float64 // by node
+	slackStep, multiplierStep []float64 // by bound
+	// The fastest relative falls of a slack and of a multiplier. Their reciprocals are the longest steps.
+	primalFall, dualFall float64
+}
+
+func newDirection(nodes int, store *arena.Arena) direction {
+	return direction{step: store.Floats(nodes), slackStep: store.Floats(2 * nodes), multiplierStep: store.Floats(2 * nodes)}
+}
+
 func newBarrier(n *newton, store *arena.Arena) barrier {
-	b := barrier{newton: n, node: store.Ints(2 * n.nodes)}
-	store.Vectors(n.nodes, &b.pull, &b.w, &b.step, &b.weight, &b.excess)
-	store.Vectors(2*n.nodes, &b.sign, &b.slack, &b.multiplier, &b.slackStep, &b.multiplierStep, &b.aim, &b.shortfall)
+	b := barrier{newton: n, node: store.Ints(2 * n.nodes), direction: newDirection(n.nodes, store)}
+	store.Vectors(n.nodes, &b.pull, &b.w, &b.compliance, &b.excess)
+	store.Vectors(2*n.nodes, &b.sign, &b.slack, &b.inverse, &b.multiplier, &b.aim, &b.shortfall)
+	if n.nodes > carefulSize && n.form.Levels[n.first].Affine {
+		b.spare = newDirection(n.nodes, store)
+	}
 	return b
 }
 
@@ -46,8 +66,8 @@ func (b *barrier) value(k int) float64 {
 	return b.w[k]
 }
 
-// estimate moves w to a compromise between the level and the bounds, by least squares, which shows the answer's size.
-func (b *barrier) estimate() bool {
+// beginEstimate sets up a compromise between the level and the bounds, by least squares.
+func (b *barrier) beginEstimate() {
 	ratio := b.dual / b.primal
 	for k, unit := range b.unit {
 		b.stiffness[k], b.step[k] = 0, -b.force[k]
@@ -61,7 +81,11 @@ func (b *barrier) estimate() bool {
 			}
 		}
 	}
-	if !b.factor(b.w) || !b.solve(b.step) {
+}
+
+// estimate moves w to that compromise, which shows the answer's size.
+func (b *barrier) estimate() bool {
+	if !b.solve(b.step) {
 		return false
 	}
 	asm.AddScaled(b.w, 1, b.step)
@@ -78,8 +102,37 @@ func (b *barrier) start(estimated bool) {
 			push = linalg.Max(push, math.Abs(b.force[k])*unit)
 		}
 	}
-	length *= b.Reach
-	product := length * push * b.Reach
+	b.place(length*b.Reach, push*b.Reach, estimated)
+}
+
+// outgrow starts again from further out if the point has left its start far behind, and reports whether it did.
+// Until the residuals are gone, long steps are only assured from a start that is larger than the solution.
+// Multipliers also grow where the constraints leave no interior, so they count only if asked.
+func (b *barrier) outgrow(multipliers bool) bool {
+	const primalGrowth, dualGrowth, margin = 30, 100, 10
+	if b.primal > primalGrowth*b.length {
+		b.place(margin*b.primal, b.push, true)
+		return true
+	}
+	push := 0.0
+	for i, k := range b.node {
+		if b.isRow[k] {
+			push = linalg.Max(push, b.multiplier[i]/b.unit[k])
+		} else {
+			push = linalg.Max(push, b.multiplier[i]*b.unit[k])
+		}
+	}
+	if !multipliers || push <= dualGrowth*b.push {
+		return false
+	}
+	b.place(max(b.length, b.primal), margin*push, true)
+	return true
+}
+
+// place gives the slacks at least a length, as far as the bounds allow, and the multipliers of those that have no more a push.
+func (b *barrier) place(length, push float64, estimated bool) {
+	product := length * push
+	b.length, b.push, b.mean = length, push, product
 	b.node, b.linear = b.node[:0], b.affine && b.tikhonov == 0
 	for k, unit := range b.unit {
 		columns, values := b.matrix.Row(k)
@@ -136,124 +189,162 @@ func (s *system) bound(k int, sign float64) float64 {
 	return s.upper[k]
 }
 
-// complementarity returns the mean of slack·multiplier after steps of the given lengths.
-func (b *barrier) complementarity(primal, dual float64) float64 {
-	sum := 0.0
-	for i := range b.node {
-		sum += (b.slack[i] + primal*b.slackStep[i]) * (b.multiplier[i] + dual*b.multiplierStep[i])
-	}
-	return sum / float64(len(b.node))
-}
-
-// iterate takes one step, after setting sides to the bounds that seem active.
-// It returns the step's length, or 0 if there is none.
-func (b *barrier) iterate(sides []int32) float64 {
-	const boundary = 0.995 // the share of the way to the nearest bound that a step may go
-	clear(b.weight)
+// beginStep sets D, and the slacks' residuals.
+func (b *barrier) beginStep() {
+	weight, count := b.stiffness, len(b.node)
+	sign, slack, inverse, multiplier, shortfall := b.sign[:count], b.slack[:count], b.inverse[:count], b.multiplier[:count], b.shortfall[:count]
+	clear(weight)
 	for i, k := range b.node {
-		b.weight[k] += b.multiplier[i] / b.slack[i]
-		distance := b.value(int(k)) - b.bound(int(k), b.sign[i])
+		inverse[i] = 1 / slack[i]
+		weight[k] += multiplier[i] * inverse[i]
+		distance := b.value(int(k)) - b.bound(int(k), sign[i])
 		if b.isRow[k] {
 			distance -= b.remainder[k]
 		}
-		b.shortfall[i] = b.sign[i]*distance - b.slack[i]
-		b.aim[i], b.slackStep[i], b.multiplierStep[i] = 0, 0, 0
+		shortfall[i] = sign[i]*distance - slack[i]
 	}
-	for k, weight := range b.weight {
-		if b.dropped[k], b.stiffness[k] = 0, weight; b.unit[k] == 0 {
+	for k, unit := range b.unit {
+		if b.dropped[k], b.compliance[k] = 0, 0; unit == 0 {
 			b.dropped[k] = 1
-		} else if b.isRow[k] && weight > 0 {
-			b.stiffness[k] = 1 / weight
+		} else if b.isRow[k] && weight[k] > 0 {
+			weight[k] = 1 / weight[k]
+			b.compliance[k] = weight[k]
 		}
 	}
-	now := b.complementarity(0, 0)
-	asm.AddScaled(b.stiffness[:len(b.pull)], now, b.pull)
-	if !b.factor(b.w) || !b.direction(0) {
-		return 0
+	asm.AddScaled(b.stiffness[:len(b.pull)], b.mean, b.pull)
+}
+
+// predict finds the step to the solution itself, and from it the bounds that seem active and the corrector's aims.
+func (b *barrier) predict(sides []int32) bool {
+	count := len(b.node)
+	aim, slack, multiplier, slackStep, multiplierStep := b.aim[:count], b.slack[:count], b.multiplier[:count], b.slackStep[:count], b.multiplierStep[:count]
+	if clear(aim); !b.findDirection(0, false) {
+		return false
 	}
 	b.guessFace(sides)
 	primal, dual := b.longestSteps(1)
-	ratio := min(b.complementarity(primal, dual)/now, 1)
-	target, trust := ratio*ratio*ratio*now, min(primal, dual)
+	sum := 0.0
+	for i := range aim {
+		sum += (slack[i] + primal*slackStep[i]) * (multiplier[i] + dual*multiplierStep[i])
+	}
+	ratio, trust := min(sum/float64(count)/b.mean, 1), min(primal, dual)
 	if trust > 0.1 {
 		trust = 1
 	}
+	b.predicted = ratio
+	b.target, b.corrections = ratio*ratio*ratio*b.mean, 0
+	for i := range aim {
+		aim[i] = b.target - trust*slackStep[i]*multiplierStep[i]
+	}
+	return true
+}
+
+// correct finds Mehrotra's step.
+func (b *barrier) correct() bool { return b.findDirection(b.target, true) }
+
+// center tries to lengthen the step by one of Gondzio's correctors, which moves towards the
+// target only the products that a longer step would leave far from it. It reports whether that paid.
+func (b *barrier) center() bool {
+	const (
+		stretch, extra = 1.5, 0.1 // give the length that is aimed at
+		spread         = 10       // the factor within which a product counts as near the target
+		leastGain      = 1.01
+	)
+	primal, dual := b.longestSteps(1)
+	// Where a factorization costs no more than a few solves, only a step that is jammed repays them.
+	most, longEnough := 2, 0.3
+	if dearness := b.lu.SolvesPerFactorization(); dearness > 4 {
+		most, longEnough = min(int(math.Log2(dearness)), 5), 0.9
+	}
+	if b.spare.step == nil || b.corrections == most || min(primal, dual) > longEnough {
+		return false
+	}
+	b.corrections++
+	farPrimal, farDual := min(stretch*primal+extra, 1), min(stretch*dual+extra, 1)
 	for i := range b.node {
-		b.aim[i] = target - trust*b.slackStep[i]*b.multiplierStep[i]
+		product := (b.slack[i] + farPrimal*b.slackStep[i]) * (b.multiplier[i] + farDual*b.multiplierStep[i])
+		b.aim[i] += linalg.Max(linalg.Clamp(product, b.target/spread, b.target*spread)-product, -b.target*spread)
 	}
-	if !b.direction(max(target, math.SmallestNonzeroFloat64)) {
-		return 0
+	b.direction, b.spare = b.spare, b.direction
+	if b.findDirection(b.target, true) {
+		if newPrimal, newDual := b.longestSteps(1); newPrimal*newDual > leastGain*primal*dual {
+			return true
+		}
 	}
-	primal, dual = b.longestSteps(boundary)
+	b.direction, b.spare = b.spare, b.direction
+	return false
+}
+
+// move takes the step, and returns its length.
+func (b *barrier) move() float64 {
+	const boundary = 0.995 // the share of the way to the nearest bound that a step may go
+	primal, dual := b.longestSteps(boundary)
+	w, isRow := b.w[:len(b.step)], b.isRow[:len(b.step)]
 	for k, step := range b.step {
-		if b.isRow[k] {
-			b.w[k] += dual * step
+		if isRow[k] {
+			w[k] += dual * step
 		} else {
-			b.w[k] += primal * step
+			w[k] += primal * step
 		}
 	}
 	count := len(b.node)
 	asm.AddScaled(b.slack[:count], primal, b.slackStep[:count])
 	asm.AddScaled(b.multiplier[:count], dual, b.multiplierStep[:count])
-	clear(b.slackStep[:count])
-	clear(b.multiplierStep[:count])
+	b.mean = asm.Dot(b.slack[:count], b.multiplier[:count]) / float64(count)
 	return min(primal, dual)
 }
 
-// direction finds the Newton step towards slack·multiplier = aim, on the way to the central
-// point at which they all equal target. The predictor, whose target is 0, need not be accurate.
-func (b *barrier) direction(target float64) bool {
-	accurate := target > 0
-	clear(b.excess)
+// findDirection finds the Newton step towards slack·multiplier = aim, on the way to the
+// central point at which they all equal target. The predictor need not be accurate.
+func (b *barrier) findDirection(target float64, accurate bool) bool {
+	count, step := len(b.node), b.step
+	sign, inverse, multiplier, aim, shortfall := b.sign[:count], b.inverse[:count], b.multiplier[:count], b.aim[:count], b.shortfall[:count]
+	excess, compliance, isRow, dropped := b.excess[:len(step)], b.compliance[:len(step)], b.isRow[:len(step)], b.dropped[:len(step)]
+	clear(excess)
 	for i, k := range b.node {
-		b.excess[k] += b.sign[i] * (b.aim[i] - b.multiplier[i]*b.shortfall[i]) / b.slack[i]
+		excess[k] += sign[i] * (aim[i] - multiplier[i]*shortfall[i]) * inverse[i]
 	}
-	for k, force := range b.force {
+	for k, force := range b.force[:len(step)] {
 		switch {
-		case b.dropped[k] != 0:
-			b.step[k] = 0
-		case !b.isRow[k]:
-			b.step[k] = b.excess[k] - force
-		case b.weight[k] == 0:
-			b.step[k] = -(force + b.lower[k] + b.remainder[k])
+		case dropped[k] != 0:
+			step[k] = 0
+		case !isRow[k]:
+			step[k] = excess[k] - force
+		case compliance[k] == 0:
+			step[k] = -(force + b.lower[k] + b.remainder[k])
 		default:
-			b.excess[k] += b.w[k]
-			b.step[k] = -b.excess[k] / b.weight[k]
+			excess[k] += b.w[k]
+			step[k] = -excess[k] * compliance[k]
 		}
 	}
 	for k, stiffness := range b.pull {
-		b.step[k] -= target * stiffness * b.w[k]
+		step[k] -= target * stiffness * b.w[k]
 	}
-	if accurate && !b.solve(b.step) || !accurate && !b.solveRoughly(b.step) {
+	if accurate && !b.solve(step) || !accurate && !b.solveRoughly(step) {
 		return false
 	}
+	slackStep, multiplierStep, primal, dual := b.slackStep[:count], b.multiplierStep[:count], 0.0, 0.0
 	for i, k := range b.node {
-		change := b.step[k]
-		if b.isRow[k] {
-			change = (change + b.excess[k]) / b.weight[k]
+		change := step[k]
+		if isRow[k] {
+			change = (change + excess[k]) * compliance[k]
 		}
-		b.slackStep[i] = b.sign[i]*change + b.shortfall[i]
-		b.multiplierStep[i] = (b.aim[i]-b.multiplier[i]*b.slackStep[i])/b.slack[i] - b.multiplier[i]
+		change = sign[i]*change + shortfall[i]
+		push := (aim[i]-multiplier[i]*change)*inverse[i] - multiplier[i]
+		slackStep[i], multiplierStep[i], primal = change, push, linalg.Max(primal, -change*inverse[i])
+		if -push > dual*multiplier[i] {
+			dual = -push / multiplier[i]
+		}
+	}
+	if b.primalFall, b.dualFall = primal, dual; !b.linear {
+		b.primalFall, b.dualFall = max(primal, dual), max(primal, dual)
 	}
 	return true
 }
 
 // longestSteps returns the step lengths, at most 1, that go a share of the way to where a slack or a multiplier is zero.
-func (b *barrier) longestSteps(share float64) (primal, dual float64) {
-	primal, dual = share, share // the fastest relative falls
-	for i := range b.node {
-		if -b.slackStep[i] > primal*b.slack[i] {
-			primal = -b.slackStep[i] / b.slack[i]
-		}
-		if -b.multiplierStep[i] > dual*b.multiplier[i] {
-			dual = -b.multiplierStep[i] / b.multiplier[i]
-		}
-	}
-	if !b.linear {
-		primal = max(primal, dual)
-		dual = primal
-	}
-	return share / primal, share / dual
+func (d *direction) longestSteps(share float64) (primal, dual float64) {
+	return share / max(d.primalFall, share), share / max(d.dualFall, share)
 }
 
 // guessFace marks the bounds whose slacks fall faster than their multipliers in the

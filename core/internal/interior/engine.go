@@ -5,6 +5,7 @@
 package interior
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -14,30 +15,18 @@ import (
 	"github.com/equisel/equisel/internal/linalg"
 )
 
-const (
-	maxPolishes     = 6   // a guess that needs more is not a good one
-	maxBarrierSteps = 150 // several times what a solvable level takes
-	patience        = 15  // barrier steps without progress
-	// nearEnd is the complementarity, relative to the level's terms, below which faces are worth guessing.
-	nearEnd = 1e-8
-	// guessEvery is by how much it must fall between two guesses.
-	guessEvery = 1e-3
-	// plausible is the residual, relative to its terms, up to which a point is worth proposing.
-	plausible = 1e-9
-	// settledAt is the relative complementarity from which a guess that repeats is tried.
-	settledAt = 1e-4
-	// exhausted is the one at which the barrier gives up, long after every digit has gone.
-	exhausted = 1e-60
-	// progress is the share of the least complementarity so far that a step must get below.
-	progress = 0.7
-)
+// unitEffort, about a millisecond, is the effort after which an iteration pauses.
+const unitEffort = 1_000_000
+
+// ErrPaused is no failure: the iteration is not over, and the next call goes on with it.
+var ErrPaused = errors.New("paused")
 
 // Settings trade speed against what the engine can resolve.
 type Settings struct {
 	// Primal and Dual weigh the proximal terms of the variables and the rows, in their own units.
 	Primal, Dual float64
 	// Bias, below 1, makes the pivots favour the rows (Björck's scaling), so that their
-	// conditioning is not squared. Pivoted is as for [linalg.LU.Factor].
+	// conditioning is not squared. Pivoted is as for [linalg.Matrix].
 	Bias    float64
 	Pivoted bool
 	// Centered frees the units from the user's, at the price of heeding the smallest entries.
@@ -64,16 +53,25 @@ type Engine struct {
 	fineness   float64 // the task's
 	resolution float64 // the share of the terms that the complementarity is compared with
 
+	// rest is what is left of the present iteration, or nil. If factoring, it has to wait for the factors.
+	rest, afterKrylov part
+	factoring         bool
+	refinement
+
 	guess, lastGuess        []int32
 	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
 	steps, idle             int     // of the barrier; steps < 0 before it has started
 	proposed                bool    // in the last iteration
 	retries                 int     // how often this guess has been tried again
+	restarts                int     // of the barrier, from further out
 	ended                   bool    // the barrier has no more steps
 	first, least, nextGuess float64 // the complementarity: the least so far, and at which to guess again
-	firstSize               float64 // of the first point, in units
+	firstSize, lastSize     float64 // of the first point and the last, in units
 	remaining               float64 // the share of the first residuals that is left
 }
+
+// A part is a bounded piece of an iteration. It names the next, unless it is the last.
+type part func(*Engine) error
 
 // New returns the engine for the levels from first on, or nil if a factorization
 // would take more than maxWork multiply-adds. A reserve is seldom used, so its set-up counts for more than its speed.
@@ -127,7 +125,8 @@ func (e *Engine) Start(t Task) error {
 	e.weights[t.Level], e.top, e.affine = 1, t.Level, e.form.Levels[t.Level].Affine
 	copy(e.weights, t.Weights)
 	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
-	e.tether = t.Tether
+	e.tether, e.rest, e.factoring = t.Tether, nil, false
+	e.symmetric = e.isAlwaysSymmetric(max(slices.IndexFunc(e.weights, func(w float64) bool { return w != 0 }), 0))
 	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.top <= 1 && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
 	e.fineness = positiveOr(t.Fineness, 1)
@@ -187,10 +186,33 @@ func (e *Engine) StartRay() {
 	e.polishes, e.lastChanges, e.ended = 0, math.MaxInt, true
 }
 
-// Iterate factors once. After a proposal that will not do, the solve can go on.
+// Iterate factors once, unless it returns [ErrPaused]. After a proposal that will not do, the solve can go on.
 func (e *Engine) Iterate() (certify.State, error) {
-	var state certify.State
+	if e.rest == nil {
+		if e.rest = e.firstPart(); e.rest == nil {
+			return certify.GaveUp, nil
+		}
+	}
 	var err error
+	for limit := e.lu.Effort() + unitEffort; e.rest != nil; {
+		if e.factoring && !e.lu.Advance(limit) || e.lu.Effort() >= limit {
+			return certify.Running, ErrPaused
+		}
+		next := e.rest
+		e.rest, e.factoring = nil, false
+		err = next(e)
+	}
+	if err == form.ErrNotFinite { // a wild point may overflow
+		e.ended, e.polishes, err = e.ended || e.polishes < 0, -1, nil
+	}
+	if e.proposed {
+		return certify.Proposed, err
+	}
+	return certify.Running, err
+}
+
+// firstPart returns that of the next iteration, or nil if there is none.
+func (e *Engine) firstPart() part {
 	if e.proposed && e.retries < 2 && e.affine && !e.homogeneous {
 		e.retries++
 		e.polish.shrink(e.retries == 2)
@@ -200,133 +222,19 @@ func (e *Engine) Iterate() (certify.State, error) {
 	}
 	switch e.proposed = false; {
 	case e.polishes >= 0:
-		state, err = e.iteratePolish()
+		return (*Engine).beginFace
 	case e.ended:
-		return certify.GaveUp, nil
+		return nil
 	case e.steps < 0:
-		err = e.startBarrier()
-	default:
-		err = e.iterateBarrier()
+		return (*Engine).beginBarrier
 	}
-	if err == form.ErrNotFinite { // a wild point may overflow
-		e.ended, e.polishes, err = e.ended || e.polishes < 0, -1, nil
-	}
-	return state, err
+	return (*Engine).beginStep
 }
 
-func (e *Engine) iteratePolish() (certify.State, error) {
-	changes, ok, err := e.polish.iterate()
-	if err != nil {
-		return certify.Running, err
-	}
-	e.polishes++
-	switch {
-	case ok && changes == 0 && e.polish.isSolved():
-		e.polishes, e.proposed = -1, true
-		return certify.Proposed, nil
-	case !ok || changes == 0 && e.affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
-		e.polishes = -1
-	}
-	e.lastChanges = changes
-	return certify.Running, nil
-}
-
-func (e *Engine) startBarrier() error {
-	b, f := &e.barrier, e.form
-	clear(b.w)
-	if !e.affine {
-		copy(b.w, e.origin[:f.Variables])
-		f.Center(b.w, e.lengths)
-	}
-	for k, isRow := range e.isRow {
-		if !isRow {
-			b.w[k] = linalg.Clamp(b.w[k], e.lower[k], e.upper[k])
-		}
-	}
-	if err := e.survey(b.w); err != nil {
-		return err
-	}
-	for k, unit := range e.unit {
-		if e.dropped[k] = 0; unit == 0 {
-			e.dropped[k] = 1
-		}
-	}
-	if e.affine && !b.estimate() {
-		return e.stiffen()
-	}
-	if e.tether != (Tether{}) {
-		b.tether(e.tether)
-	}
-	b.start(e.affine)
-	e.steps, e.idle, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1
-	e.firstSize = max(e.size(b.w), e.primal, e.dual)
-	clear(b.slackStep)
-	clear(b.multiplierStep)
-	e.first = b.complementarity(0, 0)
-	clear(e.guess)
-	if e.ended = len(b.node) == 0; e.ended {
-		e.tryGuess()
-	}
-	return nil
-}
-
-func (e *Engine) iterateBarrier() error {
-	b := &e.barrier
-	if err := e.linearize(b.w); err != nil {
-		return err
-	}
-	e.evaluate(b.w)
-	e.guess, e.lastGuess = e.lastGuess, e.guess
-	length := b.iterate(e.guess)
-	if length == 0 {
-		return e.stiffen()
-	}
-	if !linalg.AllFinite(b.w) {
-		return form.ErrNotFinite
-	}
-	now := b.complementarity(0, 0)
-	e.steps, e.idle, e.remaining = e.steps+1, e.idle+1, e.remaining*(1-length)
-	if now < progress*e.least {
-		e.least, e.idle = now, 0
-	}
-	if e.size(b.w) > e.Horizon*e.firstSize {
-		return form.ErrNotFinite
-	}
-	relative := e.Complementarity()
-	fall := now / (e.first * e.resolution)
-	e.ended = e.steps == maxBarrierSteps || e.idle == patience || min(relative, fall) < exhausted
-	settled := e.steps > 1 && min(relative, fall) < settledAt && e.remaining < 1e-3 && slices.Equal(e.guess, e.lastGuess)
-	if e.ended || now <= e.nextGuess && (settled || min(relative, fall/nearEnd) < nearEnd && e.remaining < 1e-6) {
-		e.nextGuess = guessEvery * now
-		e.tryGuess()
-	}
-	return nil
-}
-
-// stiffen responds to factors that are too inaccurate for a step, which a sparse order's pivots can be.
-func (e *Engine) stiffen() error {
-	const growth, most = 100, 1e6
-	if e.boost *= growth; e.boost > most {
-		return form.ErrNotFinite
-	}
-	return nil
-}
-
-// size returns the largest entry of w, in its unit.
-func (e *Engine) size(w []float64) (largest float64) {
-	for k, unit := range e.unit {
-		if unit > 0 {
-			largest = linalg.Max(largest, math.Abs(w[k])/unit)
-		}
-	}
-	return largest
-}
-
-func (e *Engine) tryGuess() {
-	copy(e.polish.w, e.barrier.w)
-	copy(e.polish.sides, e.guess)
-	e.retries = 0
-	e.polishes, e.lastChanges = 0, math.MaxInt
+// factorThen begins a factorization at w, which a part is to follow.
+func (e *Engine) factorThen(w []float64, next part) {
+	e.beginFactor(w)
+	e.rest, e.factoring = next, true
 }
 
 // Complementarity returns the barrier's, relative to the level's terms, or +Inf before it has begun.
@@ -334,7 +242,7 @@ func (e *Engine) Complementarity() float64 {
 	if e.steps <= 0 {
 		return math.Inf(1)
 	}
-	return e.barrier.complementarity(0, 0) / (e.primal * e.dual * e.resolution)
+	return e.barrier.mean / (e.primal * e.dual * e.resolution)
 }
 
 // Proposal sets a certificate's point, and the multipliers that the task has, to what was just proposed.
@@ -371,7 +279,7 @@ func (e *Engine) Iterand() (z, y []float64) {
 
 // IsNear reports whether the barrier's point is closing in, not diverging.
 func (e *Engine) IsNear() bool {
-	return e.steps > 0 && e.idle == 0 && e.size(e.barrier.w) <= 1e3*e.firstSize
+	return e.steps > 0 && e.idle == 0 && e.lastSize <= 1e3*e.firstSize
 }
 
 // Polishing reports whether a face is being tried.

@@ -68,7 +68,11 @@ func (r *rig) propose(engine *interior.Engine) bool {
 	const limit = 2000
 	state := certify.Running
 	for ; state == certify.Running && r.iterations < limit; r.iterations++ {
-		state = fixture.Must(engine.Iterate())
+		err := interior.ErrPaused
+		for err == interior.ErrPaused {
+			state, err = engine.Iterate()
+		}
+		state = fixture.Must(state, err)
 	}
 	if state == certify.Proposed {
 		r.trial.Copy(r.accepted)

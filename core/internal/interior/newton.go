@@ -22,20 +22,20 @@ type newton struct {
 	boost             float64   // the factor on the proximal terms
 	stiffness         []float64 // D
 	dropped           []int32
-	scale, scaled     []float64 // the nodes' units in the factored matrix, and its values
+	scale, diagonal   []float64 // the nodes' units in the factored matrix, and the diagonal of K + D
 	right, correction []float64
 
-	omitted    []int32 // the dropped nodes and the condensed ones; see condense.go
-	leaves     []int32 // each condensed variable, then the place of its entry
-	leafValues []float64
+	uncondensed []float64 // the scales, but zero for the condensed nodes; see condense.go
+	leaves      []int32   // each condensed variable, then the place of its entry
+	leafValues  []float64
 }
 
 func (n *newton) allocate(store *arena.Arena) {
 	n.system.allocate(store)
-	store.Vectors(n.nodes, &n.force, &n.terms, &n.remainder, &n.stiffness, &n.scale, &n.right, &n.correction)
-	n.dropped, n.scaled = store.Ints(n.nodes), store.Floats(len(n.matrix.Values))
+	store.Vectors(n.nodes, &n.force, &n.terms, &n.remainder, &n.stiffness, &n.scale, &n.diagonal, &n.right, &n.correction)
+	n.dropped = store.Ints(n.nodes)
 	if f := n.form; !f.Affine {
-		n.omitted, n.leaves, n.leafValues = store.Ints(n.nodes), store.Ints(2*(f.Variables-f.N)), store.Floats(f.Variables)
+		n.uncondensed, n.leaves, n.leafValues = store.Floats(n.nodes), store.Ints(2*(f.Variables-f.N)), store.Floats(f.Variables)
 	}
 }
 
@@ -76,9 +76,15 @@ func (n *newton) typical(k int) float64 {
 	return n.primal * n.unit[k]
 }
 
-// factor adds a proximal term to D and reports whether K + D could be factored. That term makes
-// the matrix regular where the answer is not unique, and does not shift the answer.
+// factor reports whether K + D could be factored, which it does without a pause.
 func (n *newton) factor(w []float64) bool {
+	n.beginFactor(w)
+	return n.lu.Advance(math.MaxInt64) && n.lu.IsFinite()
+}
+
+// beginFactor adds a proximal term to D and begins to factor K + D. That term makes
+// the matrix regular where the answer is not unique, and does not shift the answer.
+func (n *newton) beginFactor(w []float64) {
 	m, balance := &n.matrix, math.Sqrt(n.primal/n.dual)
 	for k, unit := range n.unit {
 		if n.dropped[k] != 0 {
@@ -92,38 +98,15 @@ func (n *newton) factor(w []float64) bool {
 			unit *= balance
 		}
 		n.stiffness[k] += n.boost * weight / (unit * unit) * linalg.Max(n.Local, linalg.Min(1, n.terms[k]/math.Abs(w[k])*unit*unit))
-		diagonal := (m.Values[m.Diagonal[k]] + n.stiffness[k]) * unit * unit
+		n.diagonal[k] = m.Values[m.Diagonal[k]] + n.stiffness[k]
+		diagonal := n.diagonal[k] * unit * unit
 		if n.isRow[k] {
 			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal*bias, 1))
 		} else {
 			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal, 1))
 		}
 	}
-	for k, scale := range n.scale {
-		if scale != 0 {
-			columns, values := m.Row(k)
-			scaled := n.scaled[m.Starts[k]:][:len(columns)]
-			for e, j := range columns {
-				scaled[e] = scale * values[e] * n.scale[j]
-			}
-			n.scaled[m.Diagonal[k]] += scale * n.stiffness[k] * scale
-		}
-	}
-	return n.lu.Factor(n.scaled, n.condense(), n.Pivoted)
-}
-
-// solveRoughly overwrites a right-hand side with the solution, and reports whether that is finite.
-func (n *newton) solveRoughly(v []float64) bool {
-	multiply(v, n.scale)
-	ok := n.solveCondensed(v)
-	multiply(v, n.scale)
-	return ok
-}
-
-func multiply(v, factors []float64) {
-	for k, factor := range factors {
-		v[k] *= factor
-	}
+	n.lu.Begin(linalg.Matrix{Values: m.Values, Diagonal: n.diagonal, Scale: n.condense(), Symmetric: n.symmetric, Pivoted: n.Pivoted})
 }
 
 // solve is solveRoughly with iterative refinement, which makes up for the pivots that a sparse order forces.

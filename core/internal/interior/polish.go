@@ -36,7 +36,8 @@ type polish struct {
 	kept           int       // how many nodes are not dropped
 	literal        bool      // the first level's data seem free of rounding, so that no slope or force is too small to be meant
 	unresolved     bool      // they leave a residual that could not be removed, or corrections that do not settle
-	ignored        float64   // the weighted residual below which Krylov steps leave an equation alone
+	goal, ignored  float64   // the weighted residuals at which Krylov steps end, and below which they leave an equation alone
+	corrected      float64   // the size of the residual that they are to cancel, which is scaled to 1
 	factored       bool      // the factors are those of the present face
 	worst          float64   // the largest weighted residual
 }
@@ -93,61 +94,25 @@ func (p *polish) hold() {
 	}
 }
 
-// iterate solves on the present face, and returns how many nodes then changed sides. ok is false if there was no step.
-func (p *polish) iterate() (changes int, ok bool, err error) {
-	p.hold()
-	if err := p.measure(); err != nil {
-		return 0, false, err
-	}
-	if p.factored = p.worst > exact; p.factored && !p.factor(p.w) {
-		return 0, false, nil
-	}
-	for round, sharpening := 0, true; ; round++ {
-		if ok, err = p.refine(); !ok {
-			return 0, false, err
+// solveResidual sets the step to the factors' answer to the residual, and reports whether that is finite.
+func (p *polish) solveResidual() bool {
+	for k, weight := range p.weight {
+		if p.step[k] = 0; weight > 0 {
+			p.step[k] = p.residual[k] / weight
 		}
-		if changes, err = p.conclude(); changes > 0 || err != nil || p.worst > plausible || round == maxSharpenings || !sharpening {
-			return changes, true, err
-		}
-		var moved float64
-		if changes, moved = p.sharpen(); changes > 0 || moved == 0 {
-			return changes, true, nil
-		}
-		sharpening = p.literal && moved > sharp
 	}
+	return p.solveRoughly(p.step)
 }
 
-// refine corrects w until every equation holds to rounding, or that stops helping.
-func (p *polish) refine() (ok bool, err error) {
-	for round := 0; round < maxRefinements && p.worst > exact; round++ {
-		before := p.worst
-		if round < 2 {
-			for k, weight := range p.weight {
-				if p.step[k] = 0; weight > 0 {
-					p.step[k] = p.residual[k] / weight
-				}
-			}
-			ok = p.solveRoughly(p.step)
-		} else {
-			clear(p.step)
-			p.ignored = exact / 2
-			p.favourRows(exact)
-			p.krylov.Reduce(p, p.step, p.residual, exact/2)
-			ok = linalg.AllFinite(p.step)
-		}
-		if !ok {
-			return false, nil
-		}
-		flushed := p.move()
-		if err := p.measure(); err != nil {
-			return false, err
-		}
-		if round >= 2 && !flushed && p.worst > before/2 && (p.Bias == 1 || round > 4) || !p.affine && p.isOutside() {
-			break
-		}
-	}
-	return true, nil
+// beginKrylov prepares for steps that reduce the residual to a goal.
+func (p *polish) beginKrylov(goal, ignored float64) {
+	clear(p.step)
+	p.goal, p.ignored = goal, ignored
+	p.krylov.Restart()
 }
+
+// stepKrylov takes one, and reports whether to go on.
+func (p *polish) stepKrylov() bool { return p.krylov.Step(p, p.step, p.residual, p.goal) }
 
 // conclude clears the noise from a solution on the face, and amends the face.
 func (p *polish) conclude() (changes int, err error) {

@@ -32,24 +32,39 @@ func (p *polish) IsFlat(direction []float64) bool {
 // correct sets the step to the one that cancels the residual, however small,
 // and returns the share of it that is left, or of a rounding error if that is more.
 func (p *polish) correct() float64 {
-	clear(p.step)
+	for more := p.beginCorrection(); more; {
+		more = p.stepKrylov()
+	}
+	return p.endCorrection()
+}
+
+// beginCorrection reports whether there are Krylov steps to take.
+func (p *polish) beginCorrection() bool {
+	p.beginKrylov(sharp, 0)
 	p.favourRows(0)
-	size := asm.MaxAbs(p.residual)
-	if size == 0 {
-		return 0
+	if p.corrected = asm.MaxAbs(p.residual); p.corrected == 0 {
+		return false
 	}
-	if p.ignored = 0; !p.factored && !p.factor(p.w) {
-		return 1
+	if p.factored = p.factored || p.factor(p.w); !p.factored {
+		return false
 	}
-	p.factored = true
 	for k, terms := range p.terms {
 		if terms == 0 && p.residual[k] == 0 { // the step's own rounding would swamp the others
 			p.weight[k] *= leastTerms
 		}
 	}
-	linalg.Scale(p.residual, 1/size)
+	linalg.Scale(p.residual, 1/p.corrected)
 	copy(p.right, p.residual)
-	p.krylov.Reduce(p, p.step, p.residual, sharp)
+	return true
+}
+
+func (p *polish) endCorrection() float64 {
+	size := p.corrected
+	if size == 0 {
+		return 0
+	} else if !p.factored {
+		return 1
+	}
 	left := asm.MaxAbs(p.residual)
 	if p.literal {
 		left = max(left, p.trulyLeft(p.right))
@@ -79,14 +94,11 @@ func (p *polish) trulyLeft(residual []float64) (left float64) {
 	return left
 }
 
-// sharpen removes the errors that a residual at the level of rounding still hides, and returns the changes
+// sharpen ends a correction, to remove the errors that a residual at the level of rounding still hides. It returns the changes
 // of sides that this shows, or else by what share it moved w. Along a direction of slope 1e-12 they are in the fourth digit,
 // and even in the twelfth they can make a zero force look like one that pins a variable.
 func (p *polish) sharpen() (changes int, moved float64) {
-	if !p.affine || p.measure() != nil || p.worst == 0 && !p.literal {
-		return 0, 0
-	}
-	left := p.correct()
+	left := p.endCorrection()
 	if usual := p.Settings; !(left <= resolved) && p.isSmall() {
 		if p.Settings = Careful; p.top == 0 {
 			p.Primal, p.Dual, p.Bias = weakest/100, weakest/100, 1

@@ -30,6 +30,7 @@ type system struct {
 	weights      []float64 // by level; those before the first are zero
 	first, top   int       // the first level that may have weight, and the last that has
 	affine       bool      // the levels up to that one are
+	symmetric    bool      // so is K, whatever the data, once its rows are negated
 	restriction
 
 	// tikhonov·z/unit² is added to the force. If homogeneous, c and the finite bounds are zero.
@@ -57,6 +58,16 @@ func newSystem(f *form.Form, first int) system {
 	}
 	s.nodes = len(s.isRow)
 	return s
+}
+
+// isAlwaysSymmetric reports whether K is, once its rows are negated, when the levels from first on have weight.
+func (s *system) isAlwaysSymmetric(first int) bool {
+	for k := first; k < len(s.form.Levels); k++ {
+		if !s.form.Levels[k].AlwaysSymmetric {
+			return false
+		}
+	}
+	return len(s.uppers) == 0
 }
 
 // weakNodes marks those that seem to have no diagonal entry of their own: the rows, and the free variables without curvature.

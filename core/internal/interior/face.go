@@ -1,0 +1,123 @@
+package interior
+
+import "github.com/equisel/equisel/internal/linalg"
+
+// The parts of an iteration of the polish: factor on the face, refine, amend the face, and sharpen.
+
+const (
+	maxPolishes = 6 // a guess that needs more is not a good one
+	// plausible is the residual, relative to its terms, up to which a point is worth proposing.
+	plausible = 1e-9
+	// plainRounds of refinement come before the Krylov steps.
+	plainRounds = 2
+	// longWork, in multiply-adds, is too much for a factorization that cannot pause.
+	longWork = 4 * unitEffort
+)
+
+// refinement is how far an iteration of the polish has got.
+type refinement struct{ round, sharpenings int }
+
+func (e *Engine) beginFace() error {
+	p := &e.polish
+	p.hold()
+	if err := p.measure(); err != nil {
+		return err
+	}
+	// A point that needs no step may still need the factors, for a correction or the path's limit.
+	if e.refinement, p.factored = (refinement{}), p.worst > exact || e.work > longWork; !p.factored {
+		return e.refine()
+	}
+	e.factorThen(p.w, (*Engine).checkFactors)
+	return nil
+}
+
+func (e *Engine) checkFactors() error {
+	if !e.lu.IsFinite() {
+		return e.abandonFace()
+	}
+	return e.refine()
+}
+
+// refine corrects w until every equation holds to rounding, or that stops helping.
+func (e *Engine) refine() error {
+	switch p := &e.polish; {
+	case e.round == maxRefinements || !(p.worst > exact):
+		return e.concludeFace()
+	case e.round >= plainRounds:
+		p.beginKrylov(exact/2, exact/2)
+		p.favourRows(exact)
+		e.rest, e.afterKrylov = (*Engine).reduce, (*Engine).endRound
+	case p.solveResidual():
+		return e.endRound()
+	default:
+		return e.abandonFace()
+	}
+	return nil
+}
+
+func (e *Engine) reduce() error {
+	if e.rest = e.afterKrylov; e.polish.stepKrylov() {
+		e.rest = (*Engine).reduce
+	}
+	return nil
+}
+
+func (e *Engine) endRound() error {
+	p := &e.polish
+	if !linalg.AllFinite(p.step) {
+		return e.abandonFace()
+	}
+	before, flushed := p.worst, p.move()
+	if err := p.measure(); err != nil {
+		return err
+	}
+	if e.round >= plainRounds && !flushed && p.worst > before/2 && (p.Bias == 1 || e.round > 4) || !p.affine && p.isOutside() {
+		return e.concludeFace()
+	}
+	e.round, e.rest = e.round+1, (*Engine).refine
+	return nil
+}
+
+func (e *Engine) concludeFace() error {
+	p := &e.polish
+	changes, err := p.conclude()
+	switch {
+	case err != nil:
+		return err
+	case changes > 0 || p.worst > plausible || e.sharpenings == maxSharpenings || !p.affine || p.measure() != nil || p.worst == 0 && !p.literal:
+		return e.endFace(changes)
+	case p.beginCorrection():
+		e.rest, e.afterKrylov = (*Engine).reduce, (*Engine).endSharpening
+		return nil
+	}
+	return e.endSharpening()
+}
+
+func (e *Engine) endSharpening() error {
+	changes, moved := e.polish.sharpen()
+	if changes > 0 || moved == 0 {
+		return e.endFace(changes)
+	}
+	if e.round, e.sharpenings = 0, e.sharpenings+1; !e.polish.literal || !(moved > sharp) {
+		e.sharpenings = maxSharpenings
+	}
+	e.rest = (*Engine).refine
+	return nil
+}
+
+// endFace proposes the point, tries the face that so many nodes have changed sides to, or returns to the barrier.
+func (e *Engine) endFace(changes int) error {
+	switch e.polishes++; {
+	case changes == 0 && e.polish.isSolved():
+		e.polishes, e.proposed = -1, true
+	case changes == 0 && e.affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
+		e.polishes = -1
+	}
+	e.lastChanges = changes
+	return nil
+}
+
+func (e *Engine) abandonFace() error {
+	e.polishes = -1
+	return nil
+}
