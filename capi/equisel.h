@@ -337,6 +337,19 @@ enum {
 /* "solved", "iteration_limit" and so on. The string is static. */
 const char *equisel_status_name(equisel_status status);
 
+/* The part of the method EQUISEL_AUTO that was last at work. */
+typedef int32_t equisel_engine;
+enum {
+    EQUISEL_NO_ENGINE = 0,      /* another method ran, or no iteration has been made */
+    EQUISEL_ACTIVE_SET = 1,     /* for small hierarchies of rows */
+    EQUISEL_PIVOTING = 2,       /* for small affine mappings */
+    EQUISEL_INTERIOR_POINT = 3, /* factors a sparse matrix */
+    EQUISEL_FIRST_ORDER = 4     /* needs no matrix, so it also takes over where factors do not fit */
+};
+
+/* "none", "active_set" and so on. The string is static. */
+const char *equisel_engine_name(equisel_engine engine);
+
 /* An array of yours for a solve to fill. With capacity 0 only count is set; any other
  * capacity below the number of rows, or of priorities, is EQUISEL_ERROR_LENGTH. */
 typedef struct equisel_output {
@@ -356,7 +369,7 @@ typedef struct equisel_result {
     double violation;   /* the most by which x misses a row or an inequality */
     int32_t certified;  /* 1 if status and conflict were proved on the problem's own data,
                          * by multipliers or a ray; never for a limit or a failure */
-    int32_t reserved;
+    equisel_engine engine;
 
     /* The price of each shared row or, without those, of each row of equisel_set_constraints.
      * With G the mapping or gradient of the first link after the rows, -(G(x) + A'multipliers)

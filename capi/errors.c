@@ -96,4 +96,15 @@ const char *equisel_status_name(equisel_status status) {
     return LOOK_UP(names, status);
 }
 
+const char *equisel_engine_name(equisel_engine engine) {
+    static const char *const names[] = {
+        [EQUISEL_NO_ENGINE] = "none",
+        [EQUISEL_ACTIVE_SET] = "active_set",
+        [EQUISEL_PIVOTING] = "pivoting",
+        [EQUISEL_INTERIOR_POINT] = "interior_point",
+        [EQUISEL_FIRST_ORDER] = "first_order",
+    };
+    return LOOK_UP(names, engine);
+}
+
 const char *equisel_version(void) { return EQUISEL_VERSION; }

@@ -148,7 +148,7 @@ func writeScalars(dst *C.equisel_result, result *foreign.Result) {
 	dst.objective, dst.lower_bound = C.double(result.Objective), C.double(result.LowerBound)
 	dst.residual, dst.violation = C.double(result.Residual), C.double(result.Violation)
 	if dst.struct_size >= scalarResultSize {
-		dst.certified, dst.reserved = flag(result.Certified), 0
+		dst.certified, dst.engine = flag(result.Certified), C.equisel_engine(result.Engine)
 	}
 }
 

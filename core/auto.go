@@ -56,7 +56,7 @@ func (a *automatic) report(result *Result) {
 	r := &a.standing
 	r.X, r.Multipliers, r.Objective, r.Residual = result.X, result.Multipliers, result.Objective, result.Residual
 	a.Report(r)
-	result.Residual, result.Violation = r.Residual, r.Violation
+	result.Residual, result.Violation, result.Engine = r.Residual, r.Violation, autoEngines[a.Engine()]
 	if result.LowerBound, result.Conflict = math.Inf(-1), r.Conflict; a.selects {
 		result.Objective, result.LowerBound = r.Objective, r.LowerBound
 	}

@@ -78,4 +78,6 @@ type Result struct {
 	FarkasRay []float64
 	// Priorities has the value of each priority at X.
 	Priorities []float64
+	// Engine is the one that was last at work. Where the factors do not fit, that is FirstOrder.
+	Engine Engine
 }

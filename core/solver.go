@@ -75,7 +75,8 @@ func NewSolver(problem Problem, options Options) (*Solver, error) {
 	solver, err := setUp(problem, options, false, store)
 	if err == nil && store.Overflowed() {
 		floats, ints := store.Used()
-		return nil, fmt.Errorf("workspace: too small, at least %d floats and %d ints are needed", floats, ints)
+		megabytes := (8*float64(floats) + 4*float64(ints)) / 1e6
+		return nil, fmt.Errorf("workspace: too small, at least %d floats and %d ints are needed (%.3f MB)", floats, ints, megabytes)
 	}
 	return solver, err
 }

@@ -158,7 +158,7 @@ func TestAutoFitsItsWorkspace(t *testing.T) {
 	tight := built(solve(floats-1, 0))
 	requireStatus(t, core.Solved, tight)
 	assert.InDeltaSlice(t, full.X, tight.X, 1e-6)
-	assert.NotEqual(t, full.Iterations, tight.Iterations, "the same engine ran")
+	assert.Equal(t, []core.Engine{core.Pivoting, core.FirstOrder}, []core.Engine{full.Engine, tight.Engine})
 
 	_, err = solve(10, 0)
 	assert.ErrorContains(t, err, "workspace: too small")

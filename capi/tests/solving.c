@@ -87,9 +87,10 @@ static void a_limit_is_not_certified(void) {
     equisel_options options = endless(EQUISEL_ARB_IRG);
     equisel_result result = equisel_empty_result();
     double x[2];
-    result.certified = -1;
+    result.certified = result.engine = -1;
     OK(equisel_step(new_solver(segment(), &options), 1, x, 2, &result));
     CHECK(result.status == EQUISEL_ITERATION_LIMIT && result.certified == 0);
+    CHECK(result.engine == EQUISEL_NO_ENGINE);
 }
 
 static void workspace(void) {

@@ -151,6 +151,12 @@ func TestReportTranslatesAConflictWithAnyStatus(t *testing.T) {
 	}
 }
 
+func TestTheEngineIsNamed(t *testing.T) {
+	assert.Contains(t, execute(segment, "solve", "-", "--json").out, `"engine":"pivoting"`)
+	assert.Regexp(t, `\nengine +pivoting\n`, execute(segment, "solve", "-").out)
+	assert.Contains(t, execute(segment, "solve", "-", "--json", "--method", "a-irg", "--max-iterations", "1").out, `"engine":"none"`)
+}
+
 func TestALimitIsNotCertified(t *testing.T) {
 	assert.Contains(t, execute(segment, "solve", "-", "--max-iterations", "0", "--json").out, `"certified":false`)
 	assert.Regexp(t, `\ncertified +no\n`, execute(segment, "solve", "-", "--max-iterations", "0").out)

@@ -26,6 +26,7 @@ type report struct {
 	Residual     number    `json:"residual"`
 	*rowReport             // only for a problem with rows
 	Method       string    `json:"method"`
+	Engine       string    `json:"engine"`
 	Kernels      string    `json:"kernels"`
 	Iterations   int       `json:"iterations"`
 	ReadSeconds  float64   `json:"read_seconds"`
@@ -42,7 +43,7 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 	r := &report{
 		Status: result.Status.String(), Certified: result.Certified,
 		Objective: objective, LowerBound: bound, Residual: number(result.Residual),
-		Method: method.String(), Kernels: asm.Level(), Iterations: result.Iterations,
+		Method: method.String(), Engine: result.Engine.String(), Kernels: asm.Level(), Iterations: result.Iterations,
 		Warnings: file.Warnings, Priorities: numbers(result.Priorities), X: result.X, Names: file.VariableNames,
 	}
 	if result.Err != nil {

@@ -60,6 +60,9 @@ func (r *report) summary() string {
 	}
 	line("iterations", "%d of %s in %v, after %v to read and set up",
 		r.Iterations, r.Method, duration(r.SolveSeconds), duration(r.ReadSeconds+r.SetupSeconds))
+	if r.Engine != core.NoEngine.String() {
+		line("engine", "%s", r.Engine)
+	}
 
 	if r.rowReport != nil {
 		r.writeRows(&text)

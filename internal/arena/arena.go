@@ -1,6 +1,12 @@
 // Package arena hands out a solver's storage at set-up, so that nothing is allocated later.
 package arena
 
+import "math"
+
+// heapRoom, 4 GiB on a 64-bit machine, is the most floats that a reserve may ask of the heap. It does not
+// depend on the memory that is free, so that a problem is solved in the same way everywhere.
+const heapRoom = min(1<<29, math.MaxInt/32)
+
 // Arena cuts zeroed slices from storage that the caller supplied. Where that
 // storage is absent or used up it takes them from the heap, and keeps counting:
 // one set-up therefore both measures the need and shows whether it was met.
@@ -10,6 +16,7 @@ type Arena struct {
 	// Lazy says that this is for one solve, which may still allocate: reserves can wait until they are needed.
 	Lazy bool
 
+	confined             bool // the caller supplied the storage
 	floats               []float64
 	ints                 []int32
 	usedFloats, usedInts int
@@ -18,7 +25,9 @@ type Arena struct {
 }
 
 // Over returns an arena that cuts from the given storage.
-func Over(floats []float64, ints []int32) *Arena { return &Arena{floats: floats, ints: ints} }
+func Over(floats []float64, ints []int32) *Arena {
+	return &Arena{confined: true, floats: floats, ints: ints}
+}
 
 // Floats returns n zeros.
 func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &a.usedFloats, n) }
@@ -42,6 +51,14 @@ func (a *Arena) Keep(indices []int32) []int32 {
 		return indices
 	}
 	return append(a.Ints(len(indices))[:0], indices...)
+}
+
+// Room returns the most floats that may be taken for something that can be done without.
+func (a *Arena) Room() int {
+	if a.confined {
+		return max(len(a.floats)-a.usedFloats, 0)
+	}
+	return heapRoom
 }
 
 // Used returns how many numbers of each kind have been handed out.

@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"math"
 	"slices"
 
 	"github.com/equisel/equisel/asm"
@@ -90,11 +91,13 @@ func (m *Assembly) Multiply(dst, x []float64) {
 }
 
 // Prepare surveys the entries that list adds to an n×n matrix, and returns the storage of
-// its factors, or nil if they would take more than maxWork. isRow and late are as in [Pattern].
+// its factors, or nil if they would take more than maxWork, or more room than the arena has. isRow and late are as in [Pattern].
 func (m *Assembly) Prepare(n int, list func(), isRow, late []bool, maxWork float64, store *arena.Arena) (lu *LU, work float64) {
 	starts, columns, count := m.pattern(n, list)
+	// Of all factors with so many entries, a dense triangle takes the most work.
+	maxWork = min(maxWork, cliqueWork(int(math.Sqrt(2*float64(store.Room())))+1))
 	plan := Analyze(Pattern{Starts: starts, Columns: columns, IsRow: isRow, Late: late}, maxWork)
-	if plan == nil {
+	if plan == nil || plan.entries() > int64(store.Room()) {
 		return nil, 0
 	}
 	lu = plan.NewLU(store)

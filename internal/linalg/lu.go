@@ -75,17 +75,10 @@ func (lu *LU) allocate(store *arena.Arena) *LU {
 	p, n := &lu.plan, len(lu.plan.order)
 	lu.slot, lu.nodes = store.Ints(n), store.Ints(n)[:0]
 	store.Vectors(n, &lu.columnScale, &lu.rowScale, &lu.right)
-	lu.mostPivoted = max(n-p.head, min(n, pivotedSize))
+	lu.mostPivoted, lu.reserve = p.mostPivoted(), int(p.entries())
 	lu.tail = newDenseLU(lu.mostPivoted, store)
-	lu.reserve = denseEntries(lu.mostPivoted)
 	if !p.isAllTail() {
 		lu.sparse, lu.mirror = newSupernodal(p, store), p.pattern.mirror(store)
-		_, whole, _ := p.measure(n)
-		_, head, _ := p.measure(p.head)
-		if lu.mirror != nil {
-			head *= 2
-		}
-		lu.reserve = max(lu.reserve, int(whole), int(head)+denseEntries(n-p.head))
 	}
 	if store.Lazy {
 		lu.storage = store.Floats(denseEntries(min(n, smallTail)))
@@ -93,6 +86,27 @@ func (lu *LU) allocate(store *arena.Arena) *LU {
 		lu.storage = store.Floats(lu.reserve)
 	}
 	return lu
+}
+
+// mostPivoted returns the size of the largest matrix that can be factored with row pivoting.
+func (p *Plan) mostPivoted() int { return max(len(p.order)-p.head, min(len(p.order), pivotedSize)) }
+
+// entries returns the most that the factors can have, whichever kind they are.
+func (p *Plan) entries() int64 {
+	dense := func(size int) int64 {
+		padded, stride := paddedShape(size)
+		return int64(padded) * int64(stride)
+	}
+	n, pivoted := len(p.order), dense(p.mostPivoted())
+	if p.isAllTail() {
+		return pivoted
+	}
+	_, whole, _ := p.measure(n)
+	_, head, _ := p.measure(p.head)
+	if !p.pattern.isBipartite() {
+		head *= 2
+	}
+	return max(pivoted, whole, head+dense(n-p.head))
 }
 
 // mirror returns the index of each entry's mirror image, or nil if every entry off the diagonal joins a row to a variable.

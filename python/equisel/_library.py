@@ -49,7 +49,7 @@ class CResult(ctypes.Structure):
         ("residual", c_double),
         ("violation", c_double),
         ("certified", c_int32),
-        ("reserved", c_int32),
+        ("engine", c_int32),
         ("multipliers", COutput),
         ("farkas_ray", COutput),
         ("priorities", COutput),

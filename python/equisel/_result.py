@@ -32,6 +32,9 @@ class Status(enum.StrEnum):
         return repr(self.value)
 
 
+_ENGINES = ("none", "active_set", "pivoting", "interior_point", "first_order")
+
+
 @dataclass(frozen=True, eq=False)
 class Result(_native.ResultBase):
     """Where a solve stands. It owns its data."""
@@ -69,6 +72,9 @@ class Result(_native.ResultBase):
     multipliers, into one inequality that no point of X meets."""
     row_names: tuple[str, ...] = ()
     """The names of those rows, if the problem has them."""
+    engine: str = "none"
+    """The part of "auto" that was last at work: "active_set", "pivoting", "interior_point" or,
+    as where the factors do not fit, "first_order"."""
 
     @property
     def conflicting_rows(self) -> tuple[int, ...]:
@@ -90,7 +96,7 @@ class Result(_native.ResultBase):
 # The fields live in the compiled base, under other names lest dataclass take them for defaults.
 for _field in fields(Result):
     setattr(Result, _field.name, getattr(_native.ResultBase, f"_{_field.name}"))
-_native.define_results(Result, tuple(Status))
+_native.define_results(Result, tuple(Status), _ENGINES)
 
 
 def empty_result(problem: Problem) -> CResult:

@@ -3,12 +3,13 @@
 imports imported;
 
 static PyObject *define_results(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *type, *statuses;
-    if (!PyArg_ParseTuple(args, "O!O!", &PyType_Type, &type, &PyTuple_Type, &statuses)) {
+    PyObject *type, *statuses, *engines;
+    if (!PyArg_ParseTuple(args, "O!O!O!", &PyType_Type, &type, &PyTuple_Type, &statuses, &PyTuple_Type, &engines)) {
         return NULL;
     }
     imported.result_type = Py_NewRef(type);
     imported.statuses = Py_NewRef(statuses);
+    imported.engines = Py_NewRef(engines);
     return NONE;
 }
 

@@ -14,7 +14,7 @@
 
 /* What the module keeps of NumPy and of _result.py. */
 typedef struct {
-    PyObject *ndarray, *empty, *result_type, *statuses;
+    PyObject *ndarray, *empty, *result_type, *statuses, *engines;
 } imports;
 extern imports imported;
 

@@ -4,7 +4,7 @@
 
 enum {
     STATUS, X, OBJECTIVE_VALUE, LOWER_BOUND, RESIDUAL, VIOLATION, CONFLICT, ITERATIONS, CERTIFIED,
-    MULTIPLIERS, PRIORITIES, FARKAS_RAY, ROW_NAMES, FIELDS
+    MULTIPLIERS, PRIORITIES, FARKAS_RAY, ROW_NAMES, ENGINE, FIELDS
 };
 
 typedef struct {
@@ -70,6 +70,7 @@ static PyObject *new_field(const equisel_result *raw, intptr_t field) {
     case CONFLICT: return PyBool_FromLong(raw->conflict);
     case ITERATIONS: return PyLong_FromLongLong(raw->iterations);
     case CERTIFIED: return PyBool_FromLong(raw->certified);
+    case ENGINE: return Py_XNewRef(PyTuple_GetItem(imported.engines, raw->engine));
     case MULTIPLIERS: return new_array(&raw->multipliers);
     case PRIORITIES: return new_array(&raw->priorities);
     case FARKAS_RAY: return new_array(&raw->farkas_ray);
@@ -142,6 +143,7 @@ static PyGetSetDef fields[] = {
     FIELD("priorities", PRIORITIES),
     FIELD("farkas_ray", FARKAS_RAY),
     FIELD("row_names", ROW_NAMES),
+    FIELD("engine", ENGINE),
     {NULL, NULL, NULL, NULL, NULL},
 };
 

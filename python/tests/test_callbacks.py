@@ -48,6 +48,7 @@ def test_only_built_in_models_are_certified(conflict):
         result = solve(problem)
         assert result.status == ("infeasible" if conflict else "solved")
         assert result.certified is certified
+        assert result.engine == ("active_set" if certified else "first_order")
         assert_allclose(result.x, [0.5 if conflict else 1], atol=1e-6)
 
 

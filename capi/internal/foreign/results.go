@@ -30,6 +30,7 @@ type Outputs struct{ Multipliers, FarkasRay, Priorities Output }
 // a solve fills in the rest. It is passed by address, since copies of it were a tenth of a small tick.
 type Result struct {
 	Status                                     core.Status
+	Engine                                     core.Engine
 	Objective, LowerBound, Residual, Violation float64
 	Conflict, Certified                        bool
 	Iterations                                 int
@@ -112,6 +113,7 @@ func (t *translator) explain(err error) error {
 func (t *translator) translate(r *Result, from *core.Result) {
 	r.Status, r.Conflict, r.Certified, r.Iterations, r.Err = from.Status, from.Conflict, from.Certified, from.Iterations, from.Err
 	r.Objective, r.LowerBound, r.Residual, r.Violation = from.Objective, from.LowerBound, from.Residual, from.Violation
+	r.Engine = from.Engine
 	priorities := from.Priorities
 	if t.leastNorm {
 		own := len(t.problem.Priorities)

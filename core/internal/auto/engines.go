@@ -4,10 +4,42 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/core/internal/activeset"
 	"github.com/equisel/equisel/core/internal/firstorder"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/stage"
 )
+
+// Kind tells the engines apart.
+type Kind int
+
+// The kinds of engine. Zero is none.
+const (
+	ActiveSet Kind = 1 + iota
+	Pivoting
+	InteriorPoint
+	FirstOrder
+)
+
+// Engine returns the kind of the one that was last at work.
+func (m *Method) Engine() Kind {
+	switch {
+	case !m.moved || !m.begun:
+		return 0
+	case m.phase == feasibilityPhase:
+		return m.feasibility.Engine()
+	case m.phase == exactPhase:
+		if _, ok := m.exact.(*activeset.Engine); ok {
+			return ActiveSet
+		}
+		return Pivoting
+	case m.phase == pathPhase && m.path.engine == nil:
+		return 0
+	case m.phase == pathPhase && m.path.isFirstOrder():
+		return FirstOrder
+	}
+	return InteriorPoint
+}
 
 // engine solves the stages of a path.
 type engine interface {
@@ -73,9 +105,9 @@ const (
 	worthwhile = 500
 	// degenerate is how much greater that number is without curvature, or with rows.
 	degenerate = 40
-	// mostWork, a second or two of multiply-adds, bounds a factorization, and so by how much a time limit
-	// can be overshot. A later level's system may be twice the size, and take eight times that.
-	mostWork = 1e10
+	// dearest is how much greater it is again for factors that are kept in reserve. Those
+	// that take no more than cheapWork, under a second of multiply-adds, are kept in any case.
+	dearest, cheapWork = 40, 1e10
 	// Up to this size, the second-order engine is kept in reserve even if it is not worthwhile,
 	// and a problem that is not affine has the levels too.
 	reserveSize = 3000
@@ -87,10 +119,13 @@ func affordable(f *form.Form) (worth, most float64) {
 	if f.Rows != nil || f.Shared.Matrix != nil || f.Modulus() <= 0 {
 		worth *= degenerate
 	}
-	if needsLevels(f) {
-		return worth, mostWork
+	switch {
+	case len(f.Earlier) > 0: // the first-order engine cannot follow a chain
+		return worth, math.Inf(1)
+	case needsLevels(f):
+		return worth, max(dearest*worth, cheapWork)
 	}
-	return worth, min(worth, mostWork)
+	return worth, worth
 }
 
 // needsLevels reports whether they are worth having, for a certificate or because the path stops at the first objective.

@@ -82,7 +82,8 @@ func newLevels(m *Method, store *arena.Arena) *levels {
 	for k := 1; k < len(f.Levels); k++ {
 		engine := l.engines[k-1]
 		if interior.Doubles(&f.Levels[k-1]) {
-			if engine = interior.New(f, k, 8*mostWork, m.isReserve(), store); engine == nil {
+			_, most := affordable(f) // a system of twice the size may take eight times that
+			if engine = interior.New(f, k, 8*most, m.isReserve(), store); engine == nil {
 				return nil
 			}
 		}
