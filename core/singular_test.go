@@ -40,11 +40,11 @@ func TestASingularCallbackIsNotSolvedNearItsStart(t *testing.T) {
 			}
 			start[r.IntN(n)] = 1
 			problem := core.Problem{Blocks: []proj.Set{built(proj.NewSimplex(n, 1))}, Start: start}
-			if trial%3 == 1 {
-				problem.Blocks = []proj.Set{proj.Nonnegative(n)}
-				problem.Mapping = built(model.NewConstraints(built(blocks.NewDense(1, n, ones)), ones[:1], ones[:1]))
-			} else if trial%3 == 2 {
-				problem.Blocks, problem.Shared = []proj.Set{proj.Nonnegative(n)}, built(model.NewConstraints(built(blocks.NewDense(1, n, ones)), ones[:1], ones[:1]))
+			switch sum := built(model.NewConstraints(built(blocks.NewDense(1, n, ones)), ones[:1], ones[:1])); trial % 3 {
+			case 1:
+				problem.Blocks, problem.Mapping = []proj.Set{proj.Nonnegative(n)}, sum
+			case 2:
+				problem.Blocks, problem.Shared = []proj.Set{proj.Nonnegative(n)}, sum
 			}
 			problem.Objective = core.ObjectiveFunc(func(gradient, x []float64) (sum float64, _ error) {
 				for i, v := range x {

@@ -77,7 +77,7 @@ type progress struct {
 // New takes an engine's storage from the arena. Restart must come before Advance.
 func New(f *form.Form, store *arena.Arena) *Engine {
 	e := new(Engine)
-	e.factors.allocate(f, store)
+	e.allocate(f, store)
 	constraints := len(f.Lower)
 	e.working = workingSet{side: store.Ints(constraints), members: store.Ints(constraints)[:0], pending: store.Ints(2 * constraints)[:0]}
 	store.Vectors(constraints, &e.value, &e.dual, &e.target, &e.working.held)

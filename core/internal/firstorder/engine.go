@@ -47,8 +47,8 @@ type Engine struct {
 
 	goal, residual      float64
 	noise               float64 // of the last residual
-	iteration, lastGain int // the residual last halved at lastGain
-	kinks               int // stages in a row whose step sizes collapsed
+	iteration, lastGain int     // the residual last halved at lastGain
+	kinks               int     // stages in a row whose step sizes collapsed
 }
 
 // New returns the engine for a problem.

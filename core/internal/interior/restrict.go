@@ -239,7 +239,7 @@ func (p *polish) forgetDrift(k int) {
 	case !p.isRow[k]:
 	case k < len(p.form.Lower):
 		terms += math.Abs(p.misses[k-p.form.Variables])
-	case terms == 0 && math.Abs(p.force[k])*p.unit[k] < linalg.Roundoff*p.primal:
+	case terms == 0 && math.Abs(p.force[k])*p.unit[k] < linalg.Roundoff*p.originSize():
 		drift = -p.force[k] // only noise at the origin gave this row any terms
 	}
 	if math.Abs(drift) > 12*exact*terms {
@@ -250,6 +250,16 @@ func (p *polish) forgetDrift(k int) {
 		p.offset.Set(k, sum)
 		p.force[k], p.drift[k] = p.force[k]+drift, 0
 	}
+}
+
+// originSize returns the origin's largest variable, in its unit. The present point is no measure: on a wrong face it runs off.
+func (s *system) originSize() (largest float64) {
+	for j, unit := range s.unit[:s.form.Variables] {
+		if unit > 0 {
+			largest = linalg.Max(largest, math.Abs(s.origin[j])/unit)
+		}
+	}
+	return largest
 }
 
 // signRange returns the range that held leaves to a number with the given value at the origin.
