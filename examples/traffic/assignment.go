@@ -1,141 +1,119 @@
 package main
 
 import (
+	"errors"
 	"fmt"
-	"iter"
-	"math"
 	"slices"
 )
 
-type route struct {
-	links []int
-	flow  float64
-}
-
-func (r route) time(times []float64) float64 {
-	sum := 0.0
-	for _, l := range r.links {
-		sum += times[l]
-	}
-	return sum
-}
-
-// pair is a trip with the routes among which it is split.
-type pair struct {
-	trip
-	routes []route
-}
-
-// offer adds an unused route, unless it is among those known.
-func (p *pair) offer(links []int, known []route) {
-	if !slices.ContainsFunc(known, func(r route) bool { return slices.Equal(r.links, links) }) {
-		p.routes = append(p.routes, route{links: links})
-	}
-}
-
-func (p *pair) dropUnused() {
-	p.routes = slices.DeleteFunc(p.routes, func(r route) bool { return r.flow == 0 })
-}
-
-// assignment puts every trip on the network.
+// assignment puts the trips on the network, origin by origin.
 type assignment struct {
-	net   *network
-	pairs []*pair // in order of origin
+	net      *network
+	trips    [][]trip      // from each origin
+	origins  []*subnetwork // and their flows
+	stranded []trip        // that closed links cut off
 }
 
-// newAssignment sends each trip along its fastest route in the empty network.
+// newAssignment sends each trip, given in order of origin, along its fastest route in the empty network.
 func newAssignment(net *network, trips []trip) (*assignment, error) {
 	a := &assignment{net: net}
-	for _, t := range trips {
-		a.pairs = append(a.pairs, &pair{trip: t})
-	}
-	for p, tree := range a.trees(net.times(make([]float64, len(net.links)))) {
-		if math.IsInf(tree.distance[p.destination], 1) {
-			return nil, fmt.Errorf("destination %d is unreachable from origin %d, which sends it %g trips",
-				net.numbers[p.destination], net.numbers[p.origin], p.demand)
+	times, fastest := a.loading().times, newTree(net)
+	reopened, free := newTree(net.reopened()), make([]float64, len(times))
+	for len(trips) > 0 {
+		origin, before := trips[0].origin, len(a.stranded)
+		fastest.grow(origin, times)
+		var served []trip
+		for ; len(trips) > 0 && trips[0].origin == origin; trips = trips[1:] {
+			t := trips[0]
+			if fastest.reaches(t.destination) {
+				served = append(served, t)
+				continue
+			}
+			if len(a.stranded) == before {
+				reopened.grow(origin, free)
+			}
+			if !reopened.reaches(t.destination) {
+				return nil, fmt.Errorf("destination %s is unreachable from origin %s, which sends it %g trips",
+					a.name(t.destination), a.name(origin), t.demand)
+			}
+			a.stranded = append(a.stranded, t)
 		}
-		p.routes = []route{{tree.routeTo(p.destination), p.demand}}
+		if len(served) > 0 {
+			a.trips, a.origins = append(a.trips, served), append(a.origins, allOrNothing(fastest, served))
+		}
+	}
+	if len(a.origins) == 0 {
+		return nil, errors.New("closed links cut off every trip")
 	}
 	for i, flow := range a.linkFlows() {
-		if l := net.links[i]; !isAmount(l.integral(flow)) {
+		if l := net.links[i]; flow > 0 && !isAmount(l.integral(flow)) {
 			return nil, fmt.Errorf("the time of the link from %s to %s overflows at a flow of %g", a.name(l.from), a.name(l.to), flow)
 		}
 	}
 	return a, nil
 }
 
-// trees yields each pair with the shortest routes from its origin.
-func (a *assignment) trees(times []float64) iter.Seq2[*pair, *tree] {
-	return func(yield func(*pair, *tree) bool) {
-		var current *tree
-		for _, p := range a.pairs {
-			if current == nil || current.origin != p.origin {
-				current = a.net.shortestFrom(p.origin, times)
-			}
-			if !yield(p, current) {
-				return
-			}
-		}
+// allOrNothing loads an origin's trips on its tree.
+func allOrNothing(fastest *tree, trips []trip) *subnetwork {
+	s, vertex := new(subnetwork), make([]int32, len(fastest.last))
+	s.restart(fastest.reached[0])
+	for _, node := range fastest.reached[1:] {
+		l := fastest.last[node]
+		s.arcs = append(s.arcs, arc{link: int32(l), tail: vertex[fastest.net.links[l].from]})
+		vertex[node] = s.addVertex(node, 0)
 	}
+	for _, t := range trips {
+		s.demand[vertex[t.destination]] = t.demand
+	}
+	s.spread(nil)
+	return s
 }
 
-// on returns the same route flows on a network with the same links.
+// on returns a copy of the flows on a network with the same links.
 func (a *assignment) on(net *network) *assignment {
-	other := &assignment{net: net}
-	for _, p := range a.pairs {
-		other.pairs = append(other.pairs, &pair{p.trip, slices.Clone(p.routes)})
+	other := *a
+	other.net, other.origins = net, slices.Clone(a.origins)
+	for i, s := range a.origins {
+		other.origins[i] = s.clone()
 	}
-	return other
+	return &other
 }
 
 func (a *assignment) linkFlows() []float64 {
 	flows := make([]float64, len(a.net.links))
-	for _, p := range a.pairs {
-		for _, r := range p.routes {
-			for _, l := range r.links {
-				flows[l] += r.flow
-			}
+	for _, s := range a.origins {
+		for _, arc := range s.arcs {
+			flows[arc.link] += arc.flow
 		}
 	}
 	return flows
 }
 
+func (a *assignment) loading() *loading { return a.net.loaded(a.linkFlows()) }
+
 // totals returns the time spent by all drivers, and Beckmann's objective.
 func (a *assignment) totals() (time, beckmann float64) {
 	for l, flow := range a.linkFlows() {
-		time += flow * a.net.links[l].time(flow)
-		beckmann += a.net.links[l].integral(flow)
+		if flow > 0 {
+			time += flow * a.net.links[l].time(flow)
+			beckmann += a.net.links[l].integral(flow)
+		}
 	}
 	return time, beckmann
 }
 
-// relativeGap returns the share of the total time that drivers would save if each
-// alone took the fastest route. It is zero exactly at equilibrium.
-func (a *assignment) relativeGap() float64 {
-	times := a.net.times(a.linkFlows())
-	var excess, total float64
-	for p, tree := range a.trees(times) {
-		for _, r := range p.routes {
-			time := r.time(times)
-			excess += r.flow * (time - tree.distance[p.destination])
-			total += r.flow * time
-		}
-	}
-	if total == 0 {
-		return 0
-	}
-	return excess / total
-}
-
 // entropy returns −Σ flow·ln(flow/demand) over the routes in use, and their number.
-func (a *assignment) entropy() (entropy float64, routes int) {
-	for _, p := range a.pairs {
-		for _, r := range p.routes {
-			if r.flow > 0 {
-				entropy -= r.flow * math.Log(r.flow/p.demand)
-				routes++
-			}
-		}
+func (a *assignment) entropy() (entropy, routes float64) {
+	for _, s := range a.origins {
+		h, count := s.entropy()
+		entropy, routes = entropy+h, routes+count
 	}
 	return entropy, routes
+}
+
+func totalDemand(trips []trip) (total float64) {
+	for _, t := range trips {
+		total += t.demand
+	}
+	return total
 }

@@ -4,94 +4,64 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/model"
 )
 
 const (
-	// patience is how many rounds in a row may fail to improve on the best gap.
-	patience = 5
-	// ahead is a round's tolerance as a share of the gap: routes still unknown would undo more.
-	ahead = 0.01
-	// roundIterations hands a slow solve back for new routes; the next round resumes from its flows.
-	roundIterations = 2000
+	// patience is how many rounds in a row may pass without a tenth off the best gap.
+	patience = 30
+	// sweeps is the most passes over all origins between two renewals of their bushes.
+	sweeps = 10
+	// ahead is a round's aim as a share of the gap: links still outside the bushes would undo more.
+	ahead = 0.03
 )
 
-// equilibrate brings the relative gap down to the target. Each round offers every
-// pair its fastest route, and finds the equilibrium among the routes known.
-//
-// Rounds take one origin at a time for as long as that halves the gap. This is cheap
-// and weeds out most routes. After that they take all pairs at once, which is exact.
-func (a *assignment) equilibrate(target float64) (core.Status, error) {
-	parts := a.byOrigin()
-	for best, idle := math.Inf(1), 0; idle < patience; idle++ {
+// equilibrate brings the relative gap down to the target. The subnetworks must be bushes.
+// Each round renews them and evens them out one by one. Once a round has used up its
+// sweeps and yet not halved the gap, the later ones add a Newton step for all origins.
+func (a *assignment) equilibrate(target float64, show func(gap float64)) (core.Status, error) {
+	scratch := make([]float64, len(a.net.numbers))
+	coupled, settled, previous := false, true, math.Inf(1)
+	for best, idle := math.Inf(1), 0; ; idle++ {
+		for _, s := range a.origins {
+			s.spread(scratch)
+		}
 		gap := a.relativeGap()
-		if gap <= target {
+		show(gap)
+		switch {
+		case gap <= target && a.feasible():
 			return core.Solved, nil
-		}
-		if gap > best/2 {
-			parts = []*assignment{a}
-		}
-		if gap < best {
+		case gap < 0.9*best:
 			best, idle = gap, 0
+		case idle >= patience:
+			return core.NoProgress, nil
 		}
-		flows := a.linkFlows()
-		for _, part := range parts {
-			part.renewRoutes(flows)
-			if err := part.balance(flows, ahead*gap); err != nil {
+		coupled, previous = coupled || !settled && gap > previous/2 || idle > 1, gap
+		b := newBushes(a.loading())
+		for _, s := range a.origins {
+			b.renew(s)
+			b.sweep(s, ahead*gap)
+		}
+		if coupled {
+			if err := a.newtonStep(); err != nil {
 				return core.Failed, err
 			}
+			b.loading = a.loading()
 		}
-	}
-	return core.NoProgress, nil
-}
-
-// byOrigin splits the assignment into parts that share its pairs.
-func (a *assignment) byOrigin() []*assignment {
-	var parts []*assignment
-	first := 0
-	for i, p := range a.pairs {
-		if i+1 == len(a.pairs) || a.pairs[i+1].origin != p.origin {
-			parts, first = append(parts, &assignment{a.net, a.pairs[first : i+1]}), i+1
-		}
-	}
-	return parts
-}
-
-// renewRoutes replaces each pair's unused routes with its fastest.
-func (a *assignment) renewRoutes(linkFlows []float64) {
-	for p, tree := range a.trees(a.net.times(linkFlows)) {
-		p.dropUnused()
-		p.offer(tree.routeTo(p.destination), p.routes)
+		settled = a.settle(b, ahead*gap)
 	}
 }
 
-// balance finds the equilibrium among the routes known, and keeps the link flows,
-// which may include other traffic, up to date.
-func (a *assignment) balance(linkFlows []float64, tolerance float64) error {
-	c, err := newChoice(a)
-	if err != nil || len(c.pairs) == 0 {
-		return err
-	}
-	before := c.loads()
-	congestion, err := model.NewCongestion(c.usage, func(costs, slopes, loads []float64) error {
-		clear(slopes)
-		costs[len(c.contested)] = 1 // the last row is a time already
-		for row, l := range c.contested {
-			flow := linkFlows[l] + (loads[row] - before[row])
-			costs[row] = a.net.links[l].time(flow)
-			if slopes != nil {
-				slopes[row] = a.net.links[l].slope(flow)
-			}
+// settle sweeps the bushes until the gap within them is down to the aim, and reports whether it got there.
+func (a *assignment) settle(b *bushes, aim float64) bool {
+	total, _ := a.totals()
+	for range sweeps {
+		excess := 0.0
+		for _, s := range a.origins {
+			excess += b.sweep(s, aim)
 		}
-		return nil
-	})
-	if err != nil {
-		return err
+		if excess <= aim*total {
+			return true
+		}
 	}
-	_, err = c.solve(congestion, nil, core.Options{Tolerance: tolerance, MaxIterations: roundIterations})
-	after := c.loads()
-	for row, l := range c.contested {
-		linkFlows[l] += after[row] - before[row]
-	}
-	return err
+	return false
 }

@@ -102,9 +102,12 @@ func (s settings) execute(stdout, stderr io.Writer) (report, error) {
 			}
 		}
 	}
-	outcome, err := study(a, s.gap, !s.noSelection)
+	outcome, err := study(a, s.gap, !s.noSelection, progressOn(stderr))
 	if err != nil {
 		return outcome, err
+	}
+	if s.routesPath != "" && outcome.Routes > maxListedRoutes {
+		return outcome, fmt.Errorf("--routes: %.3g routes are in use, and at most %d can be listed", outcome.Routes, maxListedRoutes)
 	}
 	for _, output := range outputs {
 		if output.path != "" {
@@ -128,17 +131,24 @@ func (s settings) load(stderr io.Writer) (*assignment, error) {
 		}
 		names[i], texts[i] = path, text
 	}
-	net, err := parseNetwork(texts[0], s.weights)
+	warnAbout := func(name string) func(string) {
+		return func(message string) { fmt.Fprintf(stderr, "traffic: warning: %s: %s\n", name, message) }
+	}
+	net, err := parseNetwork(texts[0], s.weights, warnAbout(names[0]))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", names[0], err)
 	}
-	trips, err := parseTrips(texts[1], net, func(message string) {
-		fmt.Fprintf(stderr, "traffic: warning: %s: %s\n", names[1], message)
-	})
+	trips, err := parseTrips(texts[1], net, warnAbout(names[1]))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", names[1], err)
 	}
-	return newAssignment(net, trips)
+	a, err := newAssignment(net, trips)
+	if err == nil && len(a.stranded) > 0 {
+		first := a.stranded[0]
+		warnAbout(names[0])(fmt.Sprintf("closed links cut off %.10g of the %.10g trips, such as those from %s to %s; they are left out",
+			totalDemand(a.stranded), totalDemand(trips), a.name(first.origin), a.name(first.destination)))
+	}
+	return a, err
 }
 
 func readText(path string) (string, error) {

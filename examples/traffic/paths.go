@@ -1,81 +1,50 @@
 package main
 
-import (
-	"container/heap"
-	"math"
-	"slices"
-)
+import "math"
 
-// tree holds the shortest routes from one origin.
+// tree holds the shortest routes from one origin at a time.
 type tree struct {
 	net      *network
-	times    []float64 // of the links
-	origin   int
 	distance []float64 // to each node, +Inf if there is no route
 	last     []int     // the last link of a shortest route to each node
+	reached  []int     // the nodes with a route, nearest first
+	queue    frontier
 }
 
-// shortestFrom is Dijkstra's algorithm.
-func (n *network) shortestFrom(origin int, times []float64) *tree {
-	t := &tree{
-		net: n, times: times, origin: origin,
-		distance: slices.Repeat([]float64{math.Inf(1)}, len(n.numbers)), last: make([]int, len(n.numbers)),
+func newTree(n *network) *tree {
+	return &tree{net: n, distance: make([]float64, len(n.numbers)), last: make([]int, len(n.numbers))}
+}
+
+// grow is Dijkstra's algorithm.
+func (t *tree) grow(origin int, times []float64) {
+	for node := range t.distance {
+		t.distance[node] = math.Inf(1)
 	}
-	t.distance[origin] = 0
-	for queue := (&frontier{{node: origin}}); queue.Len() > 0; {
-		next := heap.Pop(queue).(arrival)
-		if next.distance > t.distance[next.node] || !n.mayLeave(next.node, origin) {
+	t.distance[origin], t.reached = 0, t.reached[:0]
+	for t.queue.push(arrival{node: origin}); len(t.queue) > 0; {
+		next := t.queue.pop()
+		if next.distance > t.distance[next.node] {
 			continue
 		}
-		for _, l := range n.out[next.node] {
-			if to, distance := n.links[l].to, next.distance+times[l]; distance < t.distance[to] {
+		t.reached = append(t.reached, next.node)
+		if !t.net.mayLeave(next.node, origin) {
+			continue
+		}
+		for _, l := range t.net.out[next.node] {
+			if to, distance := t.net.links[l].to, next.distance+times[l]; distance < t.distance[to] {
 				t.distance[to], t.last[to] = distance, l
-				heap.Push(queue, arrival{to, distance})
+				t.queue.push(arrival{to, distance})
 			}
 		}
 	}
-	return t
 }
 
-// routeTo returns the links of a shortest route.
-func (t *tree) routeTo(node int) []int {
-	var links []int
-	for ; node != t.origin; node = t.net.links[t.last[node]].from {
-		links = append(links, t.last[node])
-	}
-	slices.Reverse(links)
-	return links
-}
+func (t *tree) reaches(node int) bool { return !math.IsInf(t.distance[node], 1) }
 
-// routesWithin shows visit every route without a loop that is at most slack longer
-// than the shortest. It stops, and returns false, as soon as visit does.
-func (t *tree) routesWithin(destination int, slack float64, visit func(links []int) bool) bool {
-	var backwards []int
-	onRoute := make([]bool, len(t.distance))
-	var extend func(node int, slack float64) bool
-	extend = func(node int, slack float64) bool {
-		if node == t.origin {
-			links := slices.Clone(backwards)
-			slices.Reverse(links)
-			return visit(links)
-		}
-		onRoute[node] = true
-		defer func() { onRoute[node] = false }()
-		for _, l := range t.net.in[node] {
-			from := t.net.links[l].from
-			detour := t.distance[from] + t.times[l] - t.distance[node]
-			if detour > slack || onRoute[from] || !t.net.mayLeave(from, t.origin) {
-				continue
-			}
-			backwards = append(backwards, l)
-			if !extend(from, slack-detour) {
-				return false
-			}
-			backwards = backwards[:len(backwards)-1]
-		}
-		return true
-	}
-	return extend(destination, slack)
+// detour returns a link's reduced cost: how much later it arrives than the shortest route.
+func (t *tree) detour(l int, times []float64) float64 {
+	road := &t.net.links[l]
+	return t.distance[road.from] + times[l] - t.distance[road.to]
 }
 
 type arrival struct {
@@ -83,16 +52,30 @@ type arrival struct {
 	distance float64
 }
 
-// frontier is a heap of arrivals, nearest first.
+// frontier is a binary heap of arrivals, nearest first. container/heap would allocate for each.
 type frontier []arrival
 
-func (f frontier) Len() int           { return len(f) }
-func (f frontier) Less(i, j int) bool { return f[i].distance < f[j].distance }
-func (f frontier) Swap(i, j int)      { f[i], f[j] = f[j], f[i] }
-func (f *frontier) Push(a any)        { *f = append(*f, a.(arrival)) }
+func (f *frontier) push(a arrival) {
+	*f = append(*f, a)
+	heap, i := *f, len(*f)-1
+	for ; i > 0 && a.distance < heap[(i-1)/2].distance; i = (i - 1) / 2 {
+		heap[i] = heap[(i-1)/2]
+	}
+	heap[i] = a
+}
 
-func (f *frontier) Pop() any {
-	last := (*f)[len(*f)-1]
-	*f = (*f)[:len(*f)-1]
-	return last
+func (f *frontier) pop() arrival {
+	heap, size := *f, len(*f)-1
+	nearest, moved, i := heap[0], heap[size], 0
+	for child := 1; child < size; i, child = child, 2*child+1 {
+		if child+1 < size && heap[child+1].distance < heap[child].distance {
+			child++
+		}
+		if moved.distance <= heap[child].distance {
+			break
+		}
+		heap[i] = heap[child]
+	}
+	heap[i], *f = moved, heap[:size]
+	return nearest
 }

@@ -17,10 +17,14 @@ type report struct {
 	// Entropy is that of the route flows found, the largest possible only if Selected.
 	Entropy   float64 `json:"entropy"`
 	Selected  bool    `json:"selected"`
-	Routes    int     `json:"routes"`
+	Routes    float64 `json:"routes"` // a whole number, which on a grid can pass any integer type
 	TotalTime float64 `json:"total_time"`
 	// PriceOfStability is TotalTime over the least that any routing achieves, or nil if that is 0.
 	PriceOfStability *float64 `json:"price_of_stability"`
+	// EntropyBound is a proven upper bound on the entropy at these link flows, if Selected.
+	EntropyBound *float64 `json:"entropy_bound,omitempty"`
+	// StrandedTrips are left out of all the above, because closed links cut them off.
+	StrandedTrips float64 `json:"stranded_trips,omitempty"`
 }
 
 func (r report) writeJSON(w io.Writer) error {
@@ -40,11 +44,14 @@ func (r report) writeSummary(w io.Writer) error {
 	_, err := fmt.Fprintf(w, `status              %s
 Beckmann objective  %.10g
 relative gap        %.1e
-routes in use       %d
+routes in use       %.15g
 route entropy       %.7g (%s)
 total time          %.10g
 price of stability  %s
 `, r.Status, r.Beckmann, r.RelativeGap, r.Routes, r.Entropy, kind, r.TotalTime, price)
+	if err == nil && r.StrandedTrips > 0 {
+		_, err = fmt.Fprintf(w, "stranded trips      %.10g (cut off by closed links, and left out)\n", r.StrandedTrips)
+	}
 	return err
 }
 
@@ -57,26 +64,37 @@ func (a *assignment) writeLinks(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(records)
 }
 
+// maxListedRoutes keeps the routes of a grid, where ties multiply without end, from filling the disk.
+const maxListedRoutes = 20_000_000
+
 // writeRoutes lists each route's links as well as its nodes, since links may be parallel.
 func (a *assignment) writeRoutes(w io.Writer) error {
-	times := a.net.times(a.linkFlows())
-	records := [][]string{{"origin", "destination", "flow", "time", "nodes", "links"}}
-	for _, p := range a.pairs {
-		for _, r := range p.routes {
-			if r.flow == 0 {
-				continue
+	times := a.loading().times
+	table := csv.NewWriter(w)
+	err := table.Write([]string{"origin", "destination", "flow", "time", "nodes", "links"})
+	if err != nil {
+		return err
+	}
+	for _, s := range a.origins {
+		for _, destination := range s.destinations(a.net) {
+			for route, flow := range s.routesTo(destination) {
+				if err := table.Write(a.describe(route, flow, times)); err != nil {
+					return err
+				}
 			}
-			nodes, links := []string{a.name(p.origin)}, []string(nil)
-			for _, l := range r.links {
-				nodes, links = append(nodes, a.name(a.net.links[l].to)), append(links, strconv.Itoa(l+1))
-			}
-			records = append(records, []string{
-				a.name(p.origin), a.name(p.destination), decimal(r.flow), decimal(r.time(times)),
-				strings.Join(nodes, " "), strings.Join(links, " "),
-			})
 		}
 	}
-	return csv.NewWriter(w).WriteAll(records)
+	table.Flush()
+	return table.Error()
+}
+
+func (a *assignment) describe(route []int, flow float64, times []float64) []string {
+	nodes, links, time := []string{a.name(a.net.links[route[0]].from)}, []string(nil), 0.0
+	for _, l := range route {
+		nodes, links = append(nodes, a.name(a.net.links[l].to)), append(links, strconv.Itoa(l+1))
+		time += times[l]
+	}
+	return []string{nodes[0], nodes[len(nodes)-1], decimal(flow), decimal(time), strings.Join(nodes, " "), strings.Join(links, " ")}
 }
 
 func (a *assignment) name(node int) string { return strconv.Itoa(a.net.numbers[node]) }

@@ -1,73 +1,74 @@
 package main
 
-import (
-	"fmt"
-	"math"
-	"slices"
-
-	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/model"
-)
+import "math"
 
 const (
-	// tie is the relative difference below which two routes may be equally fast.
-	// Too large a value only costs time: a slower route cannot keep any flow.
-	tie = 1e-8
-	// maxRoutes stops the enumeration on grids, where ties multiply without end.
-	maxRoutes = 1_000_000
+	// tie is the relative detour within which the verification counts a link as tied for fastest.
+	// It is far above the rounding of the times, and too large a value could only weaken the bound.
+	tie = 1e-10
+	// The entropy counts as the largest within this share of itself, plus this much for each trip.
+	entropyTolerance, tripTolerance = 1e-8, 1e-10
 )
 
-// selectMostLikely replaces an equilibrium's route flows with those of largest
-// entropy. All equilibria have the same flow on each link that congests and the
-// same time spent on the others, and any route flows that have these are one.
-func (a *assignment) selectMostLikely(gap float64) (core.Status, error) {
-	if err := a.vacate(gap); err != nil {
-		return core.Failed, err
+// candidateTies are the relative detours within which links may turn out to tie, once the
+// equilibrium is exact. A slower one only costs time; the next width is for when one was missed.
+var candidateTies = []float64{1e-8, 1e-6, 1e-4}
+
+// selectMostLikely replaces an equilibrium's route flows with those of largest entropy, and returns
+// the upper bound that proves it. If it finds no proof it returns nil, and leaves the flows alone.
+func (a *assignment) selectMostLikely(gap float64, line *progress) (*float64, error) {
+	x := a.loading()
+	for _, width := range candidateTies {
+		candidate, err := a.tied(x.times, width)
+		if err != nil {
+			return nil, err
+		}
+		arrived := candidate.followPath(x.slopes, line.of("selection", "η"))
+		if !arrived || !candidate.feasible() || candidate.relativeGap() > gap {
+			continue
+		}
+		bound, proved, err := candidate.boundEntropy(line.of("verification", "excess of the bound"))
+		if err != nil {
+			return nil, err
+		}
+		if proved {
+			a.origins = candidate.origins
+			return &bound, nil
+		}
 	}
-	if err := a.offerTiedRoutes(); err != nil {
-		return core.Failed, err
-	}
-	c, err := newChoice(a)
-	if err != nil || len(c.pairs) == 0 {
-		return core.Solved, err
-	}
-	loads := c.loads()
-	sameLoads, err := model.NewConstraints(c.usage, loads, loads)
-	if err != nil {
-		return core.Failed, err
-	}
-	var demands []float64
-	for _, p := range c.pairs {
-		demands = append(demands, slices.Repeat([]float64{p.demand}, len(p.routes))...)
-	}
-	entropy, err := model.NewEntropy(demands)
-	if err != nil {
-		return core.Failed, err
-	}
-	return c.solve(sameLoads, entropy, core.Options{})
+	return nil, nil
 }
 
-// offerTiedRoutes gives every pair all its fastest routes.
-func (a *assignment) offerTiedRoutes() error {
-	flows := a.linkFlows()
-	times := a.net.times(flows)
-	for l, flow := range flows {
-		if flow == 0 && a.net.links[l].congestible() {
-			times[l] = math.Inf(1) // it is empty in every equilibrium
+// boundEntropy returns an upper bound on the entropy of all route flows with the assignment's link flows, and whether
+// it proves the assignment's own the largest. It starts from the link flows alone, with fresh shortest paths.
+func (a *assignment) boundEntropy(show func(excess float64)) (bound float64, proved bool, err error) {
+	x := a.loading()
+	tied, err := a.tied(x.times, tie)
+	if err != nil || !tied.includes(a) {
+		return math.Inf(1), false, err
+	}
+	entropy, _ := a.entropy()
+	tolerance := entropyTolerance * entropy
+	for _, trips := range a.trips {
+		tolerance += tripTolerance * totalDemand(trips)
+	}
+	bound, err = newEntropyDual(tied, x).minimize(entropy+tolerance, show)
+	return max(bound, entropy), math.Abs(bound-entropy) <= tolerance, err
+}
+
+// includes reports whether each origin's subnetwork has all the links that the origin uses in another assignment.
+func (a *assignment) includes(other *assignment) bool {
+	has := make([]bool, len(a.net.links))
+	for o, s := range a.origins {
+		clear(has)
+		for _, arc := range s.arcs {
+			has[arc.link] = true
+		}
+		for _, arc := range other.origins[o].arcs {
+			if arc.flow > 0 && !has[arc.link] {
+				return false
+			}
 		}
 	}
-	count := 0
-	for p, tree := range a.trees(times) {
-		p.dropUnused()
-		used := p.routes
-		complete := tree.routesWithin(p.destination, tie*tree.distance[p.destination], func(links []int) bool {
-			p.offer(links, used)
-			count++
-			return count <= maxRoutes
-		})
-		if !complete {
-			return fmt.Errorf("more than %d routes tie for fastest; --no-selection finds the link flows without listing them", maxRoutes)
-		}
-	}
-	return nil
+	return true
 }

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -45,6 +47,40 @@ func (d document) count(tag string) (int, error) {
 	return n, nil
 }
 
+// record is one row of a table.
+type record struct {
+	line   int
+	fields []string
+}
+
+// records splits the data into rows, which end at a ";" or with their line. Any white space
+// separates fields, but two tabs enclose a blank one in a row that is otherwise shorter than most.
+func (d document) records() []record {
+	var records []record
+	var texts []string
+	frequency, usual := map[int]int{}, 0 // of the numbers of fields
+	for _, line := range d.lines {
+		for _, text := range strings.Split(line.text, ";") {
+			if fields := strings.Fields(text); len(fields) > 0 {
+				records, texts = append(records, record{line.number, fields}), append(texts, text)
+				frequency[len(fields)]++
+				if cmp.Or(frequency[len(fields)]-frequency[usual], len(fields)-usual) > 0 {
+					usual = len(fields)
+				}
+			}
+		}
+	}
+	for i, r := range records {
+		if cells := strings.Split(strings.TrimSpace(texts[i]), "\t"); len(r.fields) < usual && len(cells) == usual {
+			for j, cell := range cells {
+				cells[j] = strings.TrimSpace(cell)
+			}
+			records[i].fields = cells
+		}
+	}
+	return records
+}
+
 func (d document) holdsTrips() bool {
 	return len(d.lines) > 0 && strings.HasPrefix(d.lines[0].text, "ORIGIN")
 }
@@ -52,7 +88,7 @@ func (d document) holdsTrips() bool {
 // factors convert a link's toll and length to time.
 type factors struct{ toll, length float64 }
 
-func parseNetwork(text string, weights factors) (*network, error) {
+func parseNetwork(text string, weights factors, warn func(message string)) (*network, error) {
 	doc := parseDocument(text)
 	if doc.holdsTrips() {
 		return nil, errors.New("this is a trips file, but the network file comes first")
@@ -64,11 +100,13 @@ func parseNetwork(text string, weights factors) (*network, error) {
 		return nil, err
 	}
 	n := &network{index: map[int]int{}, zones: zones, firstThru: firstThru}
-	for _, line := range doc.lines {
-		for _, record := range strings.Split(line.text, ";") {
-			if err := n.parseLink(strings.Fields(record), weights); err != nil {
-				return nil, fmt.Errorf("line %d: %w", line.number, err)
-			}
+	for _, r := range doc.records() {
+		if len(r.fields) > timeColumn && r.fields[timeColumn] == "" {
+			warn(fmt.Sprintf("line %d: the free flow time is blank, so the link counts as closed", r.line))
+			r.fields[timeColumn] = "inf"
+		}
+		if err := n.parseLink(r.fields, weights); err != nil {
+			return nil, fmt.Errorf("line %d: %w", r.line, err)
 		}
 	}
 	switch {
@@ -76,6 +114,11 @@ func parseNetwork(text string, weights factors) (*network, error) {
 		return nil, errors.New("there are no links")
 	case links > 0 && links != len(n.links):
 		return nil, fmt.Errorf("<NUMBER OF LINKS> is %d, but the file lists %d", links, len(n.links))
+	}
+	// Zones are the nodes from 1 up, unless the numbers are mere labels: none is that low,
+	// or every node is a zone and yet some are higher.
+	if slices.Min(n.numbers) > zones || zones == len(n.numbers) && slices.Max(n.numbers) > zones && firstThru <= 1 {
+		n.zones = 0
 	}
 	return n, nil
 }
@@ -96,9 +139,6 @@ const (
 var columnNames = []string{"init node", "term node", "capacity", "length", "free flow time", "B", "power", "speed", "toll"}
 
 func (n *network) parseLink(words []string, weights factors) error {
-	if len(words) == 0 {
-		return nil
-	}
 	if len(words) < speedColumn {
 		return fmt.Errorf("has %d fields, but a link needs %s", len(words), strings.Join(columnNames[:speedColumn], ", "))
 	}
@@ -112,7 +152,11 @@ func (n *network) parseLink(words []string, weights factors) error {
 			v[i] = float64(number)
 		case speedColumn:
 		case tollColumn:
-			v[i], err = textfile.Number(word) // a subsidy is a negative toll
+			v[i], err = textfile.Number(cmp.Or(word, "0")) // a subsidy is a negative toll
+		case timeColumn:
+			if v[i], err = textfile.Number(word); !math.IsInf(v[i], 1) {
+				v[i], err = parseAmount(word)
+			}
 		default:
 			v[i], err = parseAmount(word)
 		}
@@ -129,6 +173,8 @@ func (n *network) parseLink(words []string, weights factors) error {
 		l.fixed, l.delay = l.fixed+l.delay, 0
 	}
 	switch {
+	case math.IsInf(v[timeColumn], 1):
+		l.fixed, l.delay = math.Inf(1), 0
 	case l.congestible() && l.capacity == 0:
 		return errors.New("capacity: is 0, but the link's time depends on its flow")
 	case !isAmount(l.fixed):
@@ -139,7 +185,7 @@ func (n *network) parseLink(words []string, weights factors) error {
 }
 
 func parseNode(word string) (int, error) {
-	number, err := strconv.ParseInt(word, 10, 32)
+	number, err := strconv.ParseInt(word, 10, min(strconv.IntSize, 53)) // a float64 holds it exactly
 	if err != nil || number < 0 {
 		return 0, fmt.Errorf("%s is not a node number", textfile.Quote(word))
 	}

@@ -62,7 +62,7 @@ func TestTown(t *testing.T) {
 	assert.InEpsilon(t, 4620, r.TotalTime, 1e-6)
 	assert.InEpsilon(t, 4620.0/4470, *r.PriceOfStability, 1e-6)
 	assert.InEpsilon(t, 200*math.Log(1.5)+100*math.Log(3), r.Entropy, 1e-6)
-	assert.Equal(t, 4, r.Routes)
+	assert.EqualValues(t, 4, r.Routes)
 	assert.InDeltaMapValues(t, map[string]float64{"1": 180, "2": 120, "3": 200, "4": 100, "5": 100, "6": 300},
 		readColumn(t, links, 0, 3), 1e-4)
 	assert.InDeltaMapValues(t, map[string]float64{"1 4 6 3": 120, "1 4 5 6 3": 60, "2 4 6 3": 80, "2 4 5 6 3": 40},
@@ -98,7 +98,7 @@ func TestEveryTiedRouteIsFound(t *testing.T) {
 	}
 	twoWay(6, 1000, 0) // a loop that costs nothing is no route
 	r := solve(t, net.String(), "Origin 1\n16 : 5;")
-	assert.Equal(t, 20, r.Routes)
+	assert.EqualValues(t, 20, r.Routes)
 	assert.InEpsilon(t, 5*math.Log(20), r.Entropy, 1e-6)
 }
 

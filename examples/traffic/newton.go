@@ -1,0 +1,166 @@
+package main
+
+import (
+	"math"
+	"slices"
+
+	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/model"
+	"github.com/equisel/equisel/proj"
+)
+
+const (
+	// exactSize is the most alternatives for which an exact solve costs no more than a round of sweeps.
+	exactSize = 400
+	// exactIterations is several times what such a solve usually takes.
+	exactIterations = 100
+	// damping is the share added to the Hessian's diagonal, since alternatives depend on each other.
+	damping = 1e-9
+	// relaxations is the most passes of coordinate descent. A hundred cost about one sweep of the bushes.
+	relaxations = 1000
+)
+
+// newtonModel is Beckmann's objective to second order in the flows v moved along all
+// alternatives: gradientᵀv + ½‖√slopes·Av‖², on a box. Av is the change in link flows.
+type newtonModel struct {
+	*loading
+	incidence                        *blocks.Matrix // Aᵀ
+	gradient, diagonal, lower, upper []float64
+}
+
+// newtonStep moves all origins at once. Where steep links couple them, one at a time makes no headway.
+func (a *assignment) newtonStep() error {
+	alternatives := a.alternatives()
+	if len(alternatives) == 0 {
+		return nil
+	}
+	m, err := newNewtonModel(a.loading(), alternatives)
+	if err != nil {
+		return err
+	}
+	var moves []float64
+	if len(alternatives) <= exactSize {
+		moves = m.solve()
+	}
+	if moves == nil {
+		moves = m.relax()
+	}
+	step := m.stepLength(moves)
+	for j, alt := range alternatives {
+		alt.move(step * moves[j])
+	}
+	return nil
+}
+
+func newNewtonModel(x *loading, alternatives []*alternative) (*newtonModel, error) {
+	m := &newtonModel{loading: x}
+	var rows, columns []int
+	var signs []float64
+	for j, alt := range alternatives {
+		var difference, slope float64
+		for l, sign := range alt.links {
+			difference, slope = difference+sign*x.times[l], slope+x.slopes[l]
+			if x.slopes[l] > 0 {
+				rows, columns, signs = append(rows, j), append(columns, l), append(signs, sign)
+			}
+		}
+		m.gradient, m.diagonal = append(m.gradient, difference), append(m.diagonal, slope)
+		m.lower, m.upper = append(m.lower, alt.lower), append(m.upper, alt.upper)
+	}
+	var err error
+	m.incidence, err = blocks.NewSparse(len(alternatives), len(x.flows), rows, columns, signs)
+	return m, err
+}
+
+// solve has the library minimize the model. It returns nil if that refuses it or does not finish.
+func (m *newtonModel) solve() []float64 {
+	var rows, columns []int
+	var values []float64
+	rowOf, damped := map[int32]int{}, slices.Clone(m.diagonal)
+	for j := range damped {
+		damped[j] *= damping
+		links, signs := m.incidence.Row(j)
+		for k, l := range links {
+			if _, known := rowOf[l]; !known {
+				rowOf[l] = len(rowOf)
+			}
+			rows, columns, values = append(rows, rowOf[l]), append(columns, j), append(values, signs[k]*math.Sqrt(m.slopes[l]))
+		}
+	}
+	scaled, err := blocks.NewSparse(len(rowOf), len(damped), rows, columns, values)
+	if err != nil {
+		return nil
+	}
+	zeros := make([]float64, len(rowOf))
+	squares, errSquares := model.NewViolation(scaled, zeros, zeros)
+	rest, errRest := model.NewQuadratic(model.QuadraticTerms{Diagonal: damped, Linear: m.gradient})
+	box, errBox := proj.NewBox(m.lower, m.upper)
+	if errSquares != nil || errRest != nil || errBox != nil {
+		return nil
+	}
+	objective, err := model.NewSum(len(damped), squares, rest)
+	if err != nil {
+		return nil
+	}
+	result, err := core.Solve(core.Problem{Blocks: []proj.Set{box}, Objective: objective}, core.Options{MaxIterations: exactIterations})
+	if err != nil || result.Status != core.Solved {
+		return nil
+	}
+	return result.X
+}
+
+// relax lowers the model by coordinate descent, until a pass gains little beside the first.
+func (m *newtonModel) relax() []float64 {
+	const little = 1e-7
+	moves, delays := make([]float64, len(m.gradient)), make([]float64, len(m.slopes))
+	first := 0.0
+	for pass := range relaxations {
+		gain := 0.0
+		for j, difference := range m.gradient {
+			links, signs := m.incidence.Row(j)
+			for k, l := range links {
+				difference += signs[k] * delays[l]
+			}
+			if difference == 0 {
+				continue
+			}
+			next := min(max(moves[j]-difference/m.diagonal[j], m.lower[j]), m.upper[j])
+			if change := next - moves[j]; change != 0 {
+				moves[j], gain = next, gain-change*difference
+				for k, l := range links {
+					delays[l] += signs[k] * change * m.slopes[l]
+				}
+			}
+		}
+		if pass == 0 {
+			first = gain
+		}
+		if gain <= little*first {
+			break
+		}
+	}
+	return moves
+}
+
+// stepLength halves the step until Beckmann's objective rises at its end less than half as steeply as it fell at first.
+func (m *newtonModel) stepLength(moves []float64) float64 {
+	const shortest = 1e-12
+	changes, descent := make([]float64, len(m.flows)), 0.0
+	m.incidence.AddTransposed(changes, moves)
+	for j, move := range moves {
+		descent -= move * m.gradient[j]
+	}
+	for step := 1.0; step > shortest; step /= 2 {
+		rise := -descent
+		for l, change := range changes {
+			if change != 0 {
+				rise += change * (m.net.links[l].time(m.flows[l]+step*change) - m.times[l])
+			}
+		}
+		if rise <= descent/2 {
+			return step
+		}
+	}
+	return 0
+}
