@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -19,37 +20,28 @@ type user struct {
 	lower, upper  float64
 }
 
-// alternatives gathers the cycles of all bushes. Those of one bush share out
-// the flow of an arc equally, so that no moves within their bounds overdraw it.
+// alternatives gathers the cycles of all bushes.
 func (a *assignment) alternatives() []*alternative {
 	var all []*alternative
+	var key []byte
 	known := map[string]*alternative{}
 	for _, s := range a.origins {
-		var users []user
-		sharers := make([]float64, len(s.arcs))
+		var segments [][]int32
 		for first, second := range s.cycles() {
 			if s.arcs[first[0]].link > s.arcs[second[0]].link {
 				first, second = second, first
 			}
-			users = append(users, user{subnetwork: s, first: first, second: second})
-			for _, segment := range [][]int32{first, second} {
-				for _, i := range segment {
-					sharers[i]++
-				}
-			}
+			segments = append(segments, first, second)
 		}
-		for _, u := range users {
-			var key []byte
-			available := func(segment []int32) float64 {
-				least := math.Inf(1)
-				for _, i := range segment {
-					key = binary.AppendUvarint(key, uint64(s.arcs[i].link))
-					least = min(least, s.arcs[i].flow/sharers[i])
-				}
-				return least
-			}
-			if u.lower, u.upper = -available(u.first), available(u.second); u.lower == u.upper {
+		allowed := s.allowances(segments)
+		for k := 0; k < len(segments); k += 2 {
+			u := user{s, segments[k], segments[k+1], -allowed[k], allowed[k+1]}
+			if u.lower == u.upper {
 				continue
+			}
+			key = key[:0]
+			for _, i := range slices.Concat(u.first, u.second) {
+				key = binary.AppendUvarint(key, uint64(s.arcs[i].link))
 			}
 			alt := known[string(key)]
 			if alt == nil {
@@ -60,6 +52,31 @@ func (a *assignment) alternatives() []*alternative {
 		}
 	}
 	return all
+}
+
+// allowances returns how much flow each segment may lose, so that together they overdraw no arc.
+// They share an arc equally, but what one cannot use goes to the rest. So a small flow can go at once.
+func (s *subnetwork) allowances(segments [][]int32) []float64 {
+	allowed, left, claims := make([]float64, len(segments)), make([]float64, len(s.arcs)), make([]float64, len(s.arcs))
+	var order []int
+	for k, segment := range segments {
+		allowed[k], order = s.leastFlow(segment), append(order, k)
+		for _, i := range segment {
+			left[i] = s.arcs[i].flow
+			claims[i]++
+		}
+	}
+	slices.SortFunc(order, func(j, k int) int { return cmp.Compare(allowed[j], allowed[k]) })
+	for _, k := range order {
+		for _, i := range segments[k] {
+			allowed[k] = min(allowed[k], left[i]/claims[i])
+		}
+		for _, i := range segments[k] {
+			left[i] -= allowed[k]
+			claims[i]--
+		}
+	}
+	return allowed
 }
 
 // move shares an amount among the users in proportion to their bounds.

@@ -1,7 +1,5 @@
 package main
 
-import "math"
-
 // bushes applies Dial's Algorithm B to one origin at a time. A bush is a subnetwork with
 // one vertex for each node that the origin reaches. Flow moves within it from the slowest
 // route in use to the fastest, and it takes in the links that are shortcuts.
@@ -132,10 +130,7 @@ func (b *bushes) sweep(s *subnetwork, threshold float64) (excess float64) {
 // even moves flow from the slow segment to the fast by a Newton step on their difference in time.
 func (b *bushes) even(s *subnetwork) {
 	difference, slope := b.difference(s)
-	available := math.Inf(1)
-	for _, i := range b.slow {
-		available = min(available, s.arcs[i].flow)
-	}
+	available := s.leastFlow(b.slow)
 	if !(difference > 0) || available == 0 {
 		return
 	}

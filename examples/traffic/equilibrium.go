@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	// patience is how many rounds in a row may pass without a tenth off the best gap.
-	patience = 30
+	// patience is how many rounds in a row may pass without a tenth off the best gap. While a small flow
+	// drains from a steep link the gap stands still, so longPatience applies as long as the objective falls.
+	patience, longPatience = 20, 300
 	// sweeps is the most passes over all origins between two renewals of their bushes.
 	sweeps = 10
 	// ahead is a round's aim as a share of the gap: links still outside the bushes would undo more.
@@ -16,23 +17,27 @@ const (
 )
 
 // equilibrate brings the relative gap down to the target. The subnetworks must be bushes.
-// Each round renews them and evens them out one by one. Once a round has used up its
-// sweeps and yet not halved the gap, the later ones add a Newton step for all origins.
+// Each round renews them and evens them out one by one. Once a round has used up its sweeps and
+// yet not halved the gap, or two have gained nothing, the later ones add a Newton step for all origins.
 func (a *assignment) equilibrate(target float64, show func(gap float64)) (core.Status, error) {
 	scratch := make([]float64, len(a.net.numbers))
-	coupled, settled, previous := false, true, math.Inf(1)
+	coupled, settled, previous, objective := false, true, math.Inf(1), math.Inf(1)
 	for best, idle := math.Inf(1), 0; ; idle++ {
 		for _, s := range a.origins {
 			s.spread(scratch)
 		}
 		gap := a.relativeGap()
 		show(gap)
+		_, beckmann := a.totals()
+		const rounding = 1e-15
+		falling := beckmann < (1-rounding)*objective
+		objective = min(objective, beckmann)
 		switch {
 		case gap <= target && a.feasible():
 			return core.Solved, nil
 		case gap < 0.9*best:
 			best, idle = gap, 0
-		case idle >= patience:
+		case idle >= longPatience || idle >= patience && !falling:
 			return core.NoProgress, nil
 		}
 		coupled, previous = coupled || !settled && gap > previous/2 || idle > 1, gap

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/chart"
 	"github.com/equisel/equisel/internal/textfile"
 )
 
@@ -32,6 +33,7 @@ type settings struct {
 	gap                   float64
 	weights               factors
 	linksPath, routesPath string
+	nodesPath, plotPath   string
 	files                 []string
 }
 
@@ -68,6 +70,8 @@ func parseFlags(arguments []string, help io.Writer) (settings, error) {
 	flags.Float64Var(&s.weights.length, "length-factor", 0, "the time that a unit of length is worth")
 	flags.StringVar(&s.linksPath, "links", "", "write the link flows to `FILE` as CSV")
 	flags.StringVar(&s.routesPath, "routes", "", "write the route flows to `FILE` as CSV")
+	flags.StringVar(&s.nodesPath, "nodes", "", "draw the link flows, with the coordinates in this node `FILE`")
+	flags.StringVar(&s.plotPath, "plot", "flows.png", "with --nodes, the .png or .svg `FILE` to draw them in")
 	if err := flags.Parse(arguments); err != nil {
 		return s, err
 	}
@@ -78,6 +82,8 @@ func parseFlags(arguments []string, help io.Writer) (settings, error) {
 		return s, errors.New("--toll-factor and --length-factor must be finite and at least 0")
 	case flags.Changed("gap") && !(s.gap > 0 && s.gap < 1):
 		return s, errors.New("--gap must be between 0 and 1")
+	case flags.Changed("plot") && s.nodesPath == "":
+		return s, errors.New("--plot needs the nodes' coordinates: give their file with --nodes")
 	case s.gap == 0 && s.noSelection:
 		s.gap = linkGap
 	case s.gap == 0:
@@ -88,6 +94,10 @@ func parseFlags(arguments []string, help io.Writer) (settings, error) {
 
 func (s settings) execute(stdout, stderr io.Writer) (report, error) {
 	a, err := s.load(stderr)
+	if err != nil {
+		return report{}, err
+	}
+	places, err := s.prepareDrawing(a.net, stderr)
 	if err != nil {
 		return report{}, err
 	}
@@ -108,6 +118,15 @@ func (s settings) execute(stdout, stderr io.Writer) (report, error) {
 	}
 	if s.routesPath != "" && outcome.Routes > maxListedRoutes {
 		return outcome, fmt.Errorf("--routes: %.3g routes are in use, and at most %d can be listed", outcome.Routes, maxListedRoutes)
+	}
+	if places != nil {
+		title := "Link flows at equilibrium"
+		if outcome.Status != core.Solved.String() {
+			title = "Link flows (" + outcome.Status + ")"
+		}
+		if err := a.flowMap(places, title).Save(s.plotPath); err != nil {
+			return outcome, err
+		}
 	}
 	for _, output := range outputs {
 		if output.path != "" {
@@ -131,24 +150,44 @@ func (s settings) load(stderr io.Writer) (*assignment, error) {
 		}
 		names[i], texts[i] = path, text
 	}
-	warnAbout := func(name string) func(string) {
-		return func(message string) { fmt.Fprintf(stderr, "traffic: warning: %s: %s\n", name, message) }
-	}
-	net, err := parseNetwork(texts[0], s.weights, warnAbout(names[0]))
+	net, err := parseNetwork(texts[0], s.weights, warnAbout(stderr, names[0]))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", names[0], err)
 	}
-	trips, err := parseTrips(texts[1], net, warnAbout(names[1]))
+	trips, err := parseTrips(texts[1], net, warnAbout(stderr, names[1]))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", names[1], err)
 	}
 	a, err := newAssignment(net, trips)
 	if err == nil && len(a.stranded) > 0 {
 		first := a.stranded[0]
-		warnAbout(names[0])(fmt.Sprintf("closed links cut off %.10g of the %.10g trips, such as those from %s to %s; they are left out",
+		warnAbout(stderr, names[0])(fmt.Sprintf("closed links cut off %.10g of the %.10g trips, such as those from %s to %s; they are left out",
 			totalDemand(a.stranded), totalDemand(trips), a.name(first.origin), a.name(first.destination)))
 	}
 	return a, err
+}
+
+// prepareDrawing reads the nodes' places, if there is to be a picture, and checks that it can be saved.
+func (s settings) prepareDrawing(net *network, stderr io.Writer) (map[int]point, error) {
+	if s.nodesPath == "" {
+		return nil, nil
+	}
+	text, err := readText(s.nodesPath)
+	if err != nil {
+		return nil, err
+	}
+	places, err := parseNodes(text, net, warnAbout(stderr, s.nodesPath))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.nodesPath, err)
+	}
+	if err := chart.CheckName(s.plotPath); err != nil {
+		return nil, err
+	}
+	return places, textfile.CheckWritable(s.plotPath)
+}
+
+func warnAbout(stderr io.Writer, name string) func(message string) {
+	return func(message string) { fmt.Fprintf(stderr, "traffic: warning: %s: %s\n", name, message) }
 }
 
 func readText(path string) (string, error) {

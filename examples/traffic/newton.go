@@ -16,7 +16,7 @@ const (
 	// exactIterations is several times what such a solve usually takes.
 	exactIterations = 100
 	// damping is the share added to the Hessian's diagonal, since alternatives depend on each other.
-	damping = 1e-9
+	damping = 1e-12
 	// relaxations is the most passes of coordinate descent. A hundred cost about one sweep of the bushes.
 	relaxations = 1000
 )

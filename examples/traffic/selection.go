@@ -6,6 +6,8 @@ const (
 	// tie is the relative detour within which the verification counts a link as tied for fastest.
 	// It is far above the rounding of the times, and too large a value could only weaken the bound.
 	tie = 1e-10
+	// roundingGap is about the least relative gap that rounding allows.
+	roundingGap = 1e-16
 	// The entropy counts as the largest within this share of itself, plus this much for each trip.
 	entropyTolerance, tripTolerance = 1e-8, 1e-10
 )
@@ -15,10 +17,15 @@ const (
 var candidateTies = []float64{1e-8, 1e-6, 1e-4}
 
 // selectMostLikely replaces an equilibrium's route flows with those of largest entropy, and returns
-// the upper bound that proves it. If it finds no proof it returns nil, and leaves the flows alone.
+// the upper bound that proves it. If it finds no proof it returns nil, and leaves an equilibrium.
 func (a *assignment) selectMostLikely(gap float64, line *progress) (*float64, error) {
-	x := a.loading()
-	for _, width := range candidateTies {
+	for attempt, width := range candidateTies {
+		if attempt > 0 { // beside far longer routes, short ones may be out of balance and not show in the gap
+			if _, err := a.equilibrate(roundingGap, line.of("equilibrium", "relative gap")); err != nil {
+				return nil, err
+			}
+		}
+		x := a.loading()
 		candidate, err := a.tied(x.times, width)
 		if err != nil {
 			return nil, err

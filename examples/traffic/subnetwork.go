@@ -82,6 +82,14 @@ func (s *subnetwork) segments(one, other, oneTree, otherTree []int32) ([]int32, 
 	return one, other
 }
 
+func (s *subnetwork) leastFlow(segment []int32) float64 {
+	least := math.Inf(1)
+	for _, i := range segment {
+		least = min(least, s.arcs[i].flow)
+	}
+	return least
+}
+
 // cycles yields a basis of the ways to change the flows: for each arc that is not the
 // busiest into its vertex, a segment that ends with it and one along the busiest arcs.
 func (s *subnetwork) cycles() iter.Seq2[[]int32, []int32] {

@@ -1,4 +1,4 @@
-// Package chart draws figures of line charts as PNG or SVG files.
+// Package chart draws figures of line charts, and maps of flows, as PNG or SVG files.
 package chart
 
 import (
@@ -64,9 +64,6 @@ func CheckName(path string) error {
 
 // Save writes the figure in the format that the name's extension gives.
 func (f Figure) Save(path string) error {
-	if err := CheckName(path); err != nil {
-		return err
-	}
 	columns := 0
 	for _, row := range f.Panels {
 		columns = max(columns, len(row))
@@ -77,12 +74,27 @@ func (f Figure) Save(path string) error {
 	width := vg.Length(columns * panelWidth)
 	key := newLegend(f.Panels, width-2*margin)
 	height := titleHeight + vg.Length(len(f.Panels)*panelHeight) + key.height() + 2*margin
+	return savePage(path, f.Title, width, height, func(page draw.Canvas) { f.draw(page, columns, key) })
+}
 
+// savePage writes a white page with a title, on which paint draws within the margins.
+func savePage(path, heading string, width, height vg.Length, paint func(page draw.Canvas)) error {
+	if err := CheckName(path); err != nil {
+		return err
+	}
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if strings.EqualFold(filepath.Ext(path), ".png") {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
 	}
-	f.draw(draw.New(canvas), columns, key)
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	page = draw.Crop(page, margin, -margin, margin, -margin)
+
+	title := textStyle(titleSize)
+	title.XAlign, title.YAlign = text.XCenter, text.YTop
+	page.FillText(title, vg.Point{X: page.Center().X, Y: page.Max.Y}, textfile.Printable(heading))
+	paint(page)
 	return textfile.Write(path, func(w io.Writer) error {
 		_, err := canvas.WriteTo(w)
 		return err
@@ -90,13 +102,6 @@ func (f Figure) Save(path string) error {
 }
 
 func (f Figure) draw(page draw.Canvas, columns int, key *legend) {
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	page = draw.Crop(page, margin, -margin, margin, -margin)
-
-	title := textStyle(titleSize)
-	title.XAlign, title.YAlign = text.XCenter, text.YTop
-	page.FillText(title, vg.Point{X: page.Center().X, Y: page.Max.Y}, textfile.Printable(f.Title))
 	key.draw(page)
 
 	plots := make([][]*plot.Plot, len(f.Panels))
