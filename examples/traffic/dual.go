@@ -5,11 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/equisel/equisel/blocks"
-	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/model"
-	"github.com/equisel/equisel/proj"
 )
 
 const (
@@ -17,6 +12,8 @@ const (
 	dualSteps = 200
 	// firstRadius is the change in prices over which exp is still near its quadratic model.
 	firstRadius = 1.0
+	// stepIterations is far more than a step takes. One that is cut short still serves, since any prices give a bound.
+	stepIterations = 1000
 )
 
 // entropyDual is the Lagrange dual of the selection.
@@ -101,7 +98,7 @@ func (d *entropyDual) evaluate(y []float64) float64 {
 	return logSum + paid + rounding*(math.Abs(logSum)+terms)
 }
 
-// newtonStep has the library minimize the quadratic model at the point last evaluated,
+// newtonStep has Equisel minimize the quadratic model at the point last evaluated,
 // on a box of the given radius. It returns the step and the fall that the model predicts.
 func (d *entropyDual) newtonStep(radius float64) (move []float64, predicted float64, err error) {
 	gradient, covariance := make([]float64, d.size), make([]float64, d.size*d.size)
@@ -111,29 +108,8 @@ func (d *entropyDual) newtonStep(radius float64) (move []float64, predicted floa
 		}
 	}
 	d.covariance(covariance, d.size, d.features)
-	var rows, columns []int
-	var values []float64
-	for k, value := range covariance {
-		if i, j := k/d.size, k%d.size; i == j {
-			const definite = 1 + 1e-12 // outweighs the rounding of the other entries
-			rows, columns, values = append(rows, i), append(columns, i), append(values, definite*value)
-		} else if i < j && value != 0 {
-			rows, columns, values = append(rows, i, j), append(columns, j, i), append(values, value, value)
-		}
-	}
-	hessian, err := blocks.NewSparse(d.size, d.size, rows, columns, values)
-	if err != nil {
-		return nil, 0, err
-	}
-	quadratic, err := model.NewQuadratic(model.QuadraticTerms{Matrix: hessian, Linear: gradient})
-	if err != nil {
-		return nil, 0, err
-	}
-	box, err := proj.NewBox(slices.Repeat([]float64{-radius}, d.size), slices.Repeat([]float64{radius}, d.size))
-	if err != nil {
-		return nil, 0, err
-	}
-	result, err := core.Solve(core.Problem{Blocks: []proj.Set{box}, Objective: quadratic}, core.Options{MaxIterations: 1000})
+	lower, upper := slices.Repeat([]float64{-radius}, d.size), slices.Repeat([]float64{radius}, d.size)
+	result, err := boxQuadratic{covariance, gradient, lower, upper}.minimize(stepIterations)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -1,13 +1,8 @@
 package main
 
 import (
-	"math"
-	"slices"
-
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/model"
-	"github.com/equisel/equisel/proj"
 )
 
 const (
@@ -15,8 +10,6 @@ const (
 	exactSize = 400
 	// exactIterations is several times what such a solve usually takes.
 	exactIterations = 100
-	// damping is the share added to the Hessian's diagonal, since alternatives depend on each other.
-	damping = 1e-12
 	// relaxations is the most passes of coordinate descent. A hundred cost about one sweep of the bushes.
 	relaxations = 1000
 )
@@ -73,37 +66,19 @@ func newNewtonModel(x *loading, alternatives []*alternative) (*newtonModel, erro
 	return m, err
 }
 
-// solve has the library minimize the model. It returns nil if that refuses it or does not finish.
+// solve has Equisel minimize the model. It returns nil if that refuses it or does not finish.
 func (m *newtonModel) solve() []float64 {
-	var rows, columns []int
-	var values []float64
-	rowOf, damped := map[int32]int{}, slices.Clone(m.diagonal)
-	for j := range damped {
-		damped[j] *= damping
+	size := len(m.gradient)
+	hessian, delays := make([]float64, size*size), make([]float64, len(m.slopes))
+	for j := range size {
 		links, signs := m.incidence.Row(j)
 		for k, l := range links {
-			if _, known := rowOf[l]; !known {
-				rowOf[l] = len(rowOf)
-			}
-			rows, columns, values = append(rows, rowOf[l]), append(columns, j), append(values, signs[k]*math.Sqrt(m.slopes[l]))
+			delays[l] = signs[k] * m.slopes[l]
 		}
+		m.incidence.MultiplyRows(hessian[j*size:][:size], delays, nil, 0)
+		clear(delays)
 	}
-	scaled, err := blocks.NewSparse(len(rowOf), len(damped), rows, columns, values)
-	if err != nil {
-		return nil
-	}
-	zeros := make([]float64, len(rowOf))
-	squares, errSquares := model.NewViolation(scaled, zeros, zeros)
-	rest, errRest := model.NewQuadratic(model.QuadraticTerms{Diagonal: damped, Linear: m.gradient})
-	box, errBox := proj.NewBox(m.lower, m.upper)
-	if errSquares != nil || errRest != nil || errBox != nil {
-		return nil
-	}
-	objective, err := model.NewSum(len(damped), squares, rest)
-	if err != nil {
-		return nil
-	}
-	result, err := core.Solve(core.Problem{Blocks: []proj.Set{box}, Objective: objective}, core.Options{MaxIterations: exactIterations})
+	result, err := boxQuadratic{hessian, m.gradient, m.lower, m.upper}.minimize(exactIterations)
 	if err != nil || result.Status != core.Solved {
 		return nil
 	}
