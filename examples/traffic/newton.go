@@ -1,6 +1,8 @@
 package main
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 )
@@ -32,12 +34,12 @@ func (a *assignment) newtonStep() error {
 	if err != nil {
 		return err
 	}
-	var moves []float64
+	moves, solved := make([]float64, len(alternatives)), false
 	if len(alternatives) <= exactSize {
-		moves = m.solve()
+		solved = m.solve(moves)
 	}
-	if moves == nil {
-		moves = m.relax()
+	if !solved {
+		m.relax(moves)
 	}
 	step := m.stepLength(moves)
 	for j, alt := range alternatives {
@@ -66,8 +68,9 @@ func newNewtonModel(x *loading, alternatives []*alternative) (*newtonModel, erro
 	return m, err
 }
 
-// solve has Equisel minimize the model. It returns nil if that refuses it or does not finish.
-func (m *newtonModel) solve() []float64 {
+// solve has Equisel minimize the model, and reports whether it did. A solve that stops
+// short still leaves a point in the box, which is kept if it is better than no move.
+func (m *newtonModel) solve(moves []float64) bool {
 	size := len(m.gradient)
 	hessian, delays := make([]float64, size*size), make([]float64, len(m.slopes))
 	for j := range size {
@@ -79,16 +82,19 @@ func (m *newtonModel) solve() []float64 {
 		clear(delays)
 	}
 	result, err := boxQuadratic{hessian, m.gradient, m.lower, m.upper}.minimize(exactIterations)
-	if err != nil || result.Status != core.Solved {
-		return nil
+	if err != nil || !(result.Objective < 0) {
+		return false
 	}
-	return result.X
+	copy(moves, result.X)
+	return result.Status == core.Solved
 }
 
 // relax lowers the model by coordinate descent, until a pass gains little beside the first.
-func (m *newtonModel) relax() []float64 {
+func (m *newtonModel) relax(moves []float64) {
 	const little = 1e-7
-	moves, delays := make([]float64, len(m.gradient)), make([]float64, len(m.slopes))
+	delays := make([]float64, len(m.slopes))
+	m.incidence.AddTransposed(delays, moves)
+	floats.Mul(delays, m.slopes)
 	first := 0.0
 	for pass := range relaxations {
 		gain := 0.0
@@ -115,7 +121,6 @@ func (m *newtonModel) relax() []float64 {
 			break
 		}
 	}
-	return moves
 }
 
 // stepLength halves the step until Beckmann's objective rises at its end less than half as steeply as it fell at first.

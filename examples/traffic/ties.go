@@ -1,14 +1,12 @@
 package main
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // maxUnrolling limits the steps taken, over all origins, within loops of links that take no time.
 const maxUnrolling = 20_000_000
 
-var errLoops = fmt.Errorf("links that take no time form so many loops that %d steps do not list the ways through them; "+
-	"--no-selection finds the link flows without that", maxUnrolling)
+var errLoops = fmt.Errorf("links that take no time, or none beside the rest of a route, form so many loops "+
+	"that %d steps do not list the ways through them; --no-selection finds the link flows without that", maxUnrolling)
 
 // tied returns an assignment without flows whose subnetworks hold every route that ties for
 // fastest at the given times: each link's detour is within the tolerance, as a share of the distance.
@@ -70,10 +68,15 @@ func (t *ties) build(trips []trip) *subnetwork {
 	return t.s.clone() // without spare capacity
 }
 
+// isTied takes no link that leads back towards the origin, unless its time is
+// too short to tell. A wide tolerance would otherwise make loops of short streets.
 func (t *ties) isTied(l int) bool {
 	road := &t.net.links[l]
-	return road.to != t.s.origin() && t.net.mayLeave(road.from, t.s.origin()) &&
-		t.detour(l, t.times) <= t.tolerance*t.distance[road.to]
+	if road.to == t.s.origin() || !t.net.mayLeave(road.from, t.s.origin()) {
+		return false
+	}
+	distance := t.distance[road.to]
+	return t.detour(l, t.times) <= t.tolerance*distance && (t.distance[road.from] < distance || t.times[l] <= tie*distance)
 }
 
 // connect finds the components of a node and of those before it (Tarjan).
