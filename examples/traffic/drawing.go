@@ -4,11 +4,16 @@ import (
 	"math"
 	"sort"
 
+	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/internal/chart"
 )
 
 // flowMap shows each open link's flow as its width, and its congestion as its colour.
-func (a *assignment) flowMap(places map[int]point, title string) chart.FlowMap {
+func (a *assignment) flowMap(places map[int]point, status string) chart.FlowMap {
+	title := "Link flows at equilibrium"
+	if status != core.Solved.String() {
+		title = "Link flows (" + status + ")"
+	}
 	m := chart.FlowMap{
 		Title: title, ClassTitle: "time ÷ free-flow time",
 		Classes: [...]string{"up to 1.1", "1.1 to 1.5", "1.5 to 2", "over 2"},

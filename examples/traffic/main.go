@@ -3,12 +3,13 @@
 //
 //	go run ./examples/traffic [flags] NET.tntp TRIPS.tntp
 //
+// Equisel solves the Newton steps of the equilibrium and of the proof; README.md says which part does what.
+//
 // With no files it runs a small built-in town. The exit code is 0 if the status is
 // solved, 1 for any other status, and 2 for bad input.
 package main
 
 import (
-	_ "embed"
 	"errors"
 	"fmt"
 	"io"
@@ -17,16 +18,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/equisel/equisel/core"
-	"github.com/equisel/equisel/internal/chart"
-	"github.com/equisel/equisel/internal/textfile"
 )
 
-var (
-	//go:embed town_net.tntp
-	townNetwork string
-	//go:embed town_trips.tntp
-	townTrips string
-)
+const defaultPlot = "flows.png"
 
 type settings struct {
 	json, noSelection     bool
@@ -71,23 +65,26 @@ func parseFlags(arguments []string, help io.Writer) (settings, error) {
 	flags.StringVar(&s.linksPath, "links", "", "write the link flows to `FILE` as CSV")
 	flags.StringVar(&s.routesPath, "routes", "", "write the route flows to `FILE` as CSV")
 	flags.StringVar(&s.nodesPath, "nodes", "", "draw the link flows, with the coordinates in this node `FILE`")
-	flags.StringVar(&s.plotPath, "plot", "flows.png", "with --nodes, the .png or .svg `FILE` to draw them in")
+	flags.StringVar(&s.plotPath, "plot", "", "with --nodes, the .png or .svg `FILE` to draw them in (default "+defaultPlot+")")
 	if err := flags.Parse(arguments); err != nil {
 		return s, err
 	}
 	switch s.files = flags.Args(); {
 	case len(s.files) != 0 && len(s.files) != 2:
-		return s, errors.New("give a network file and a trips file, or neither")
+		return s, errors.New("give a network file and a trips file, or neither; a node file goes after --nodes")
 	case !isAmount(s.weights.toll) || !isAmount(s.weights.length):
 		return s, errors.New("--toll-factor and --length-factor must be finite and at least 0")
 	case flags.Changed("gap") && !(s.gap > 0 && s.gap < 1):
 		return s, errors.New("--gap must be between 0 and 1")
-	case flags.Changed("plot") && s.nodesPath == "":
+	case s.plotPath != "" && s.nodesPath == "":
 		return s, errors.New("--plot needs the nodes' coordinates: give their file with --nodes")
 	case s.gap == 0 && s.noSelection:
 		s.gap = linkGap
 	case s.gap == 0:
 		s.gap = routeGap
+	}
+	if s.nodesPath != "" && s.plotPath == "" {
+		s.plotPath = defaultPlot
 	}
 	return s, nil
 }
@@ -97,108 +94,23 @@ func (s settings) execute(stdout, stderr io.Writer) (report, error) {
 	if err != nil {
 		return report{}, err
 	}
-	places, err := s.prepareDrawing(a.net, stderr)
+	places, err := s.loadPlaces(a.net, stderr)
 	if err != nil {
 		return report{}, err
 	}
-	outputs := []struct {
-		path  string
-		write func(io.Writer) error
-	}{{s.linksPath, a.writeLinks}, {s.routesPath, a.writeRoutes}}
-	for _, output := range outputs {
-		if output.path != "" {
-			if err := textfile.CheckWritable(output.path); err != nil {
-				return report{}, err
-			}
-		}
+	if err := s.checkOutputs(); err != nil {
+		return report{}, err
 	}
 	outcome, err := study(a, s.gap, !s.noSelection, progressOn(stderr))
 	if err != nil {
 		return outcome, err
 	}
-	if s.routesPath != "" && outcome.Routes > maxListedRoutes {
-		return outcome, fmt.Errorf("--routes: %.3g routes are in use, and at most %d can be listed", outcome.Routes, maxListedRoutes)
+	if err := s.save(a, places, outcome); err != nil {
+		return outcome, err
 	}
-	if places != nil {
-		title := "Link flows at equilibrium"
-		if outcome.Status != core.Solved.String() {
-			title = "Link flows (" + outcome.Status + ")"
-		}
-		if err := a.flowMap(places, title).Save(s.plotPath); err != nil {
-			return outcome, err
-		}
-	}
-	for _, output := range outputs {
-		if output.path != "" {
-			if err := textfile.Write(output.path, output.write); err != nil {
-				return outcome, err
-			}
-		}
-	}
+	outcome.Plot = s.plotPath
 	if s.json {
 		return outcome, outcome.writeJSON(stdout)
 	}
 	return outcome, outcome.writeSummary(stdout)
-}
-
-func (s settings) load(stderr io.Writer) (*assignment, error) {
-	names, texts := []string{"town_net.tntp", "town_trips.tntp"}, []string{townNetwork, townTrips}
-	for i, path := range s.files {
-		text, err := readText(path)
-		if err != nil {
-			return nil, err
-		}
-		names[i], texts[i] = path, text
-	}
-	net, err := parseNetwork(texts[0], s.weights, warnAbout(stderr, names[0]))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", names[0], err)
-	}
-	trips, err := parseTrips(texts[1], net, warnAbout(stderr, names[1]))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", names[1], err)
-	}
-	a, err := newAssignment(net, trips)
-	if err == nil && len(a.stranded) > 0 {
-		first := a.stranded[0]
-		warnAbout(stderr, names[0])(fmt.Sprintf("closed links cut off %.10g of the %.10g trips, such as those from %s to %s; they are left out",
-			totalDemand(a.stranded), totalDemand(trips), a.name(first.origin), a.name(first.destination)))
-	}
-	return a, err
-}
-
-// prepareDrawing reads the nodes' places, if there is to be a picture, and checks that it can be saved.
-func (s settings) prepareDrawing(net *network, stderr io.Writer) (map[int]point, error) {
-	if s.nodesPath == "" {
-		return nil, nil
-	}
-	text, err := readText(s.nodesPath)
-	if err != nil {
-		return nil, err
-	}
-	places, err := parseNodes(text, net, warnAbout(stderr, s.nodesPath))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.nodesPath, err)
-	}
-	if err := chart.CheckName(s.plotPath); err != nil {
-		return nil, err
-	}
-	return places, textfile.CheckWritable(s.plotPath)
-}
-
-func warnAbout(stderr io.Writer, name string) func(message string) {
-	return func(message string) { fmt.Fprintf(stderr, "traffic: warning: %s: %s\n", name, message) }
-}
-
-func readText(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	text, err := textfile.Read(file)
-	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
-	}
-	return text, nil
 }

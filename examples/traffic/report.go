@@ -25,6 +25,8 @@ type report struct {
 	EntropyBound *float64 `json:"entropy_bound,omitempty"`
 	// StrandedTrips are left out of all the above, because closed links cut them off.
 	StrandedTrips float64 `json:"stranded_trips,omitempty"`
+	// Plot is the file in which the flows were drawn, if any.
+	Plot string `json:"plot,omitempty"`
 }
 
 func (r report) writeJSON(w io.Writer) error {
@@ -51,6 +53,9 @@ price of stability  %s
 `, r.Status, r.Beckmann, r.RelativeGap, r.Routes, r.Entropy, kind, r.TotalTime, price)
 	if err == nil && r.StrandedTrips > 0 {
 		_, err = fmt.Fprintf(w, "stranded trips      %.10g (cut off by closed links, and left out)\n", r.StrandedTrips)
+	}
+	if err == nil && r.Plot != "" {
+		_, err = fmt.Fprintf(w, "flows drawn in      %s\n", r.Plot)
 	}
 	return err
 }
