@@ -30,7 +30,10 @@ func (a *assignment) selectMostLikely(gap float64, line *progress) (*float64, er
 		if err != nil {
 			return nil, err
 		}
-		arrived := candidate.followPath(x.slopes, line.of("selection", "η"))
+		arrived, err := candidate.followPath(x.slopes, line.of("selection", "η"))
+		if err != nil {
+			return nil, err
+		}
 		if !arrived || !candidate.feasible() || candidate.relativeGap() > gap {
 			continue
 		}

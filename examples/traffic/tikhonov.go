@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -25,6 +26,8 @@ const (
 	shortestStride, longestStride = 1e-3, 12
 	// leastEta is near the smallest float64.
 	leastEta = 1e-290
+	// maxDirections holds the two dense matrices of a Newton step to 1.6 GB.
+	maxDirections = 10_000
 )
 
 // tikhonovPath holds the minimizers of Beckmann's objective less η times the entropy. They are the logit
@@ -47,9 +50,13 @@ type tikhonovPath struct {
 
 // followPath moves to the most likely equilibrium within the subnetworks, given the slopes near it.
 // It reports whether the flows are an equilibrium along every direction.
-func (a *assignment) followPath(slopes []float64, show func(eta float64)) bool {
+func (a *assignment) followPath(slopes []float64, show func(eta float64)) (bool, error) {
 	p := &tikhonovPath{logit: logit{assignment: a}, prices: make([]float64, len(slopes))}
 	p.rebase(slopes)
+	if size := len(p.directions); size > maxDirections {
+		return false, fmt.Errorf("the tied routes let the link flows change in %d independent ways, and the selection "+
+			"can handle %d; --no-selection finds the link flows without it", size, maxDirections)
+	}
 	eta := leastEta // at first so large that all routes are about equally likely
 	for j, difference := range p.differences {
 		eta = max(eta, math.Abs(difference), p.sensitivities[j])
@@ -57,7 +64,7 @@ func (a *assignment) followPath(slopes []float64, show func(eta float64)) bool {
 	tangent, stride := make([]float64, len(slopes)), 2.0
 	for eta *= 100; !p.atEquilibrium(); {
 		if stride < shortestStride || eta < leastEta || math.IsInf(eta, 1) {
-			return false
+			return false, nil
 		}
 		show(eta)
 		before, next := slices.Clone(p.prices), eta*math.Exp(-stride)
@@ -75,7 +82,7 @@ func (a *assignment) followPath(slopes []float64, show func(eta float64)) bool {
 		p.dropNegligible()
 		p.rebase(p.x.slopes)
 	}
-	return true
+	return true, nil
 }
 
 // rebase finds the directions anew, and moves all prices to their pivots, which changes no flow.

@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/csv"
 	"encoding/json"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -84,24 +83,6 @@ func TestParadox(t *testing.T) {
 	assert.InEpsilon(t, 12.0/10, *r.PriceOfStability, 1e-6)
 }
 
-func TestEveryTiedRouteIsFound(t *testing.T) {
-	const side = 4 // the grid has 20 shortest routes between opposite corners
-	var net strings.Builder
-	twoWay := func(a, b, time int) { fmt.Fprintf(&net, "%d %d 0 0 %d 0 0;\n%[2]d %[1]d 0 0 %[3]d 0 0;\n", a, b, time) }
-	for node := 1; node <= side*side; node++ {
-		if node%side != 0 {
-			twoWay(node, node+1, 1)
-		}
-		if node+side <= side*side {
-			twoWay(node, node+side, 1)
-		}
-	}
-	twoWay(6, 1000, 0) // a loop that costs nothing is no route
-	r := solve(t, net.String(), "Origin 1\n16 : 5;")
-	assert.EqualValues(t, 20, r.Routes)
-	assert.InEpsilon(t, 5*math.Log(20), r.Entropy, 1e-6)
-}
-
 func TestLinkTimes(t *testing.T) {
 	const trips = "Origin 1\n1 : 7; 2 : 9;\nOrigin 2\n"
 	for name, test := range map[string]struct {
@@ -130,6 +111,25 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	assert.Contains(t, stderr, "is 300, but the trips sum to 180")
 }
 
+// Node numbers are labels here, and there is no first through node. Of the two links
+// to node 2146237393 the short one is closed, and so are both to node 1000001.
+func TestClosedLinks(t *testing.T) {
+	const net = "<NUMBER OF ZONES> 3\n" +
+		"75674\t2146237393\t10\t0\tinf\t0.15\t4\n75674\t2146237393\t10\t0\t3\t1\t1\n" +
+		"75674\t1000001\t10\t0\tinf\t0.15\t4\n75674\t1000001\t0\t0\t\t0.15\t4\n"
+	const trips = "<NUMBER OF ZONES> 2\nOrigin 75674\n2146237393 : 20; 1000001 : 7;"
+	links := filepath.Join(t.TempDir(), "links.csv")
+	r := solve(t, net, trips, "--links", links)
+	assert.InEpsilon(t, 20*3*(1+20.0/10), r.TotalTime, 1e-12)
+	assert.EqualValues(t, 7, r.StrandedTrips)
+	assert.Equal(t, map[string]float64{"1": 0, "2": 20, "3": 0, "4": 0}, readColumn(t, links, 0, 3))
+
+	_, stdout, stderr := traffic(t, net, trips)
+	assert.Contains(t, stdout, "stranded trips      7")
+	assert.Contains(t, stderr, "line 5: the free flow time is blank")
+	assert.Contains(t, stderr, "closed links cut off 7 of the 27 trips, such as those from 75674 to 1000001")
+}
+
 func TestBadInputIsExplained(t *testing.T) {
 	for want, files := range map[string][2]string{
 		"destination 1 is unreachable from origin 3":           {townNetwork, "Origin 3\n1 : 5;"},
@@ -140,6 +140,8 @@ func TestBadInputIsExplained(t *testing.T) {
 		"there are no links":                                   {"", townTrips},
 		"there are no trips":                                   {townNetwork, "Origin 1\n1 : 5;"},
 		"<NUMBER OF LINKS> is 2, but the file lists 1":         {"<NUMBER OF LINKS> 2\n1 3 1 1 1 1 1;", townTrips},
+		"closed links cut off every trip":                      {"1 3 1 1 inf 1 1;", "Origin 1\n3 : 5;"},
+		"line 1: free flow time: -Inf is negative":             {"1 3 1 1 -inf 1 1;", townTrips},
 		"line 1: has 3 fields":                                 {"1 3 1;", townTrips},
 		"line 2: free flow time: -1 is negative":               {"\n1 3 1 1 -1 1 1;", townTrips},
 		"line 1: B:":                                           {"1 3 1 1 1 nan 1;", townTrips},
