@@ -93,6 +93,13 @@ func TestNearlyEmptyLinks(t *testing.T) {
 	}
 }
 
+// Queueing adds 1e-11 to the first link's time, which the second matches with a flow of 1e-11.
+func TestTinyFlowThatShowsInTheTime(t *testing.T) {
+	links := filepath.Join(t.TempDir(), "links.csv")
+	solve(t, "1 2 1e3 0 1 10 4;\n1 2 1 0 1 1 1;", "Origin 1\n2 : 1;", "--links", links)
+	assert.InEpsilon(t, 1e-11, readColumn(t, links, 0, 3)["2"], 1e-6)
+}
+
 // The first suburb takes the bridge alone and the second makes up its 200: an equilibrium, but not the most likely.
 func TestBoundExposesAnUnlikelyEquilibrium(t *testing.T) {
 	a := assign(t, townNetwork, townTrips)

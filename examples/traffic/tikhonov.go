@@ -239,12 +239,12 @@ func (p *tikhonovPath) findTangent(dst []float64, eta float64) {
 }
 
 // dropNegligible removes the arcs that have lost their share. It spares those that feed a nearly
-// empty link with a power below 1, for as long as even that flow shows in the link's time.
+// empty link for as long as even that flow shows in its time, as it does at a low power.
 func (p *tikhonovPath) dropNegligible() {
 	const nearlyEmpty, unseen = 1e-6, 1e-14
 	weights := make([]float64, len(p.prices)) // the relative change in time for a unit of flow
 	for i, l := range p.net.links {
-		if flow := p.x.flows[i]; l.power < 1 && flow > 0 && flow < nearlyEmpty*l.capacity {
+		if flow := p.x.flows[i]; l.congestible() && flow > 0 && flow < nearlyEmpty*l.capacity {
 			weights[i] = l.queueing(flow) / flow / p.x.times[i]
 		}
 	}
