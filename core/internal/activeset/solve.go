@@ -74,7 +74,7 @@ func (e *Engine) evaluate() {
 			}
 		}
 	}
-	e.form.A.MultiplyRows(e.value[e.n:], x, nil, 0)
+	copy(e.value[e.n:], e.form.Activities(x))
 	if len(w.members) > 0 || e.progress.refining {
 		e.metric.descent(e.descent, x)
 	}
@@ -87,6 +87,7 @@ func (e *Engine) findMisses(t *tier) (missed bool) {
 	for k := t.Start; k < t.End; k++ {
 		if miss := e.value[k] - w.held[k]; w.side[k] != 0 && math.Abs(miss) > noise*e.length[k] {
 			t.multipliers[k], missed = miss, true
+			e.progress.refining = e.progress.refining || noise > 0 && noise*e.length[k] < noiseShare*exact*math.Abs(miss) // all of x may be rounding
 		}
 	}
 	return missed
