@@ -81,7 +81,7 @@ func BenchmarkRows(b *testing.B) {
 	for _, size := range [][2]int{{3, 3}, {3, 8}, {4, 24}, {4, 64}, {10, 120}, {16, 512}, {4, 4096}} {
 		m, n := size[0], size[1]
 		rows, x, y := randomVector(random, m*n), randomVector(random, n), randomVector(random, m)
-		short, long := make(vector, m), make(vector, n)
+		short, long, updated := make(vector, m), make(vector, n), make(vector, m*n)
 		starts, columns := make([]int32, m+1), make([]int32, m*n)
 		for k := range columns {
 			starts[k/n+1], columns[k] = int32(k+1), random.Int32N(int32(n))
@@ -91,6 +91,9 @@ func BenchmarkRows(b *testing.B) {
 				func() { reference.Dgemv(blas.NoTrans, m, n, 1, rows, n, x, 1, 1, short, 1) }},
 			{"AddRows", func() { AddRows(long, rows, y) }, func() { addRowsGo(long, rows, y) },
 				func() { reference.Dgemv(blas.Trans, m, n, 1, rows, n, y, 1, 1, long, 1) }},
+			{"MagnitudeRows", func() { MagnitudeRows(short, rows, x, y) }, func() { magnitudeRowsGo(short, rows, x, y) }, nil},
+			{"AddOuter", func() { AddOuter(updated, y, x) }, func() { addOuterGo(updated, y, x) },
+				func() { reference.Dger(m, n, 1, y, 1, x, 1, updated, n) }},
 			{"SparseRows", func() { SparseRows(short, starts, columns, rows, x, y) },
 				func() { sparseRowsGo(short, starts, columns, rows, x, y) }, nil},
 		} {
