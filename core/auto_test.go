@@ -143,7 +143,9 @@ func TestAFarStartIsForgotten(t *testing.T) {
 func TestFiveFirmsThroughCallbacks(t *testing.T) {
 	costs, betas := []float64{10, 8, 6, 4, 2}, []float64{1.2, 1.1, 1, 0.9, 0.8}
 	problem := core.Problem{Blocks: []proj.Set{proj.Nonnegative(5)}, Start: copiesOf(10, 5)}
+	evaluations := 0
 	problem.Mapping = core.MappingFunc(func(dst, q []float64) error {
+		evaluations++
 		total := 0.0
 		for _, quantity := range q {
 			require.GreaterOrEqual(t, quantity, 0.0)
@@ -157,6 +159,7 @@ func TestFiveFirmsThroughCallbacks(t *testing.T) {
 	})
 	equilibrium := []float64{36.932511, 41.818142, 43.706579, 42.659240, 39.178953}
 	requireAnswer(t, problem, equilibrium...)
+	assert.Less(t, evaluations, 80)
 	problem.Objective = quadratic(copiesOf(1, 5), nil)
 	requireAnswer(t, problem, equilibrium...)
 }
@@ -184,16 +187,21 @@ func TestNonlinearConstraintsThroughCallbacks(t *testing.T) {
 	requireAnswer(t, problem, math.Sqrt(0.5), math.Sqrt(0.5), 1)
 }
 
-func TestSubgradientsAloneMakeProgress(t *testing.T) {
-	worst := built(model.NewMaxAffine(matrix([]float64{1, 0}, []float64{0, 4}), []float64{0, 0}))
-	result := built(core.Solve(segment(1, struct{ core.Objective }{worst}), core.Options{}))
-	assert.InDeltaSlice(t, []float64{0.8, 0.2}, result.X, 1e-4)
-	assert.LessOrEqual(t, result.LowerBound, 0.8)
-	if result.Status == core.Solved {
-		assert.InDelta(t, 0.8, result.Objective, 1e-6)
-	} else {
-		assert.Equal(t, core.NoProgress, result.Status)
+// x₀ + x₁ is greatest at (0.6, 0.8), where (1, 1) = 0.25·(1, 0) + 0.625·(1.2, 1.6). The larger disc has no price.
+func TestAProgramPricesItsInequalities(t *testing.T) {
+	disc := func(radius float64) core.Objective {
+		return built(model.NewQuadratic(model.QuadraticTerms{Diagonal: []float64{2, 2}, Constant: -radius * radius}))
 	}
+	rows := built(model.NewConstraints(matrix([]float64{1, 0}), []float64{math.Inf(-1)}, []float64{0.6}))
+	result := built(core.Solve(core.Problem{
+		Blocks: []proj.Set{proj.Free(2)}, Mapping: built(model.NewProgram(2, rows, disc(1), disc(2))),
+		Objective: built(model.NewQuadratic(model.QuadraticTerms{Linear: []float64{-1, -1}})),
+	}, core.Options{}))
+	require.Equal(t, core.Solved, result.Status)
+	assert.True(t, result.Certified)
+	assert.Equal(t, core.InteriorPoint, result.Engine)
+	assert.InDeltaSlice(t, []float64{0.6, 0.8}, result.X, 1e-7)
+	assert.InDeltaSlice(t, []float64{0.25, 0.625, 0}, result.Multipliers, 1e-6)
 }
 
 func TestConflictingRowsAreReported(t *testing.T) {

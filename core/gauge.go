@@ -22,12 +22,10 @@ type gauge struct {
 // newGauge also gives the result its slices, but for X.
 func newGauge(problem Problem, model *form.Model, r *Result, store *arena.Arena) gauge {
 	g := gauge{Model: model, objective: problem.Objective, priorities: slices.Clone(problem.Priorities), moved: store.Floats(model.N)}
-	g.misses = store.Floats(max(len(model.RowLower), len(model.Shared.Lower)))
-	rows := len(model.RowLower)
+	rows := len(model.RowLower) + len(model.Inequalities)
+	g.misses = store.Floats(max(rows, len(model.Shared.Lower)))
 	if problem.Shared != nil {
 		rows = len(model.Shared.Lower)
-	} else if len(model.Inequalities) > 0 {
-		rows = 0
 	}
 	if rows > 0 {
 		store.Vectors(rows, &r.Multipliers, &g.ray)
@@ -83,30 +81,22 @@ func (g *gauge) measure(r *Result) error {
 
 func (g *gauge) residual(r *Result) (float64, error) {
 	if g.Shared.Matrix != nil {
-		r.Violation = asm.MaxAbs(g.miss(g.Shared, r.X))
+		r.Violation = asm.MaxAbs(g.Shared.Misses(g.misses, r.X))
 	}
 	if g.Field == nil {
 		return 0, nil
 	}
-	if g.Rows != nil {
-		clear(g.moved)
-		misses := g.miss(form.Rows{Matrix: g.Rows, Lower: g.RowLower, Upper: g.RowUpper}, r.X)
-		if largest := asm.MaxAbs(misses); largest != 0 {
-			g.Rows.AddTransposed(g.moved, misses)
-			r.Violation = max(r.Violation, largest)
-		}
+	misses := g.misses[:len(g.RowLower)+len(g.Inequalities)]
+	if err := g.MappingMisses(misses, r.X); err != nil {
+		return 0, err
 	}
-	for _, h := range g.Inequalities {
-		excess, err := h.Value(r.X)
-		if err != nil {
-			return 0, err
-		}
-		r.Violation = max(r.Violation, excess)
-	}
-	if g.Rows == nil || len(g.Inequalities) > 0 {
+	largest := asm.MaxAbs(misses)
+	if r.Violation = max(r.Violation, largest); g.Rows == nil || len(g.Inequalities) > 0 {
 		if err := g.Field.Evaluate(g.moved, r.X); err != nil {
 			return 0, err
 		}
+	} else if clear(g.moved); largest != 0 {
+		g.Rows.AddTransposed(g.moved, misses)
 	}
 	if g.Shared.Matrix != nil {
 		g.Shared.Matrix.AddTransposed(g.moved, r.Multipliers)
@@ -115,14 +105,4 @@ func (g *gauge) residual(r *Result) (float64, error) {
 	g.Project(g.moved, g.moved)
 	asm.Combine(g.moved, r.X, -1, g.moved)
 	return asm.MaxAbs(g.moved), nil
-}
-
-// miss returns how far x is above each row's upper bound or, negative, below its lower.
-func (g *gauge) miss(rows form.Rows, x []float64) []float64 {
-	misses := g.misses[:len(rows.Lower)]
-	rows.Matrix.MultiplyRows(misses, x, nil, 0)
-	for k, activity := range misses {
-		misses[k] = activity - linalg.Clamp(activity, rows.Lower[k], rows.Upper[k])
-	}
-	return misses
 }

@@ -19,23 +19,20 @@ var (
 )
 
 func TestPlantedProblems(t *testing.T) {
-	var counted, solved int
+	solved := 0
 	for i := range *plantedCount {
 		c := planted.Generate(*plantedFirst + uint64(i))
 		result, err := core.Solve(c.Problem, core.Options{})
 		require.NoError(t, err, c.Name)
 		assert.NoError(t, c.Judge(result), c.Name)
-		if !c.Opaque {
-			counted++
-		}
-		if result.Status != core.Solved {
+		if result.Status == core.Solved {
+			solved++
+		} else {
 			t.Logf("%v after %d iterations, f off by %.1e: %s", result.Status, result.Iterations,
 				math.Abs(result.Objective-c.Objective)/c.ObjectiveUnit, c.Name)
-		} else if !c.Opaque {
-			solved++
 		}
 	}
-	summary := fmt.Sprintf("%d of %d solved, besides those with a nonsmooth callback", solved, counted)
+	summary := fmt.Sprintf("%d of %d solved", solved, *plantedCount)
 	t.Log(summary)
-	assert.GreaterOrEqual(t, 100*solved, 99*counted, summary)
+	assert.GreaterOrEqual(t, 100*solved, 99**plantedCount, summary)
 }

@@ -67,7 +67,8 @@ type Result struct {
 	Iterations int
 	// Err is the cause of Failed.
 	Err error
-	// Multipliers has the price λ of each shared row or, without those, of each row of a [RowMapping].
+	// Multipliers has the price λ of each shared row or, without those, of each row of a [RowMapping],
+	// or each row and then each inequality of a [ProgramMapping].
 	// With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal to X:
 	// λ is positive only at a row's upper bound, and negative only at its lower. They are
 	// estimates unless the status is Solved, and zero where the rows conflict or nothing is known yet.

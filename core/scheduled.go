@@ -30,8 +30,8 @@ type scheduled struct {
 	// With shared rows the iteration is on lifted: x, and then the saddle's multipliers.
 	saddle         *saddle
 	lifted, prices []float64
-	// soft are the rows of the mapping, whose multipliers a result has if there are no shared ones.
-	soft form.Rows
+	// model is the problem's own, whose mapping's rows have the multipliers if there are no shared ones.
+	model form.Model
 	// begun is false until the first iteration, before which nothing is known of the multipliers.
 	begun bool
 
@@ -47,8 +47,7 @@ func newScheduled(problem Problem, model form.Model, options Options, store *are
 	if err != nil {
 		return nil, err
 	}
-	s := &scheduled{standard: stage.NewStandard(options.Tolerance), firstCheck: firstCheckSweeps}
-	s.soft = form.Rows{Matrix: model.Rows, Lower: model.RowLower, Upper: model.RowUpper}
+	s := &scheduled{model: model, standard: stage.NewStandard(options.Tolerance), firstCheck: firstCheckSweeps}
 	if problem.hasSharedRows() {
 		if s.saddle, err = newSaddle(problem, store); err != nil {
 			return nil, err
@@ -140,10 +139,9 @@ func (s *scheduled) report(result *Result) {
 		s.saddle.setMultipliers(y, s.lifted, s.meanRegularization())
 	case s.begun && len(y) > 0 && s.stage.Objective != nil:
 		// F is Aᵀ times the violations, and balances η∇f.
-		s.soft.Matrix.MultiplyRows(y, result.X, nil, 0)
-		eta := s.meanRegularization()
-		for i, activity := range y {
-			y[i] = (activity - linalg.Clamp(activity, s.soft.Lower[i], s.soft.Upper[i])) / eta
+		if s.model.MappingMisses(y, result.X) != nil {
+			clear(y)
 		}
+		linalg.Scale(y, 1/s.meanRegularization())
 	}
 }

@@ -42,9 +42,6 @@ type Case struct {
 	Unique bool
 	// Conflict says that the mapping is rows which no point of the sets meets.
 	Conflict bool
-	// Opaque says that f has kinks or unbounded curvature and is hidden behind
-	// a callback, so that a solver may honestly stop short.
-	Opaque bool
 
 	// Units are the magnitudes of the variables, against which to judge errors in X.
 	Units []float64
@@ -54,9 +51,15 @@ type Case struct {
 
 // Generate returns the case for a seed, with 1 to about 60 variables.
 func Generate(seed uint64) Case {
+	const nonlinearEvery = 50
+	var c Case
 	g := newGenerator(seed)
-	c := g.plant()
-	g.hide(&c)
+	if seed%nonlinearEvery == nonlinearEvery-1 {
+		c = g.plantNonlinear()
+	} else {
+		c = g.plant()
+		g.hide(&c)
+	}
 	c.Name = strings.Join(g.words, " ")
 	return c
 }
@@ -183,7 +186,6 @@ func (g *generator) hideObjective(c *Case) {
 		return
 	}
 	g.note("callback-objective")
-	c.Opaque = !smooth
 	c.Problem.Objective = core.ObjectiveFunc(func(gradient, x []float64) (float64, error) {
 		if gradient != nil {
 			if err := objective.Gradient(gradient, x); err != nil {

@@ -40,6 +40,8 @@ type Options struct {
 	NeverStop bool
 	// Confined says that the storage must not overflow, if an engine can be done without.
 	Confined bool
+	// degenerate says that many pieces meet at the answer, which the first-order engine is slow to find.
+	degenerate bool
 }
 
 // exactEngine takes the limit η → 0 exactly, in small steps.
@@ -61,6 +63,7 @@ const (
 	facePhase // the second-order engine takes the limit on the first-order engine's face
 	levelsPhase
 	feasibilityPhase
+	bundlePhase
 )
 
 // Method solves one problem, as often as its data changes.
@@ -74,6 +77,7 @@ type Method struct {
 	base   *interior.Engine // for the path and the first level
 	path   *path
 	levels *levels
+	bundle *bundle
 	// feasibility violates the shared rows least. If softened, they are this method's own mapping.
 	feasibility *Method
 	softened    bool
@@ -93,11 +97,13 @@ type progress struct {
 	phase, interrupted phase
 	feasible           bool // the shared rows are no longer in doubt
 	begun, moved       bool
+	bundled            bool // the bundle has had its turn
 	warm, faced        bool // the last solve ended as Solved, and its certificate shows a face
 	// Rows are taken literally while they can be met. Noise in them matters once they conflict,
 	// and is then dropped, for the warm solves that follow too. Either reading gives way, once, to the other.
 	denoised, reread bool
 	status, guess    Status // guess is the path's own
+	suspended        Status // what the bundle interrupted
 	passes           int    // of the exact engine, each after noise was dropped
 	evident          bool   // the measures are those of the answer
 	certified        bool
@@ -129,8 +135,13 @@ func (m *Method) Advance(limit int) (done int, status Status, err error) {
 		err = m.advanceFace()
 	case m.phase == feasibilityPhase:
 		done, err = m.advanceFeasibility(limit)
+	case m.phase == bundlePhase:
+		done, err = m.advanceBundle(limit)
 	default:
 		err = m.advanceLevels()
+	}
+	if err == nil && (m.status == NoProgress || m.status == Unsolved && m.isSlow()) {
+		err = m.suspectKinks()
 	}
 	if err == interior.ErrPaused {
 		return 0, Unsolved, nil

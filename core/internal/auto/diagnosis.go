@@ -73,6 +73,8 @@ func (p *path) diverged() (Status, error) {
 	switch {
 	case p.passes > 0:
 		return p.conclude()
+	case p.isEstimating(): // the errors of its derivative can drive x off
+		return p.changeEngine()
 	case !p.stage.Selecting:
 		return NoEquilibrium, nil
 	}
@@ -139,9 +141,14 @@ func (p *path) exhausted() (Status, error) {
 		return p.conclude()
 	case p.stage.Strayed(p.point[:p.stage.N]):
 		return p.diverged()
-	case p.fallBack():
-		p.warm = false
-		return Unsolved, p.beginPath()
 	}
-	return NoProgress, nil
+	return p.changeEngine()
+}
+
+func (p *path) changeEngine() (Status, error) {
+	if !p.fallBack() {
+		return NoProgress, nil
+	}
+	p.warm = false
+	return Unsolved, p.beginPath()
 }

@@ -28,6 +28,8 @@ func (m *Method) Engine() Kind {
 		return 0
 	case m.phase == feasibilityPhase:
 		return m.feasibility.Engine()
+	case m.phase == bundlePhase:
+		return m.bundle.inner.Engine()
 	case m.phase == exactPhase:
 		if _, ok := m.exact.(*activeset.Engine); ok {
 			return ActiveSet
@@ -92,6 +94,7 @@ type engines struct {
 	firstOrder  *firstorder.Engine
 	// headStart is how many first-order iterations come before the second-order engine.
 	headStart int
+	resumes   bool // it may then have a second turn, of any length
 
 	engine   engine
 	pace     pace
@@ -108,6 +111,10 @@ const (
 	// dearest is how much greater it is again for factors that are kept in reserve. Those
 	// that take no more than cheapWork, under a second of multiply-adds, are kept in any case.
 	dearest, cheapWork = 40, 1e10
+	// newtonSteps is about how many a path takes. By differences, each costs as much as a first-order iteration for each variable.
+	newtonSteps = 30
+	// quasiNewtonSize is the most variables for which a lone, strongly monotone F takes fewer evaluations that way.
+	quasiNewtonSize = 30
 	// Up to this size, the second-order engine is kept in reserve even if it is not worthwhile,
 	// and a problem that is not affine has the levels too.
 	reserveSize = 3000
@@ -116,7 +123,7 @@ const (
 // affordable returns the work of a factorization that is worth starting with, and the most that is worth keeping.
 func affordable(f *form.Form) (worth, most float64) {
 	worth = worthwhile * firstOrderWork(f)
-	if f.Rows != nil || f.Shared.Matrix != nil || f.Modulus() <= 0 {
+	if f.HasSoftMapping() || f.Shared.Matrix != nil || f.Modulus() <= 0 {
 		worth *= degenerate
 	}
 	switch {
@@ -136,7 +143,7 @@ func needsLevels(f *form.Form) bool {
 func (p *path) addSecondOrder(e *secondOrder) {
 	p.secondOrder = e
 	if worth, _ := affordable(e.form); e.form.Estimated {
-		p.headStart = math.MaxInt
+		p.headStart, p.resumes = newtonSteps*e.form.N, true
 	} else if e.Work() > worth {
 		p.headStart = int(e.Work() / firstOrderWork(e.form)) // about as long as a second-order solve
 	}
@@ -160,11 +167,17 @@ func firstOrderWork(s *form.Form) float64 {
 	return float64(work)
 }
 
-// choose picks the engine for a new solve. A warm one keeps the engine that succeeded.
-func (e *engines) choose(warm bool) {
-	if e.switched, e.spent = false, 0; !warm {
-		e.use(e.secondOrder != nil && e.headStart == 0)
+// choose picks the engine for a new solve from x. A warm one keeps the engine that succeeded.
+func (e *engines) choose(x []float64, warm bool) (err error) {
+	if e.switched, e.spent = false, 0; warm {
+		return nil
 	}
+	second := e.secondOrder != nil && e.headStart == 0
+	if e.resumes && !second && len(x) <= quasiNewtonSize {
+		second, err = e.secondOrder.form.SeemsStronglyMonotone(x)
+	}
+	e.use(second)
+	return err
 }
 
 func (e *engines) use(secondOrder bool) {
@@ -177,6 +190,8 @@ func (e *engines) use(secondOrder bool) {
 
 func (e *engines) isFirstOrder() bool { return e.engine == engine(e.firstOrder) }
 
+func (e *engines) isEstimating() bool { return !e.isFirstOrder() && e.secondOrder.form.Estimated }
+
 // overdue counts an iteration, and reports whether it used up the head start.
 func (e *engines) overdue() bool {
 	e.spent++
@@ -188,7 +203,7 @@ func (e *engines) fallBack() bool {
 	if e.switched || e.secondOrder == nil {
 		return false
 	}
-	e.switched = true
+	e.switched = !e.resumes || e.spent != e.headStart
 	e.use(e.isFirstOrder())
 	return true
 }

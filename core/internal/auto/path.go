@@ -90,7 +90,9 @@ func (p *path) advance() (Status, error) {
 // iterate is the outer loop, turned inside out so that it can stop after any unit of work.
 func (p *path) iterate() (Status, error) {
 	if !p.started {
-		p.choose(p.warm)
+		if err := p.choose(p.start, p.warm); err != nil {
+			return Unsolved, err
+		}
 		return Unsolved, p.beginPath()
 	}
 	if p.overdue() && !p.switched {
@@ -128,7 +130,7 @@ func (p *path) iterate() (Status, error) {
 	case last.noise > p.pace.noise*p.Tolerance || p.failures > p.pace.failures || p.stage.Eta < leastEta*p.stage.Balance:
 		return p.exhausted()
 	}
-	return Unsolved, p.nextStage()
+	return Unsolved, p.nextStage(last)
 }
 
 // keepScore counts an estimate as a pass if it meets the standard, and either rests

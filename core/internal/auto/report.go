@@ -27,6 +27,9 @@ func (m *Method) Report(r *Report) {
 	switch {
 	case !m.moved || !m.begun:
 		copy(r.X, m.start)
+	case m.phase == bundlePhase || m.bundled && m.bundle.centered && (m.status == Unsolved || m.status == NoProgress):
+		m.bundle.report(r)
+		return
 	case m.evident && m.status == Solved:
 		copy(r.X, m.certificate.Z)
 		if r.Objective, r.Violation = m.measures.Value, m.measures.Violation; m.softened {
@@ -44,7 +47,7 @@ func (m *Method) Report(r *Report) {
 		m.exact.Point(r.X)
 	case m.phase != levelsPhase || !m.certified && m.guess != Unsolved:
 		r.Conflict = r.Conflict || (m.status == Solved || m.status == Infeasible) && m.path.conflict
-		m.path.report(r)
+		m.path.report(r, &m.form.Model)
 	default:
 		if copy(r.X, m.levels.best); m.status == Unbounded {
 			copy(r.X, m.certificate.Z)
@@ -71,7 +74,7 @@ func (m *Method) reportMultipliers(dst []float64) {
 	}
 }
 
-func (p *path) report(r *Report) {
+func (p *path) report(r *Report, model *form.Model) {
 	s := p.stage
 	copy(r.X, p.answer)
 	if p.started && !linalg.Finite(p.answerExcess) {
@@ -85,9 +88,8 @@ func (p *path) report(r *Report) {
 	case s.Shared.Matrix != nil:
 		copy(r.Multipliers, p.answerPrices)
 	case r.Conflict && len(r.Multipliers) > 0:
-		s.Rows.MultiplyRows(r.Multipliers, r.X, nil, 0)
-		for k, activity := range r.Multipliers {
-			r.Multipliers[k] -= linalg.Clamp(activity, s.RowLower[k], s.RowUpper[k])
+		if model.MappingMisses(r.Multipliers, r.X) != nil {
+			clear(r.Multipliers)
 		}
 	default:
 		copy(r.Multipliers, p.answerPrices)

@@ -79,7 +79,7 @@ func (e *secondOrder) Start(w []float64, goal float64) error {
 		Settings: stageSettings, Level: e.level, Weights: e.weights[:e.level+1],
 		From: e.face, Warm: e.faceEta > 0, Lengths: s.Length, Radius: e.radius / s.Inflation,
 	}
-	if f.Estimated { // its errors could hold x still, so two stages only confirm each other if each starts afresh
+	if f.Estimated && f.Objective != nil { // its errors could hold x still, so two stages only confirm each other if each starts afresh
 		task.Warm = false
 	}
 	if e.level > 0 {

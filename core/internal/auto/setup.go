@@ -21,6 +21,7 @@ const (
 const (
 	madePath = 1 + iota
 	madeLevels
+	madeBundle
 )
 
 // pathSize is the number of variables from which the path is tried on an affine
@@ -56,7 +57,7 @@ func newMethod(model form.Model, softened bool, options Options, engines int, st
 	}
 	if f := m.form; f.Explicit {
 		m.judge, m.certificate = certify.New(f, max(options.Tolerance, stage.FinestTolerance), store), certify.NewCertificate(f, store)
-		if m.ray = store.Floats(len(f.RowLower)); activeset.Suits(f) {
+		if m.ray = store.Floats(f.MappingRows.End - f.MappingRows.Start); activeset.Suits(f) {
 			m.exact = activeset.New(f, store)
 		} else if pivot.Suits(f) {
 			m.exact = pivot.New(f, store)
@@ -72,11 +73,11 @@ func newMethod(model form.Model, softened bool, options Options, engines int, st
 	case store.Lazy: // what backs an exact engine up is only made when needed
 		return m, nil
 	}
-	return m, m.make(madeLevels)
+	return m, m.make(madeBundle)
 }
 
 // make carries the set-up on to a step, if it has not got there yet.
-func (m *Method) make(step int) error {
+func (m *Method) make(step int) (err error) {
 	f, store := m.form, m.pending
 	if m.made < madePath {
 		if m.made = madePath; f.Explicit {
@@ -97,12 +98,16 @@ func (m *Method) make(step int) error {
 			return err
 		}
 	}
-	if m.made < step {
+	if m.made < min(step, madeLevels) {
 		if m.made = madeLevels; m.base != nil && needsLevels(f) && !f.Estimated {
 			m.levels = newLevels(m, store)
 		}
 	}
-	return nil
+	if m.made < step && m.suitsBundle() {
+		m.made = madeBundle
+		m.bundle, err = newBundle(m, store)
+	}
+	return err
 }
 
 // isReserve reports whether the general engines only back up an exact one that can be expected to succeed.
@@ -122,7 +127,9 @@ func (m *Method) makePath(store *arena.Arena) (err error) {
 	options := m.options
 	options.NeverStop = options.NeverStop && (m.base == nil || m.form.Estimated) // with a judge, there is an end to reach
 	if m.path, err = newPath(m.form.Model, options, store); err == nil && m.base != nil {
-		m.path.addSecondOrder(newSecondOrder(m, store))
+		if m.path.addSecondOrder(newSecondOrder(m, store)); options.degenerate {
+			m.path.headStart = 0
+		}
 	}
 	return err
 }

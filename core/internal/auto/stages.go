@@ -13,6 +13,8 @@ const (
 	goalSlack = 10
 	// extraStages is how many may follow one that met the standard, to sharpen the answer.
 	extraStages = 2
+	// gentleRatio is the least by which η falls in a stage.
+	gentleRatio = 1.0 / 4
 	// leastEta, relative to the balance of F and f, ends a path that rounding has not.
 	leastEta = 1e-40
 )
@@ -46,8 +48,11 @@ func (p *path) beginPath() error {
 }
 
 // nextStage lowers η, and starts where the path seems to be heading.
-func (p *path) nextStage() error {
+func (p *path) nextStage(last outcome) error {
 	eta := p.stage.Eta * p.pace.ratio
+	if p.stage.Mapping.General != nil && last.noise > p.Tolerance*p.pace.ratio*p.pace.ratio { // make the most of what rounding leaves of the path
+		eta = p.stage.Eta * max(p.pace.ratio, gentleRatio)
+	}
 	if p.failures > 0 {
 		return p.beginStage(eta, 1)
 	}

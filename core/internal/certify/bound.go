@@ -165,7 +165,7 @@ func (j *Judge) LowerBound(c *Certificate) float64 {
 		return 0
 	}
 	// Where the rows are all that there is above f, and are met, convexity alone makes any tangent a minorant.
-	plain := last == 0 || (f.Rows != nil || !f.Levels[0].Curved) && linalg.AllZero(c.Multipliers[0])
+	plain := last == 0 || (f.HasSoftMapping() || !f.Levels[0].Curved) && linalg.AllZero(c.Multipliers[0])
 	for k := 0; last > 1 && k < last; k++ {
 		plain = plain && f.Levels[k].RowsAlone && linalg.AllZero(c.Multipliers[k])
 	}

@@ -126,7 +126,7 @@ func (j *Judge) Solves(c *Certificate, count int) (bool, error) {
 	}
 	for k := 0; k < count && !f.Levels[count-1].Affine; k++ {
 		x, err := f.Linearize(k, c.Z, c.Multipliers[k], 1)
-		if copy(c.Z, x); err != nil || !f.Smooth(x) {
+		if copy(c.Z, x); err != nil || !f.Smooth(x) || k+1 < count && f.Levels[k].IsEstimate() {
 			return false, err
 		}
 	}
@@ -151,7 +151,7 @@ func (j *Judge) isOptimal(c *Certificate, count int) (bool, error) {
 		if stationary, err := j.isStationary(c, k); !stationary || !j.areCritical(c, k) {
 			return false, err
 		}
-		if (!last || l.IsMapping && f.Rows != nil) && !j.pin(c, k) {
+		if (!last || l.IsMapping && f.HasSoftMapping()) && !j.pin(c, k) {
 			return false, nil
 		}
 	}

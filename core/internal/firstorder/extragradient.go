@@ -123,5 +123,5 @@ func (g *extragradient) opposed(w []float64) bool {
 		farther = max(farther, (math.Abs(w[i])+math.Abs(g.ahead[i]))/length)
 	}
 	clear(g.target)
-	return g.Distance(g.ahead, g.target) > shortest*farther && g.Opposes(g.force, g.ahead, g.Noise, farther)
+	return g.Distance(g.ahead, g.target) > shortest*farther && g.Opposes(w, g.force, g.ahead, g.Noise, farther)
 }

@@ -140,6 +140,21 @@ func (m *Model) Center(x, lengths []float64) {
 	}
 }
 
+// leaveCurve moves a point of a ball or a cone inwards, until it is a margin away from the boundary.
+func (b *Block) leaveCurve(x []float64, margin float64) {
+	if b.Cone {
+		x[0] = max(x[0], linalg.Norm(x[1:])+margin)
+	} else if b.Center != nil && !b.L1 {
+		distance := 0.0
+		for j, c := range b.Center {
+			distance = math.Hypot(distance, x[j]-c)
+		}
+		for j, most := 0, max(b.Radius-margin, b.Radius/2); j < len(x) && distance > most; j++ {
+			x[j] = b.Center[j] + (x[j]-b.Center[j])*most/distance
+		}
+	}
+}
+
 // PushInside moves a value away from its bounds, by a length or a third of their distance.
 func PushInside(value, lower, upper, length float64) float64 {
 	margin := min(length, (upper-lower)/3)

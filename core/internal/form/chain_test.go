@@ -203,7 +203,7 @@ func TestDifferencesAreAccurateAlongXAndStayInIt(t *testing.T) {
 		set      proj.Set
 		x        vector
 		along    table
-		straight bool // no step is bent back into the set
+		straight bool // the steps start at x, and none is bent back into the set
 	}{
 		"inside a box":          {cube, vector{0.5, 0.25, 0.75}, axes, true},
 		"a corner of a box":     {cube, vector{1, 0, 1}, axes, true},
@@ -212,7 +212,7 @@ func TestDifferencesAreAccurateAlongXAndStayInIt(t *testing.T) {
 		"a vertex of a simplex": {simplex, vector{1, 0, 0}, level, false},
 		"inside a ball":         {ball, vector{0.5, -0.25, 0.5}, axes, true},
 		"the pole of a ball":    {ball, vector{0, 0, 1}, axes, false},
-		"the side of a ball":    {ball, vector{0.6, 0, 0.8}, nil, false}, // steps along the sphere and into it mix, so the slopes are rough
+		"the side of a ball":    {ball, vector{0.6, 0, 0.8}, axes, false},
 	} {
 		for _, twist := range (vector{0, 2}) {
 			// The steps are up to 1e-4 long. The error is of first order, but of second for a mapping's straight steps.
@@ -227,9 +227,9 @@ func TestDifferencesAreAccurateAlongXAndStayInIt(t *testing.T) {
 				curvedField(dst, x, twist)
 				return nil
 			}
-			p := fixture.Problem([]proj.Set{test.set}, core.MappingFunc(evaluate), nil)
+			p := fixture.Problem([]proj.Set{test.set}, core.MappingFunc(evaluate), gradientOnly(evaluate))
 			if twist == 0 {
-				p.Mapping, p.Objective = nil, gradientOnly(evaluate)
+				p.Mapping = nil
 			}
 			f, value := compile(p), make(vector, 3)
 			linearize(f, 0, test.x, make(vector, f.RowCount()))

@@ -41,12 +41,13 @@ type Form struct {
 	// Revision changes when the values of A do.
 	Revision uint64
 
-	constrained []int32 // the blocks that are more than a box
-	curved      bool    // some of those are not polyhedral
-	kinked      bool    // some level has pieces
-	sources     []source
-	loaded      uint64 // the revisions of the sources that A holds, plus one
-	modulus     float64
+	constrained  []int32 // the blocks that are more than a box
+	curved       bool    // some of those are not polyhedral, or there are inequalities
+	inequalities inequalities
+	kinked       bool // some level has pieces
+	sources      []source
+	loaded       uint64 // the revisions of the sources that A holds, plus one
+	modulus      float64
 	noise
 	product       product
 	inside, slope []float64 // the point of the last tangent, and room for a term of it
@@ -115,10 +116,11 @@ func New(model Model, store *arena.Arena) (*Form, error) {
 
 func (f *Form) classify() {
 	// The path takes a callback as it is, but goes no further than the first objective.
-	f.Estimated = f.Mapping.Opaque() || f.hasCallback() && len(f.Earlier) == 0
-	fits := f.N <= reserveDifferenced || !f.Estimated && (f.N <= maxDifferenced || !f.hasCallback())
+	f.Estimated = f.Mapping.Opaque() || f.HasCallback() && len(f.Earlier) == 0
+	f.curved = len(f.Inequalities) > 0
+	fits := f.N <= reserveDifferenced || !f.Estimated && !f.curved && (f.N <= maxDifferenced || !f.HasCallback())
 	isCurved := func(p Pieces) bool { return !p.Weights.Polyhedral() }
-	f.Explicit = fits && len(f.Inequalities) == 0 && !slices.ContainsFunc(f.Pieces, isCurved)
+	f.Explicit = fits && !slices.ContainsFunc(f.Pieces, isCurved)
 	for k := range f.Earlier {
 		f.Explicit = f.Explicit && !slices.ContainsFunc(f.Earlier[k].Pieces, isCurved)
 	}

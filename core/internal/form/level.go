@@ -30,7 +30,8 @@ type Level struct {
 	tangents []tangent
 	maxima   []maximumPlace
 	updates  *updates
-	arrows   derived // the cones' Hessians off the diagonal
+	arrows   derived        // the cones' Hessians off the diagonal
+	bending  *blocks.Matrix // the inequalities' Hessians, or nil
 	column   [1]int32
 	tested   uint64 // the revision of the matrix for which Symmetric holds, plus one
 }
@@ -66,6 +67,9 @@ func (f *Form) addLevel(link *Link, rows *pattern, store *arena.Arena) *Level {
 	for _, soft := range link.soft {
 		f.addSource(rows, soft)
 	}
+	if len(f.Levels) == 0 {
+		f.addInequalities(rows, store)
+	}
 	l.Soft, l.Variables, l.Rows = Span{l.PieceRows.End, rows.count}, f.Variables, rows.count
 	l.RowsAlone = len(link.soft) > 0 && len(link.terms)+len(link.Pieces) == 0 && !l.Curved
 	l.Affine = !l.Nonlinear && !f.curved && (len(f.Levels) == 0 || f.Last().Affine)
@@ -82,6 +86,7 @@ func (f *Form) shapeLevel(l *Level, store *arena.Arena) error {
 			return err
 		}
 	}
+	f.shapeBending(l)
 	return f.shapeArrows(l, store)
 }
 
@@ -91,6 +96,7 @@ func (f *Form) refreshLevel(l *Level, changed bool) error {
 	for i := 0; l.Nonlinear && i < len(l.tangents); i++ {
 		l.tangents[i].differences.forget()
 	}
+	f.inequalities.curvature.forget()
 	if l.Nonlinear || !changed && !general {
 		return nil
 	}

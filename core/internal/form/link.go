@@ -5,6 +5,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/blocks"
+	"github.com/equisel/equisel/internal/linalg"
 	"github.com/equisel/equisel/proj"
 )
 
@@ -28,6 +29,16 @@ type Link struct {
 type Rows struct {
 	Matrix       *blocks.Matrix
 	Lower, Upper []float64
+}
+
+// Misses returns, in dst, how far x is above each row's upper bound or, negative, below its lower.
+func (r Rows) Misses(dst, x []float64) []float64 {
+	dst = dst[:len(r.Lower)]
+	r.Matrix.MultiplyRows(dst, x, nil, 0)
+	for k, activity := range dst {
+		dst[k] = activity - linalg.Clamp(activity, r.Lower[k], r.Upper[k])
+	}
+	return dst
 }
 
 // Pieces is the function max uᵀ(Matrix·x + Offset) over u in Weights.
@@ -103,7 +114,8 @@ func (l *Link) Modulus() (sum float64) {
 	return sum
 }
 
-func (l *Link) hasCallback() bool {
+// HasCallback reports whether some term is known only by its values and gradients.
+func (l *Link) HasCallback() bool {
 	return slices.ContainsFunc(l.terms, func(t Term) bool { return t.Opaque() })
 }
 

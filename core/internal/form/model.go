@@ -95,7 +95,7 @@ func Disclose[R RowMapping, F Function](sets []proj.Set, shared RowMapping, mapp
 		if next == nil {
 			break
 		}
-		if m.Cut = m.hasCallback(); m.Cut && m.Modulus() > 0 {
+		if m.Cut = m.HasCallback(); m.Cut && m.Modulus() > 0 {
 			break
 		} else if m.Cut {
 			return m, fmt.Errorf("priorities[%d]: %w", k-1, ErrCallbackFirst)
@@ -111,11 +111,46 @@ func Disclose[R RowMapping, F Function](sets []proj.Set, shared RowMapping, mapp
 // HasMapping reports whether a level comes before the objectives.
 func (m *Model) HasMapping() bool { return m.Field != nil || m.Rows != nil }
 
+// HasSoftMapping reports whether the mapping is the violation of some rows or inequalities.
+func (m *Model) HasSoftMapping() bool { return m.Rows != nil || len(m.Inequalities) > 0 }
+
+// HasSharedRows reports whether there are hard rows.
+func (m *Model) HasSharedRows() bool { return m.Shared.Matrix != nil }
+
+// PriceCount returns the number of shared rows or, without those, of the mapping's rows and inequalities.
+func (m *Model) PriceCount() int {
+	if m.HasSharedRows() {
+		return len(m.Shared.Lower)
+	}
+	return len(m.RowLower) + len(m.Inequalities)
+}
+
+// MappingMisses sets dst to the amounts by which x misses the mapping's rows, and then its inequalities.
+func (m *Model) MappingMisses(dst, x []float64) error {
+	if m.Rows != nil {
+		Rows{m.Rows, m.RowLower, m.RowUpper}.Misses(dst, x)
+	}
+	for j, h := range m.Inequalities {
+		excess, err := h.Value(x)
+		if err != nil {
+			return err
+		}
+		dst[len(m.RowLower)+j] = max(excess, 0)
+	}
+	return nil
+}
+
 // Head returns the model up to its first objective.
 func (m Model) Head() Model {
 	if len(m.Earlier) > 0 {
 		m.Link, m.Earlier = m.Earlier[0], nil
 	}
+	return m
+}
+
+// WithObjective returns the model with another last link.
+func (m Model) WithObjective(objective Function) Model {
+	m.Blocks, m.Link = slices.Clone(m.Blocks), newLink[Function](objective, m.N)
 	return m
 }
 

@@ -107,7 +107,9 @@ func (f *Form) addDerivative(l *Level, t *tangent, x []float64) error {
 	for j, d := range part {
 		l.Diagonal[j], linear[j] = l.Diagonal[j]+d, linear[j]-d*x[j]
 	}
-	if err := t.Evaluate(part, x); err != nil {
+	if t.differences != nil {
+		copy(part, t.differences.value)
+	} else if err := t.Evaluate(part, x); err != nil {
 		return err
 	}
 	if asm.AddScaled(linear, 1, part); t.matrix != nil {
@@ -198,6 +200,9 @@ func (f *Form) Linearize(k int, z, y []float64, weight float64) (x []float64, er
 	}
 	if f.curved {
 		err = f.bendSets(l, x, y, weight)
+	}
+	if l.bending != nil && err == nil {
+		err = f.bendInequalities(l, x, y, weight)
 	}
 	return x, err
 }

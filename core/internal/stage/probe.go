@@ -88,7 +88,7 @@ func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size
 			continue
 		}
 		asm.Combine(ahead, ahead, -1, behind)
-		if p.Opposes(change, ahead, size, linalg.Rounding) {
+		if p.Opposes(x, change, ahead, size, linalg.Rounding) {
 			return ErrNotMonotone
 		}
 		for i, c := range change {
@@ -147,16 +147,17 @@ func (p *Problem) Descend(z, w []float64, allowed float64) (found bool, err erro
 	return false, nil
 }
 
-// Opposes reports whether an operator's change points against the move that caused
+// Opposes reports whether an operator's change near w points against the move that caused
 // it, as a monotone operator's never does, by far more than errors of
 // noise·size in its entries or the slight inexactness of a user's gradient could explain.
-func (p *Problem) Opposes(change, move, size []float64, noise float64) bool {
+func (p *Problem) Opposes(w, change, move, size []float64, noise float64) bool {
 	const margin, inexactness = 1e4, 1e-4
 	var product, uncertainty float64
 	for i, m := range move {
 		product += change[i] * m
 		uncertainty += (inexactness*math.Abs(change[i]) + margin*noise*size[i]) * math.Abs(m)
-		uncertainty += margin * linalg.Rounding * math.Abs(change[i]) * p.Length[i] // a kink's place is rounded too
+		// Terms that cancel, and the place of a kink, are rounded as if w were.
+		uncertainty += margin * linalg.Rounding * math.Abs(change[i]) * max(p.Length[i], math.Abs(w[i]))
 	}
 	return product < -uncertainty
 }
