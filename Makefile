@@ -4,7 +4,7 @@ GO ?= go
 LINT_VERSION := v2.12.2
 LINT := $(CURDIR)/build/tools/golangci-lint
 FUZZTIME ?= 5m
-EMBEDDED := ./asm ./rng ./blocks ./proj ./core ./model
+EMBEDDED := ./asm ./rng ./blocks ./proj ./internal/batch ./core ./model
 
 .PHONY: build help test test-go test-long test-kernels test-race test-arm64 cross fuzz lint lint-go generate check-generated clean
 
@@ -47,7 +47,7 @@ cross: ## Build for the other supported targets
 
 # Go can report the end of a timed run as a failure, with that one line and no input.
 fuzz: ## Run every fuzz target for FUZZTIME each
-	for package in ./asm ./fuzz ./files ./capi/internal/foreign; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+	for package in ./asm ./internal/batch ./fuzz ./files ./capi/internal/foreign; do for target in $$($(GO) test -list '^Fuzz' $$package | grep '^Fuzz'); do \
 		log=$$($(GO) test $$package -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 2>&1) \
 			|| echo "$$log" | grep -qx ' *context deadline exceeded' || { echo "$$log"; exit 1; }; \
 		echo "$$target $$(echo "$$log" | grep '^fuzz:' | tail -n 1)"; \
@@ -66,10 +66,10 @@ $(LINT):
 	GOBIN=$(dir $(LINT)) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
 generate: ## Regenerate the amd64 kernels
-	$(GO) generate ./asm
+	$(GO) generate ./asm ./internal/batch
 
 check-generated: generate ## Fail if the committed kernels are not what the generator writes
-	git diff --exit-code -- asm
+	git diff --exit-code -- asm internal/batch
 
 clean: ## Remove everything built
 	rm -rf build dist

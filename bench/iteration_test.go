@@ -16,11 +16,15 @@ import (
 // BenchmarkIteration times one aRB-IRG iteration through the public interface. Each name
 // is the arguments of baseline/arbirg.c, which gets the same data and the same schedule.
 func BenchmarkIteration(b *testing.B) {
-	for _, c := range [][2]int{{24, 4}, {120, 10}, {512, 16}} {
-		b.Run(fmt.Sprintf("affine_%d_%d", c[0], c[1]), timeIterations(baselineAffine(b, c[0], c[1])))
+	affine := func(kind string, bound float64) {
+		for _, c := range [][2]int{{24, 4}, {120, 10}, {512, 16}} {
+			b.Run(fmt.Sprintf("%s_%d_%d", kind, c[0], c[1]), timeIterations(baselineAffine(b, c[0], c[1], bound)))
+		}
 	}
+	affine("affine", 1)
 	b.Run("cournot_4_3_1.01", timeIterations(baselineCournot(b, 4, 3, 1.01)))
 	b.Run("cournot_20_25_1", timeIterations(baselineCournot(b, 20, 25, 1)))
+	affine("interior", 1e6) // no iterate comes near these bounds, so every variable of a block moves
 }
 
 // BenchmarkFirms shows that an iteration costs one firm, however many there are.
@@ -59,7 +63,7 @@ func (r *baselineRandom) uniform() float64 {
 }
 
 // baselineAffine has a dense skew F on boxes, and a diagonal quadratic f.
-func baselineAffine(b *testing.B, n, blockSize int) core.Problem {
+func baselineAffine(b *testing.B, n, blockSize int, bound float64) core.Problem {
 	random := baselineSeed
 	entries, offset := make([]float64, n*n), make([]float64, n)
 	terms := model.QuadraticTerms{Diagonal: make([]float64, n), Linear: make([]float64, n)}
@@ -79,7 +83,7 @@ func baselineAffine(b *testing.B, n, blockSize int) core.Problem {
 
 	sets := make([]proj.Set, n/blockSize)
 	for i := range sets {
-		sets[i], err = proj.NewBox(slices.Repeat([]float64{-1}, blockSize), slices.Repeat([]float64{1}, blockSize))
+		sets[i], err = proj.NewBox(slices.Repeat([]float64{-bound}, blockSize), slices.Repeat([]float64{bound}, blockSize))
 		require.NoError(b, err)
 	}
 	return core.Problem{Blocks: sets, Mapping: mapping, Objective: objective}

@@ -3,6 +3,7 @@ package core
 import (
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/batch"
 	"github.com/equisel/equisel/internal/linalg"
 	"github.com/equisel/equisel/proj"
 )
@@ -55,7 +56,7 @@ func (p *averagedIterate) restart(x []float64, weight float64) {
 		block := &p.blocks[i]
 		block.summed, block.shift, block.lower, block.upper = 0, 0, nil, nil
 		if block.described != nil {
-			if d := block.described.Describe(); d.Normal == nil && d.Center == nil && !d.Cone {
+			if d := block.described.Describe(); batch.IsBox(d) {
 				block.lower, block.upper = d.Lower, d.Upper
 			}
 		}
@@ -100,10 +101,13 @@ func (p *averagedIterate) average(dst []float64) {
 		for j := range mean {
 			mean[j] /= p.totalWeight
 		}
-		// Rounding can leave the mean just outside X, where F and f may be undefined.
-		part := dst[block.first:][:block.size]
-		if block.set.Project(part, mean); !linalg.AllFinite(part) {
-			copy(part, mean)
-		}
+		projectMean(dst[block.first:][:block.size], mean, block.set)
+	}
+}
+
+// projectMean is needed because rounding can leave a mean just outside X, where F and f may be undefined.
+func projectMean(dst, mean []float64, set proj.Set) {
+	if set.Project(dst, mean); !linalg.AllFinite(dst) {
+		copy(dst, mean)
 	}
 }

@@ -35,6 +35,19 @@ type Tracker interface {
 	Move(x, before []float64, first int)
 }
 
+// Aggregative is a mapping, or an objective with its gradient, whose blocks have one size and
+// interact only through their sum S. Its entry j of block i is
+//
+//	offsetᵢⱼ + max(Sⱼ, 0)^p·(totalⱼ·Sⱼ + ownⱼ·xᵢⱼ),
+//
+// as in a market whose prices fall with a power of the total sales. ARBIRG can then run whole batches of iterations.
+type Aggregative interface {
+	// AggregateExponent returns p ≥ 0. No update may change it.
+	AggregateExponent() float64
+	// AggregateTerms sets all of offset, which is as long as x, and of total and own, which are as long as a block.
+	AggregateTerms(offset, total, own []float64)
+}
+
 // Storage hands out zeroed parts of a solver's workspace during set-up.
 type Storage interface {
 	Floats(n int) []float64

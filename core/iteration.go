@@ -28,6 +28,9 @@ type iteration interface {
 func newIteration(problem Problem, options Options, store *arena.Arena) (iteration, error) {
 	switch problem = problem.withModels(); options.Method {
 	case ARBIRG:
+		if batched := newBatched(problem, options, store); batched != nil {
+			return batched, nil
+		}
 		return newARBIRG(problem, options, store)
 	case AIRG:
 		return newAIRG(problem, options, store), nil
@@ -53,7 +56,7 @@ type scheduler struct {
 // newScheduler is for a method that updates size variables in an iteration,
 // each with at most the given probability.
 func newScheduler(problem Problem, given Schedule, size int, probability float64, store *arena.Arena) scheduler {
-	s := scheduler{sequences: newSequences(store), problem: problem, given: given, probability: probability, strideLength: strideFor(problem, size)}
+	s := scheduler{sequences: newSequences(store), problem: problem, given: given, probability: probability, strideLength: strideFor(problem, size, strideWork)}
 	if s.saddle, _ = problem.Mapping.(*saddle); s.saddle != nil {
 		problem = s.saddle.primal // the schedule suits x, and the multipliers are scaled to suit the schedule
 	}
@@ -93,7 +96,8 @@ const (
 	variableWork = 16    // a variable's step, average and projection
 )
 
-func strideFor(problem Problem, size int) int {
+// strideFor returns how many iterations fit in a budget of multiply-adds.
+func strideFor(problem Problem, size int, budget float64) int {
 	for _, set := range problem.Blocks {
 		if _, builtIn := set.(proj.Described); !builtIn {
 			return 1
@@ -101,10 +105,10 @@ func strideFor(problem Problem, size int) int {
 	}
 	blocks := max(1, float64(size)/float64(problem.Size())*float64(len(problem.Blocks)))
 	work := workOf(problem.Mapping, size) + workOf(problem.Objective, size) + blockWork*blocks + variableWork*float64(size)
-	if !(work > 0 && work < strideWork) {
+	if !(work > 0 && work < budget) {
 		return 1
 	}
-	return int(strideWork / max(work, blockWork))
+	return int(budget / max(work, blockWork))
 }
 
 // workOf returns the cost of a block of a mapping or an objective, or +Inf if it does not say.

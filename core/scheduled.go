@@ -56,13 +56,14 @@ func newScheduled(problem Problem, model form.Model, options Options, store *are
 		problem, options = s.saddle.lift(options)
 		s.lifted, s.prices = store.Floats(problem.Size()), store.Floats(len(s.saddle.lower))
 	}
-	if s.iteration, err = newIteration(problem, options, store); err != nil {
-		return nil, err
-	}
 	if s.stage, err = stage.New(model.WithoutPieces(), store); err != nil { // these methods do not find the pieces' weights
 		return nil, err
 	}
 	s.w = store.Floats(s.stage.Size)
+	// The iteration comes last, since it suits itself to the storage that is left.
+	if s.iteration, err = newIteration(problem, options, store); err != nil {
+		return nil, err
+	}
 	if options.Tolerance == NeverStop {
 		s.firstCheck = math.MaxInt
 	} else if options.Method == ARBIRG {

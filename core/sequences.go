@@ -5,11 +5,12 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/batch"
 )
 
 const (
 	// sequenceBatch values are computed at a time, since three powers cost more than an iteration.
-	sequenceBatch = 128
+	sequenceBatch = batch.Length
 	// From k = seriesFrom on, k + 1 is within 2⁻⁶ of the middle of its batch,
 	// and seriesTerms terms of the binomial series reach seriesAccuracy.
 	seriesFrom     = 32 * sequenceBatch
@@ -37,8 +38,8 @@ type sequences struct {
 }
 
 func newSequences(store *arena.Arena) sequences {
-	batch := func() *[sequenceBatch]float64 { return (*[sequenceBatch]float64)(store.Floats(sequenceBatch)) }
-	return sequences{stepSizes: batch(), regularizations: batch(), weights: batch()}
+	values := func() *[sequenceBatch]float64 { return (*[sequenceBatch]float64)(store.Floats(sequenceBatch)) }
+	return sequences{stepSizes: values(), regularizations: values(), weights: values()}
 }
 
 func (s *sequences) restart(schedule Schedule) {
@@ -56,8 +57,11 @@ func (s *sequences) regularization() float64 { return s.regularizations[s.k%sequ
 func (s *sequences) weight() float64 { return s.weights[s.k%sequenceBatch] }
 
 // next moves from k to k + 1.
-func (s *sequences) next() {
-	if s.k++; s.k%sequenceBatch == 0 {
+func (s *sequences) next() { s.skip(1) }
+
+// skip moves from k to k + n, which is at most the start of the next batch. n is positive.
+func (s *sequences) skip(n int) {
+	if s.k += uint64(n); s.k%sequenceBatch == 0 {
 		s.fill()
 	}
 }
@@ -69,14 +73,14 @@ func (s *sequences) fill() {
 }
 
 // fillDecay sets a batch to initial/(k+1)^exponent for k = first, first + 1, …, with 0 ≤ exponent < 1.
-func fillDecay(batch []float64, first uint64, initial, exponent float64) {
+func fillDecay(dst []float64, first uint64, initial, exponent float64) {
 	if first < seriesFrom {
-		for at := range batch {
-			batch[at] = float64(int(first) + at + 1)
+		for at := range dst {
+			dst[at] = float64(int(first) + at + 1)
 		}
-		asm.Power(batch, batch, -exponent)
-		for at := range batch {
-			batch[at] *= initial
+		asm.Power(dst, dst, -exponent)
+		for at := range dst {
+			dst[at] *= initial
 		}
 		return
 	}
@@ -89,6 +93,6 @@ func fillDecay(batch []float64, first uint64, initial, exponent float64) {
 		coefficients[terms] = coefficients[terms-1] * ((1 - j - exponent) / (j * middle))
 		terms++
 	}
-	clear(batch)
-	asm.AddRows(batch, offsetPowers[:terms*sequenceBatch], coefficients[:terms])
+	clear(dst)
+	asm.AddRows(dst, offsetPowers[:terms*sequenceBatch], coefficients[:terms])
 }

@@ -5,23 +5,18 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/internal/batch"
 )
 
 // Track implements [core.Tracked]: the aggregates are the total sales at each node.
 func (c *Cournot) Track(store core.Storage, _ core.Tracker) core.Tracker {
 	size := 2 * c.nodes
-	t := &cournotTracker{game: c, atZero: store.Floats(c.firms * size)}
+	t := &cournotTracker{game: c, atZero: store.Floats(c.firms * size), series: batch.NewSeries(c.sigma - 1)}
 	t.isSale, t.total, t.fall = store.Floats(size), store.Floats(size), store.Floats(size)
 	t.anchor, t.perAnchor, t.anchorFall = store.Floats(c.nodes), store.Floats(c.nodes), store.Floats(c.nodes)
 	for j := range c.nodes {
 		t.isSale[c.nodes+j] = 1
 	}
-	coefficient := 1.0
-	for k := range t.series {
-		coefficient *= (c.sigma - float64(k+1)) / float64(k+1)
-		t.series[k] = coefficient
-	}
-	t.reach = seriesReach / max(1, c.sigma-1)
 	return t
 }
 
@@ -38,8 +33,41 @@ func (t *totalCost) Track(store core.Storage, shared core.Tracker) core.Tracker 
 
 func (t *totalCost) BlockWork(size int) float64 { return t.game.BlockWork(size) }
 
-// seriesReach is the δ up to which (1 + δ)^p, for 0 ≤ p ≤ 1, is its series to δ⁵ within rounding.
-const seriesReach = 0x1p-9
+// AggregateExponent implements [core.Aggregative].
+func (c *Cournot) AggregateExponent() float64 { return c.sigma - 1 }
+
+// AggregateTerms implements [core.Aggregative]: the entry of a sale s is −α + βS^(σ−1)·(S + σs).
+func (c *Cournot) AggregateTerms(offset, total, own []float64) {
+	c.evaluateAtZero(offset)
+	c.onSales(total, 1)
+	c.onSales(own, c.sigma)
+}
+
+func (t *totalCost) AggregateExponent() float64 { return t.game.AggregateExponent() }
+
+// AggregateTerms has S in place of s.
+func (t *totalCost) AggregateTerms(offset, total, own []float64) {
+	t.game.evaluateAtZero(offset)
+	t.game.onSales(total, 1+t.game.sigma)
+	clear(own)
+}
+
+// evaluateAtZero sets dst to F(0): each firm's costs, then −α.
+func (c *Cournot) evaluateAtZero(dst []float64) {
+	c.copyCosts(dst)
+	for firm := range c.firms {
+		for j, alpha := range c.alpha {
+			dst[c.salesIndex(firm, j)] = -alpha
+		}
+	}
+}
+
+// onSales sets a block to zero for the generation, and to factor·β for the sales.
+func (c *Cournot) onSales(block []float64, factor float64) {
+	for j, beta := range c.beta {
+		block[j], block[c.nodes+j] = 0, factor*beta
+	}
+}
 
 // cournotTracker has the state of demand at each node, for both F and the total cost.
 //
@@ -51,13 +79,11 @@ type cournotTracker struct {
 	isSale []float64 // 1
 	total  []float64 // S
 	fall   []float64 // βS^(σ−1), so that the price is α − fall·S
-	atZero []float64 // F(0): each firm's costs, then −α
+	atZero []float64 // F(0)
 
-	// A power costs as much as the rest of an iteration, and one firm seldom changes S
-	// much. So fall comes from a short series around the last S whose power was taken.
-	anchor, perAnchor, anchorFall []float64  // for each node: that S, its reciprocal, and fall there
-	series                        [5]float64 // binomial(σ − 1, k) from k = 1
-	reach                         float64
+	// fall comes from a short series around the last S whose power was taken.
+	anchor, perAnchor, anchorFall []float64 // for each node: that S, its reciprocal, and fall there
+	series                        batch.Series
 }
 
 func (t *cournotTracker) Refresh(x []float64) {
@@ -66,11 +92,8 @@ func (t *cournotTracker) Refresh(x []float64) {
 	clear(totals)
 	for firm := range c.firms {
 		asm.AddScaled(totals, 1, c.salesOf(x, firm, 0, c.nodes))
-		block := t.atZero[2*firm*c.nodes:]
-		for j, alpha := range c.alpha {
-			block[j], block[c.nodes+j] = c.cost[firm*c.nodes+j], -alpha
-		}
 	}
+	c.evaluateAtZero(t.atZero)
 	for j, total := range totals {
 		t.moveAnchor(j, total)
 	}
@@ -91,12 +114,11 @@ func (t *cournotTracker) Move(x, before []float64, first int) {
 	falls := t.fall[nodes:]
 	for j, total := range t.total[nodes:] {
 		d := (total - t.anchor[j]) * t.perAnchor[j]
-		if math.Abs(d) > t.reach {
+		if math.Abs(d) > t.series.Reach {
 			t.moveAnchor(j, total)
 			d = 0
 		}
-		s, square := &t.series, d*d
-		falls[j] = t.anchorFall[j] * ((1 + s[0]*d) + square*((s[1]+s[2]*d)+square*(s[3]+s[4]*d)))
+		falls[j] = t.anchorFall[j] * t.series.At(d)
 	}
 }
 

@@ -1,5 +1,6 @@
 // Command generate writes the amd64 kernels of package asm, and the Go
-// declarations that they share with arm64. Run it with go generate ./asm.
+// declarations that they share with arm64; with -batch, the kernels of
+// internal/batch. Run it with make generate.
 //
 // Each kernel is described once, for a vector of any width, and becomes one
 // function holding an AVX2 and an AVX-512 body. A kernel checks its own lengths
@@ -7,9 +8,18 @@
 // vector pays for one call only. Whatever it cannot handle goes to its Go twin.
 package main
 
-import . "github.com/mmcloughlin/avo/build"
+import (
+	"flag"
+
+	. "github.com/mmcloughlin/avo/build"
+)
 
 func main() {
+	batch := flag.Bool("batch", false, "write the kernels of internal/batch")
+	if flag.Parse(); *batch {
+		batchKernels()
+		return
+	}
 	ConstraintExpr("amd64,!purego arm64,!purego")
 	dot()
 	addScaled()

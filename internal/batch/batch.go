@@ -1,0 +1,69 @@
+// Package batch runs many iterations of aRB-IRG behind one call, for the structures in which
+// the calls of a single iteration would cost more than its arithmetic: [Affine] and [Aggregative].
+//
+// As in package asm, a kernel has a twin in plain Go, which defines it. The assembly is for AVX2
+// and AVX-512. It reads this package's structs and constants by name, and checks no index.
+package batch
+
+//go:generate go run -C ../../asm/generate . -batch -out ../../internal/batch/kernels_amd64.s
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/arena"
+)
+
+const (
+	// Length is the number of iterations in a batch.
+	Length = 128
+	// Lookahead is how many blocks of the next batch are known, so that their data can be prefetched.
+	Lookahead = 8
+)
+
+// Draws are the blocks iₖ, step sizes γₖ, regularizations ηₖ and weights of the current batch.
+// Their owner refills them between batches.
+type Draws struct {
+	Blocks                              *[Length + Lookahead]int32
+	StepSizes, Regularizations, Weights *[Length]float64
+}
+
+// The levels of package asm for which there is assembly here.
+const (
+	generic = iota
+	avx2
+	avx512
+)
+
+// level picks the kernels. The assembly reads it.
+var level = uint8(1 + slices.Index([]string{"avx2", "avx512"}, asm.Level()))
+
+// Vectorized reports whether the kernels in use are assembly rather than the twins.
+func Vectorized() bool { return level != generic }
+
+// largestSquare is the sum of squares at which a step counts as having overflowed.
+const largestSquare = 1e300
+
+// lineEntries is the number of float64 in a cache line, and in the widest vector.
+const lineEntries = 8
+
+func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
+
+// aligned returns n zeros that start a cache line.
+func aligned(store *arena.Arena, n int) []float64 {
+	spare := store.Floats(n + lineEntries - 1)
+	skip := -uintptr(unsafe.Pointer(&spare[0])) / unsafe.Sizeof(spare[0]) % lineEntries
+	return spare[skip:][:n:n]
+}
+
+// clamped lets NaN through, since it fails both comparisons.
+func clamped(value, lower, upper float64) float64 {
+	if value < lower {
+		value = lower
+	}
+	if value > upper {
+		value = upper
+	}
+	return value
+}
