@@ -3,10 +3,9 @@ package core
 import (
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/batch"
-	"github.com/equisel/equisel/proj"
 )
 
-// batchedStrideWork is strideWork for a batch kernel, which gets through its work about four times as fast.
+// batchedStrideWork is strideWork for a kernel, which gets through its work about four times as fast.
 const batchedStrideWork = 4 * strideWork
 
 // batched is [arbirg] for the structures that have a kernel for a whole batch of iterations.
@@ -14,6 +13,7 @@ const batchedStrideWork = 4 * strideWork
 type batched struct {
 	scheduler
 	sampler blockSampler
+	blocks  [batch.Length + batch.Lookahead]int32 // drawn ahead
 	kernel  batchKernel
 	mean    []float64 // one block
 }
@@ -29,6 +29,7 @@ type batchKernel interface {
 func (m *batched) restart(x []float64) {
 	m.scheduler.restart(x)
 	m.sampler.restart()
+	m.sampler.draw(m.blocks[:])
 	m.kernel.Restart(x)
 }
 
@@ -46,7 +47,7 @@ func (m *batched) advance(n int) (done int, err error) {
 			return done, ErrNotFinite
 		}
 		if m.skip(to - from); to == batch.Length {
-			m.sampler.nextBatch()
+			m.sampler.draw(m.blocks[copy(m.blocks[:], m.blocks[batch.Length:]):])
 			if m.k%(refreshSweeps*uint64(m.sampler.count)) == 0 {
 				m.kernel.Refresh()
 			}
@@ -64,75 +65,24 @@ func (m *batched) point(dst []float64) {
 	}
 }
 
-// newBatched returns nil if the problem has no kernel, or the caller's workspace no room for it.
+// newBatched returns nil if the problem has no kernel, or the storage no room for it.
 func newBatched(problem Problem, options Options, store *arena.Arena) *batched {
-	newKernel := kernelFor(problem)
-	if newKernel == nil || !batch.Vectorized() {
+	if !batch.Vectorized() {
+		return nil
+	}
+	newKernel, work := kernelFor(problem, store.Room())
+	if newKernel == nil {
 		return nil
 	}
 	before := *store
 	sampler, err := newBlockSampler(len(problem.Blocks), options, store)
 	size := largestBlock(problem.Blocks)
 	m := &batched{scheduler: newScheduler(problem, options.Schedule, size, sampler.largestProbability, store), sampler: sampler, mean: store.Floats(size)}
-	m.strideLength = strideFor(problem, size, batchedStrideWork)
-	m.kernel = newKernel(batch.Draws{Blocks: sampler.drawn, StepSizes: m.stepSizes, Regularizations: m.regularizations, Weights: m.weights}, store)
+	m.strideLength = max(1, int(batchedStrideWork/(blockWork+(work+variableWork)*float64(size))))
+	m.kernel = newKernel(batch.Draws{Blocks: &m.blocks, StepSizes: m.stepSizes, Regularizations: m.regularizations, Weights: m.weights}, store)
 	if err != nil || options.Workspace != nil && store.Overflowed() {
 		*store = before
 		return nil
 	}
 	return m
-}
-
-// kernelFor returns the constructor of the kernel that suits the problem's structure, or nil.
-func kernelFor(problem Problem) func(batch.Draws, *arena.Arena) batchKernel {
-	sets := problem.Blocks
-	separable := separableOf(problem.Objective)
-	if affine, ok := problem.Mapping.(AffineMapping); ok && separable != nil && allDescribed(sets, batch.IsBox) {
-		if m, _ := affine.Affine(); m.IsDense() {
-			return func(draws batch.Draws, store *arena.Arena) batchKernel {
-				return batch.NewAffine(sets, affine.Affine, separable, draws, store)
-			}
-		}
-	}
-	mapping, ok := problem.Mapping.(Aggregative)
-	if !ok || !allDescribed(sets, batch.IsCutBox) || problem.Size() != len(sets)*largestBlock(sets) {
-		return nil
-	}
-	var gradient batch.Terms
-	if objective, ok := problem.Objective.(Aggregative); ok && objective.AggregateExponent() == mapping.AggregateExponent() {
-		gradient, separable = objective.AggregateTerms, noTerms
-	}
-	if separable == nil {
-		return nil
-	}
-	return func(draws batch.Draws, store *arena.Arena) batchKernel {
-		return batch.NewAggregative(sets, mapping.AggregateExponent(), mapping.AggregateTerms, gradient, separable, draws, store)
-	}
-}
-
-// separableOf returns the terms of an objective that is absent or a quadratic without a matrix, and otherwise nil.
-func separableOf(objective Objective) batch.Separable {
-	switch objective := objective.(type) {
-	case absentModel:
-		return noTerms
-	case QuadraticObjective:
-		if p, _, _ := objective.Quadratic(); p == nil {
-			return func() (diagonal, linear []float64) {
-				_, diagonal, linear = objective.Quadratic()
-				return diagonal, linear
-			}
-		}
-	}
-	return nil
-}
-
-func noTerms() (diagonal, linear []float64) { return nil, nil }
-
-func allDescribed(sets []proj.Set, is func(proj.Description) bool) bool {
-	for _, set := range sets {
-		if described, ok := set.(proj.Described); !ok || !is(described.Describe()) {
-			return false
-		}
-	}
-	return true
 }

@@ -56,7 +56,7 @@ type scheduler struct {
 // newScheduler is for a method that updates size variables in an iteration,
 // each with at most the given probability.
 func newScheduler(problem Problem, given Schedule, size int, probability float64, store *arena.Arena) scheduler {
-	s := scheduler{sequences: newSequences(store), problem: problem, given: given, probability: probability, strideLength: strideFor(problem, size, strideWork)}
+	s := scheduler{sequences: newSequences(store), problem: problem, given: given, probability: probability, strideLength: strideFor(problem, size)}
 	if s.saddle, _ = problem.Mapping.(*saddle); s.saddle != nil {
 		problem = s.saddle.primal // the schedule suits x, and the multipliers are scaled to suit the schedule
 	}
@@ -96,8 +96,7 @@ const (
 	variableWork = 16    // a variable's step, average and projection
 )
 
-// strideFor returns how many iterations fit in a budget of multiply-adds.
-func strideFor(problem Problem, size int, budget float64) int {
+func strideFor(problem Problem, size int) int {
 	for _, set := range problem.Blocks {
 		if _, builtIn := set.(proj.Described); !builtIn {
 			return 1
@@ -105,10 +104,10 @@ func strideFor(problem Problem, size int, budget float64) int {
 	}
 	blocks := max(1, float64(size)/float64(problem.Size())*float64(len(problem.Blocks)))
 	work := workOf(problem.Mapping, size) + workOf(problem.Objective, size) + blockWork*blocks + variableWork*float64(size)
-	if !(work > 0 && work < budget) {
+	if !(work > 0 && work < strideWork) {
 		return 1
 	}
-	return int(budget / max(work, blockWork))
+	return int(strideWork / max(work, blockWork))
 }
 
 // workOf returns the cost of a block of a mapping or an objective, or +Inf if it does not say.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/internal/batch"
 	"github.com/equisel/equisel/rng"
 )
 
@@ -18,10 +17,6 @@ type blockSampler struct {
 	count              int
 	weighted           *rng.Alias // nil if the blocks are equally likely
 	largestProbability float64
-
-	// drawn has the blocks of a batch of iterations, and the first few of the next.
-	drawn *[batch.Length + batch.Lookahead]int32
-	used  int // by next, of this batch
 }
 
 func checkBlockWeights(options Options, count int) error {
@@ -42,7 +37,6 @@ func checkBlockWeights(options Options, count int) error {
 
 func newBlockSampler(count int, options Options, store *arena.Arena) (blockSampler, error) {
 	s := blockSampler{seed: options.Seed, count: count, largestProbability: 1 / float64(count)}
-	s.drawn = (*[batch.Length + batch.Lookahead]int32)(store.Ints(len(s.drawn)))
 	weights := options.BlockWeights
 	if weights == nil {
 		return s, nil
@@ -56,28 +50,16 @@ func newBlockSampler(count int, options Options, store *arena.Arena) (blockSampl
 	return s, err
 }
 
-func (s *blockSampler) restart() {
-	s.random, s.used = rng.New(s.seed), 0
-	s.draw(s.drawn[:])
-}
+func (s *blockSampler) restart() { s.random = rng.New(s.seed) }
 
-// next returns the block of the next iteration.
 func (s *blockSampler) next() int {
-	if s.used == batch.Length {
-		s.nextBatch()
+	if s.weighted != nil {
+		return s.weighted.Index(&s.random)
 	}
-	s.used++
-	return int(s.drawn[s.used-1])
+	return s.random.Index(s.count)
 }
 
-// ahead returns the block that comes 1 ≤ n ≤ batch.Lookahead iterations after the last one.
-func (s *blockSampler) ahead(n int) int { return int(s.drawn[s.used-1+n]) }
-
-func (s *blockSampler) nextBatch() {
-	s.draw(s.drawn[copy(s.drawn[:], s.drawn[batch.Length:]):])
-	s.used = 0
-}
-
+// draw fills blocks with what next would return in turn.
 func (s *blockSampler) draw(blocks []int32) {
 	if s.weighted != nil {
 		for i := range blocks {
@@ -85,7 +67,9 @@ func (s *blockSampler) draw(blocks []int32) {
 		}
 		return
 	}
+	random := s.random // stays in a register
 	for i := range blocks {
-		blocks[i] = int32(s.random.Index(s.count))
+		blocks[i] = int32(random.Index(s.count))
 	}
+	s.random = random
 }

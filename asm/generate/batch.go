@@ -17,10 +17,9 @@ const cacheLine = 64 // bytes
 // batchKernels writes the kernels of internal/batch, which declares them itself.
 func batchKernels() {
 	ConstraintExpr("!purego")
-	runAffine()
+	runDense()
+	runSparse()
 	runAggregative()
-	prefetch()
-	prefetchAt()
 	Generate()
 	if err := includeGoNames(flag.Lookup("out").Value.String()); err != nil {
 		log.Fatal(err)
@@ -74,6 +73,15 @@ func (c chunk) get(field string) Register    { return c.load(c.at(field)) }
 func (c chunk) put(v Register, field string) { c.store(v, c.at(field)) }
 func (c chunk) next()                        { LEAQ(c.at(c.fields), c.pointer) }
 
+// upTo visits this chunk and the following ones before limit.
+func (c chunk) upTo(limit Register, body func(chunk)) {
+	top := here("chunk")
+	body(c)
+	c.next()
+	CMPQ(c.pointer, limit)
+	JB(top)
+}
+
 // A batch is the loop over the iterations of a kernel, whose first argument is a struct that embeds records.
 type batch struct {
 	width
@@ -92,6 +100,25 @@ func (b batch) block(ahead string) Register {
 	block := loadInteger(b.common("draws+Draws_Blocks"))
 	MOVLQSX(named(block, "%s*%d", ahead, indexSize).Idx(b.k, indexSize), block)
 	return block
+}
+
+// span returns the address of that block's span.
+func (b batch) span(ahead string) Register {
+	span, size := b.block(ahead), GP64()
+	setConstant(size, "spanBytes")
+	IMULQ(size, span)
+	ADDQ(b.common("spans"), span)
+	return span
+}
+
+// within returns the address of the start, tail or end of a span's record.
+func (b batch) within(span Register, part string) Register {
+	return addressOf(Mem{Base: loadInteger(b.common("values")), Index: loadInteger(named(span, "span_%s", part)), Scale: entry})
+}
+
+// firstChunk returns the chunk that follows a record's head.
+func (b batch) firstChunk(record Register, fields string) chunk {
+	return chunk{b.width, addressOf(Mem{Base: record, Disp: int(b.width) * entry}), fields}
 }
 
 // drawn returns this iteration's entry of a sequence in every lane.
@@ -140,7 +167,7 @@ func (s blockStep) regularized(mapping Op, gradient Register) Register {
 }
 
 // direction adds a chunk to the running sum. It returns its x, and mapping + regularization·(linear + curvature·x).
-func (s blockStep) direction(c chunk, mapping Mem) (x, direction Register) {
+func (s blockStep) direction(c chunk, mapping Op) (x, direction Register) {
 	x, sum, gradient := c.get("fieldX"), c.get("fieldSum"), c.get("fieldLinear")
 	VFMADD231PD(x, s.gathered, sum)
 	c.put(sum, "fieldSum")
@@ -153,6 +180,14 @@ func (s blockStep) target(x, direction Register) Register {
 	VFNMADD213PD(x, s.stepSize, direction)
 	VFMADD231PD(direction, direction, s.squares)
 	return direction
+}
+
+// inBox moves a chunk of a box, and returns its values before and after.
+func (s blockStep) inBox(c chunk, mapping Op) (x, next Register) {
+	x, direction := s.direction(c, mapping)
+	next = s.clamp(s.target(x, direction), c.get("fieldLower"), c.get("fieldUpper"))
+	c.put(next, "fieldX")
+	return x, next
 }
 
 // requireFinite jumps unless the target is.
@@ -173,34 +208,4 @@ func (w width) jumpIfAny(a Register, predicate U8, b Register, to LabelRef) {
 		VTESTPD(mask, mask)
 	}
 	JNZ(to)
-}
-
-func prefetch() {
-	begin("prefetch", "func(start *byte, bytes int)")
-	line, last := integer("start"), integer("bytes")
-	ADDQ(line, last)
-	ANDQ(I8(-cacheLine), line)
-	top := here("line")
-	PREFETCHT0(Mem{Base: line})
-	ADDQ(U8(cacheLine), line)
-	CMPQ(line, last)
-	JB(top)
-	RET()
-	end("prefetch")
-}
-
-func prefetchAt() {
-	begin("prefetchAt", "func(x []float64, indices []int32)")
-	x, indices, n, k, index := base("x"), base("indices"), length("indices"), zeroInteger(), GP64()
-	TESTQ(n, n)
-	unless(JZ, func() {
-		top := here("index")
-		MOVLQSX(Mem{Base: indices, Index: k, Scale: indexSize}, index)
-		PREFETCHT0(Mem{Base: x, Index: index, Scale: entry})
-		INCQ(k)
-		CMPQ(k, n)
-		JB(top)
-	})
-	RET()
-	end("prefetchAt")
 }

@@ -66,7 +66,7 @@ func (a aggregative) recordOf(ahead string) Register {
 
 // chunks visits the block's variables together with their places.
 func (a aggregative) chunks(body func(v, p chunk, coupled bool)) {
-	v := chunk{a.width, addressOf(Mem{Base: a.record, Disp: int(a.width) * entry}), "aggregativeFields"}
+	v := a.firstChunk(a.record, "aggregativeFields")
 	p := chunk{a.width, loadInteger(a.field("places+table_values")), "placeFields"}
 	loop := func(limit Register, coupled bool) {
 		top := here("chunk")
@@ -85,7 +85,7 @@ func (a aggregative) chunks(body func(v, p chunk, coupled bool)) {
 // It spreads the prefetching of a later record over its chunks.
 func (a aggregative) step(notFinite LabelRef) (level, slope Register) {
 	const fields = 8 // aggregativeFields; a wrong count would only be slow
-	ahead := a.recordOf("const_prefetchDistance")
+	ahead := a.recordOf("const_recordDistance")
 	PREFETCHT0(Mem{Base: ahead})
 	s := a.beginStep(a.record)
 	level, slope = a.zero(), a.zero()

@@ -1,110 +1,30 @@
 package batch
 
-import (
-	"github.com/equisel/equisel/blocks"
-	"github.com/equisel/equisel/internal/arena"
-	"github.com/equisel/equisel/proj"
-)
+import "github.com/equisel/equisel/blocks"
 
-// affineLanes pads the records of an [Affine]. Its time goes into the columns, which use the widest vectors.
-const affineLanes = 4
+// Affine returns the present data of F(x) = Mx + q. A nil q stands for zeros.
+type Affine func() (m *blocks.Matrix, q []float64)
 
-// Affine iterates on boxes with F(x) = Mx + q for a dense M. It keeps F current by adding
-// a column of M for each variable that moves, so one that stays at a bound costs next to nothing.
-type Affine struct {
-	records
-	source    func() (m *blocks.Matrix, q []float64)
-	objective Separable
-
-	mapping []float64 // F(x), padded
-	columns []float64 // of M, each padded to height
-	height  int
-	copied  *blocks.Matrix // the matrix that columns holds,
-	version uint64         // and its revision
-
-	changes []float64 // of x in the last step; scratch between calls
-	moved   []int32   // the variables whose change is not zero
+// affine remembers which M a kernel has copied, since a copy costs more than the rest of a restart.
+type affine struct {
+	data     Affine
+	matrix   *blocks.Matrix
+	revision uint64
 }
 
-// NewAffine is for sets that are described as boxes. It calls mapping and objective for their data at each restart.
-func NewAffine(sets []proj.Set, mapping func() (*blocks.Matrix, []float64), objective Separable, draws Draws, store *arena.Arena) *Affine {
-	a := &Affine{records: newRecords(sets, draws, affineLanes, commonFields, store), source: mapping, objective: objective}
-	n, largest := 0, 0
-	for _, s := range a.spans {
-		n, largest = n+s.size, max(largest, s.size)
-	}
-	a.height = roundUp(n, lineEntries)
-	a.columns = aligned(store, n*a.height)
-	// The last block's padding reaches past its variables.
-	a.mapping, a.changes = aligned(store, a.height+affineLanes), aligned(store, a.height+affineLanes)
-	a.moved = store.Ints(largest)
-	return a
+// revised reports whether M has changed since the last call.
+func (a *affine) revised() bool {
+	m, _ := a.data()
+	same := m == a.matrix && m.Revision() == a.revision
+	a.matrix, a.revision = m, m.Revision()
+	return !same
 }
 
-// Restart begins at x with an empty average, and rereads the problem's data.
-func (a *Affine) Restart(x []float64) {
-	a.restart(x)
-	a.setObjective(a.objective)
-	if m, _ := a.source(); m != a.copied || m.Revision() != a.version {
-		a.copied, a.version = m, m.Revision()
-		a.transpose(m.Values(), len(x))
-	}
-	a.Refresh()
-}
-
-// transpose takes a few rows at a time, so that it fills whole cache lines.
-func (a *Affine) transpose(rows []float64, n int) {
-	for first := 0; first < n; first += lineEntries {
-		for j := range n {
-			line := a.columns[j*a.height:][first:min(first+lineEntries, n)]
-			for i := range line {
-				line[i] = rows[(first+i)*n+j]
-			}
-		}
-	}
-}
-
-// Refresh computes F anew, which removes the rounding that its updates have gathered.
-func (a *Affine) Refresh() {
-	m, q := a.source()
-	n, _ := m.Shape()
-	x := a.changes[:n]
-	for i, s := range a.spans {
-		_, variables := a.record(i)
-		variables.get(x[s.first:][:s.size], fieldX)
-	}
-	clear(a.mapping[n:])
-	m.MultiplyRows(a.mapping[:n], x, q, 0)
-}
-
-// Run does the iterations from ≤ k < to of the batch. It returns to, or the k whose step was not finite.
-func (a *Affine) Run(from, to int) (reached int) { return runAffine(a, from, to) }
-
-func runAffineGo(a *Affine, from, to int) (reached int) {
-	for k := from; k < to; k++ {
-		block, stepSize, regularization := int(a.draws.Blocks[k]), a.draws.StepSizes[k], a.draws.Regularizations[k]
-		total := a.accumulate(block, k)
-		_, v := a.record(block)
-		first, moved, squares := a.spans[block].first, a.moved[:0], 0.0
-		for j := range a.spans[block].size {
-			x := *v.at(fieldX, j)
-			gradient := *v.at(fieldLinear, j) + *v.at(fieldCurvature, j)*x
-			target := x - stepSize*(a.mapping[first+j]+regularization*gradient)
-			squares += target * target
-			*v.at(fieldX, j) = clamped(target, *v.at(fieldLower, j), *v.at(fieldUpper, j))
-			if a.changes[first+j] = *v.at(fieldX, j) - x; a.changes[first+j] != 0 {
-				moved = append(moved, int32(first+j))
-			}
-		}
-		if !(squares < largestSquare) {
-			return k
-		}
-		for _, j := range moved {
-			for i, entry := range a.columns[int(j)*a.height:][:a.height] {
-				a.mapping[i] += a.changes[j] * entry
-			}
-		}
-		a.totalWeight = total
-	}
-	return to
+// stepInBox moves a variable in iteration k, given its entry of F, and reports whether the step was finite.
+func (r *records) stepInBox(v table, j, k int, mapping float64) bool {
+	x := *v.at(fieldX, j)
+	gradient := *v.at(fieldLinear, j) + *v.at(fieldCurvature, j)*x
+	target := x - r.draws.StepSizes[k]*(mapping+r.draws.Regularizations[k]*gradient)
+	*v.at(fieldX, j) = clamped(target, *v.at(fieldLower, j), *v.at(fieldUpper, j))
+	return target*target < largestSquare
 }

@@ -8,11 +8,10 @@ import (
 	"github.com/equisel/equisel/proj"
 )
 
-// The further fields of a variable in the record of an [Aggregative].
+// The further field of a variable in the record of an [Aggregative].
 const (
-	fieldOffset = commonFields + iota // of F
-	fieldNormal                       // of the block's hyperplane; zero for a box
-	aggregativeFields
+	fieldNormal       = fieldOffset + 1 // of the block's hyperplane; zero for a box
+	aggregativeFields = fieldNormal + 1
 )
 
 // The further entries of its head.
@@ -48,9 +47,6 @@ const (
 // newtonSteps is how many the kernel tries. From the last shift one nearly always suffices.
 const newtonSteps = 4
 
-// prefetchDistance is how many iterations ahead the kernel asks for a record, at most [Lookahead].
-const prefetchDistance = 4
-
 // Terms sets the terms of F or ∇f, whose entry at place j of block i is offsetᵢⱼ + Sⱼ^p·(totalⱼ·Sⱼ + ownⱼ·xᵢⱼ).
 type Terms func(offset, total, own []float64)
 
@@ -80,7 +76,7 @@ func NewAggregative(sets []proj.Set, exponent float64, mapping, gradient Terms, 
 	size := sets[0].Size()
 	lanes := aggregativeLanes(size)
 	a := &Aggregative{
-		records: newRecords(sets, draws, lanes, aggregativeFields, store),
+		records: newRecords(sets, draws, lanes, aggregativeFields, nil, store),
 		mapping: mapping, gradient: gradient, objective: objective,
 		exponent: exponent, series: NewSeries(exponent),
 		projectors: make([]proj.Set, len(sets)), warm: make([]proj.WarmProjector, len(sets)),
@@ -98,7 +94,6 @@ func NewAggregative(sets []proj.Set, exponent float64, mapping, gradient Terms, 
 
 // aggregativeLanes picks the wider vector unless its padding would lengthen a record by more than an eighth.
 func aggregativeLanes(size int) int {
-	const narrow, wide = 4, 8
 	if level == avx512 && 8*roundUp(size, wide) <= 9*roundUp(size, narrow) {
 		return wide
 	}

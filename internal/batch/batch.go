@@ -1,5 +1,5 @@
 // Package batch runs many iterations of aRB-IRG behind one call, for the structures in which
-// the calls of a single iteration would cost more than its arithmetic: [Affine] and [Aggregative].
+// the calls of a single iteration would cost more than its arithmetic: [Dense], [Sparse] and [Aggregative].
 //
 // As in package asm, a kernel has a twin in plain Go, which defines it. The assembly is for AVX2
 // and AVX-512. It reads this package's structs and constants by name, and checks no index.
@@ -20,6 +20,12 @@ const (
 	Length = 128
 	// Lookahead is how many blocks of the next batch are known, so that their data can be prefetched.
 	Lookahead = 8
+)
+
+// How many iterations ahead a kernel prefetches a block's record, and the entries of x that the record names.
+const (
+	recordDistance = 4
+	entryDistance  = 2
 )
 
 // Draws are the blocks iₖ, step sizes γₖ, regularizations ηₖ and weights of the current batch.
@@ -45,7 +51,10 @@ func Vectorized() bool { return level != generic }
 // largestSquare is the sum of squares at which a step counts as having overflowed.
 const largestSquare = 1e300
 
-// lineEntries is the number of float64 in a cache line, and in the widest vector.
+// The lanes of a vector in AVX2 and in AVX-512. Only an [Aggregative] has use for wide records.
+const narrow, wide = 4, 8
+
+// lineEntries is the number of float64 in a cache line.
 const lineEntries = 8
 
 func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

@@ -13,13 +13,10 @@ var (
 const spanBytes = unsafe.Sizeof(span{})
 
 //go:noescape
-func runAffine(a *Affine, from, to int) (reached int)
+func runDense(a *Dense, from, to int) (reached int)
+
+//go:noescape
+func runSparse(a *Sparse, from, to int) (reached int)
 
 //go:noescape
 func runAggregative(a *Aggregative, from, to int) (reached, reason int)
-
-//go:noescape
-func prefetch(start unsafe.Pointer, bytes int)
-
-//go:noescape
-func prefetchAt(x []float64, indices []int32)

@@ -8,9 +8,9 @@
 DATA magnitudeBits<>+0(SB)/8, $0x7fffffffffffffff
 GLOBL magnitudeBits<>(SB), RODATA|NOPTR, $8
 
-// func runAffine(a *byte, from int, to int) (reached int)
+// func runDense(a *byte, from int, to int) (reached int)
 // Requires: AVX, AVX512F, BMI, FMA3
-TEXT ·runAffine(SB), NOSPLIT, $0-32
+TEXT ·runDense(SB), NOSPLIT, $0-32
 	CMPB ·level+0(SB), $0x01
 	JB   twin
 	JA   avx512
@@ -20,35 +20,36 @@ TEXT ·runAffine(SB), NOSPLIT, $0-32
 iteration2:
 	CMPQ         CX, to+16(FP)
 	JGE          stop1
-	MOVQ         Affine_records+records_draws+Draws_Blocks+0(AX), DX
+	MOVQ         Dense_records+records_draws+Draws_Blocks+0(AX), DX
 	MOVLQSX      0*4+0(DX)(CX*4), DX
 	XORL         BX, BX
 	LEAQ         const_spanBytes+0(BX), BX
 	IMULQ        BX, DX
-	ADDQ         Affine_records+records_spans+0(AX), DX
-	MOVQ         Affine_records+records_values+0(AX), BX
+	ADDQ         Dense_records+records_spans+0(AX), DX
+	MOVQ         Dense_records+records_values+0(AX), BX
 	MOVQ         span_start+0(DX), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         span_end+0(DX), DI
-	LEAQ         (BX)(DI*8), BX
+	LEAQ         (BX)(SI*8), BX
+	MOVQ         Dense_records+records_values+0(AX), SI
+	MOVQ         span_tail+0(DX), DI
+	LEAQ         (SI)(DI*8), SI
 	MOVQ         span_first+0(DX), DX
-	MOVQ         Affine_mapping+0(AX), DI
-	MOVQ         Affine_changes+0(AX), R8
-	MOVQ         Affine_moved+0(AX), R9
+	MOVQ         Dense_mapping+0(AX), DI
+	MOVQ         Dense_changes+0(AX), R8
+	MOVQ         Dense_moved+0(AX), R9
 	MOVQ         R9, R10
-	VBROADCASTSD Affine_records+records_totalWeight+0(AX), Y0
-	MOVQ         Affine_records+records_draws+Draws_Weights+0(AX), R11
+	VBROADCASTSD Dense_records+records_totalWeight+0(AX), Y0
+	MOVQ         Dense_records+records_draws+Draws_Weights+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VADDPD       Y1, Y0, Y0
-	VBROADCASTSD const_headSummed*8+0(SI), Y1
+	VBROADCASTSD const_headSummed*8+0(BX), Y1
 	VSUBPD       Y1, Y0, Y1
-	VMOVSD       X0, const_headSummed*8+0(SI)
-	MOVQ         Affine_records+records_draws+Draws_StepSizes+0(AX), R11
+	VMOVSD       X0, const_headSummed*8+0(BX)
+	MOVQ         Dense_records+records_draws+Draws_StepSizes+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y0
-	MOVQ         Affine_records+records_draws+Draws_Regularizations+0(AX), R11
+	MOVQ         Dense_records+records_draws+Draws_Regularizations+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VXORPD       X3, X3, X3
-	LEAQ         32(SI), R11
+	LEAQ         32(BX), R11
 
 chunk3:
 	VMOVUPD      const_fieldX*32+0(R11), Y4
@@ -101,18 +102,18 @@ listed5:
 skip4:
 	ADDQ         $0x04, DX
 	LEAQ         const_commonFields*32+0(R11), R11
-	CMPQ         R11, BX
+	CMPQ         R11, SI
 	JB           chunk3
 	VBROADCASTSD ·overflow+0(SB), Y0
 	VCMPPD       $0x15, Y0, Y3, Y0
 	VTESTPD      Y0, Y0
 	JNZ          stop1
-	MOVQ         const_headSummed*8+0(SI), DX
-	MOVQ         DX, Affine_records+records_totalWeight+0(AX)
+	MOVQ         const_headSummed*8+0(BX), DX
+	MOVQ         DX, Dense_records+records_totalWeight+0(AX)
 	CMPQ         R9, R10
 	JE           skip8
-	MOVQ         Affine_mapping+0(AX), DX
-	MOVQ         Affine_height+0(AX), BX
+	MOVQ         Dense_mapping+0(AX), DX
+	MOVQ         Dense_height+0(AX), BX
 	SHLQ         $0x03, BX
 
 columns9:
@@ -120,25 +121,25 @@ columns9:
 	CMPQ         SI, R10
 	JA           fewer10
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Y0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	MOVLQSX      4(R9), DI
-	MOVQ         Affine_changes+0(AX), R8
+	MOVQ         Dense_changes+0(AX), R8
 	VBROADCASTSD (R8)(DI*8), Y1
 	IMULQ        BX, DI
-	ADDQ         Affine_columns+0(AX), DI
+	ADDQ         Dense_columns+0(AX), DI
 	MOVLQSX      8(R9), R8
-	MOVQ         Affine_changes+0(AX), R11
+	MOVQ         Dense_changes+0(AX), R11
 	VBROADCASTSD (R11)(R8*8), Y2
 	IMULQ        BX, R8
-	ADDQ         Affine_columns+0(AX), R8
+	ADDQ         Dense_columns+0(AX), R8
 	MOVLQSX      12(R9), R11
-	MOVQ         Affine_changes+0(AX), R12
+	MOVQ         Dense_changes+0(AX), R12
 	VBROADCASTSD (R12)(R11*8), Y3
 	IMULQ        BX, R11
-	ADDQ         Affine_columns+0(AX), R11
+	ADDQ         Dense_columns+0(AX), R11
 	XORL         R12, R12
 
 line11:
@@ -165,15 +166,15 @@ fewer10:
 	CMPQ         SI, R10
 	JA           fewer13
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Y0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	MOVLQSX      4(R9), DI
-	MOVQ         Affine_changes+0(AX), R8
+	MOVQ         Dense_changes+0(AX), R8
 	VBROADCASTSD (R8)(DI*8), Y1
 	IMULQ        BX, DI
-	ADDQ         Affine_columns+0(AX), DI
+	ADDQ         Dense_columns+0(AX), DI
 	XORL         R8, R8
 
 line14:
@@ -195,10 +196,10 @@ fewer13:
 	CMPQ         SI, R10
 	JA           fewer16
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Y0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	XORL         DI, DI
 
 line17:
@@ -230,35 +231,36 @@ avx512:
 iteration19:
 	CMPQ         CX, to+16(FP)
 	JGE          stop18
-	MOVQ         Affine_records+records_draws+Draws_Blocks+0(AX), DX
+	MOVQ         Dense_records+records_draws+Draws_Blocks+0(AX), DX
 	MOVLQSX      0*4+0(DX)(CX*4), DX
 	XORL         BX, BX
 	LEAQ         const_spanBytes+0(BX), BX
 	IMULQ        BX, DX
-	ADDQ         Affine_records+records_spans+0(AX), DX
-	MOVQ         Affine_records+records_values+0(AX), BX
+	ADDQ         Dense_records+records_spans+0(AX), DX
+	MOVQ         Dense_records+records_values+0(AX), BX
 	MOVQ         span_start+0(DX), SI
-	LEAQ         (BX)(SI*8), SI
-	MOVQ         span_end+0(DX), DI
-	LEAQ         (BX)(DI*8), BX
+	LEAQ         (BX)(SI*8), BX
+	MOVQ         Dense_records+records_values+0(AX), SI
+	MOVQ         span_tail+0(DX), DI
+	LEAQ         (SI)(DI*8), SI
 	MOVQ         span_first+0(DX), DX
-	MOVQ         Affine_mapping+0(AX), DI
-	MOVQ         Affine_changes+0(AX), R8
-	MOVQ         Affine_moved+0(AX), R9
+	MOVQ         Dense_mapping+0(AX), DI
+	MOVQ         Dense_changes+0(AX), R8
+	MOVQ         Dense_moved+0(AX), R9
 	MOVQ         R9, R10
-	VBROADCASTSD Affine_records+records_totalWeight+0(AX), Y0
-	MOVQ         Affine_records+records_draws+Draws_Weights+0(AX), R11
+	VBROADCASTSD Dense_records+records_totalWeight+0(AX), Y0
+	MOVQ         Dense_records+records_draws+Draws_Weights+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VADDPD       Y1, Y0, Y0
-	VBROADCASTSD const_headSummed*8+0(SI), Y1
+	VBROADCASTSD const_headSummed*8+0(BX), Y1
 	VSUBPD       Y1, Y0, Y1
-	VMOVSD       X0, const_headSummed*8+0(SI)
-	MOVQ         Affine_records+records_draws+Draws_StepSizes+0(AX), R11
+	VMOVSD       X0, const_headSummed*8+0(BX)
+	MOVQ         Dense_records+records_draws+Draws_StepSizes+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y0
-	MOVQ         Affine_records+records_draws+Draws_Regularizations+0(AX), R11
+	MOVQ         Dense_records+records_draws+Draws_Regularizations+0(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VXORPD       X3, X3, X3
-	LEAQ         32(SI), R11
+	LEAQ         32(BX), R11
 
 chunk20:
 	VMOVUPD      const_fieldX*32+0(R11), Y4
@@ -311,18 +313,18 @@ listed22:
 skip21:
 	ADDQ         $0x04, DX
 	LEAQ         const_commonFields*32+0(R11), R11
-	CMPQ         R11, BX
+	CMPQ         R11, SI
 	JB           chunk20
 	VBROADCASTSD ·overflow+0(SB), Y0
 	VCMPPD       $0x15, Y0, Y3, Y0
 	VTESTPD      Y0, Y0
 	JNZ          stop18
-	MOVQ         const_headSummed*8+0(SI), DX
-	MOVQ         DX, Affine_records+records_totalWeight+0(AX)
+	MOVQ         const_headSummed*8+0(BX), DX
+	MOVQ         DX, Dense_records+records_totalWeight+0(AX)
 	CMPQ         R9, R10
 	JE           skip25
-	MOVQ         Affine_mapping+0(AX), DX
-	MOVQ         Affine_height+0(AX), BX
+	MOVQ         Dense_mapping+0(AX), DX
+	MOVQ         Dense_height+0(AX), BX
 	SHLQ         $0x03, BX
 
 columns26:
@@ -330,25 +332,25 @@ columns26:
 	CMPQ         SI, R10
 	JA           fewer27
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Z0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	MOVLQSX      4(R9), DI
-	MOVQ         Affine_changes+0(AX), R8
+	MOVQ         Dense_changes+0(AX), R8
 	VBROADCASTSD (R8)(DI*8), Z1
 	IMULQ        BX, DI
-	ADDQ         Affine_columns+0(AX), DI
+	ADDQ         Dense_columns+0(AX), DI
 	MOVLQSX      8(R9), R8
-	MOVQ         Affine_changes+0(AX), R11
+	MOVQ         Dense_changes+0(AX), R11
 	VBROADCASTSD (R11)(R8*8), Z2
 	IMULQ        BX, R8
-	ADDQ         Affine_columns+0(AX), R8
+	ADDQ         Dense_columns+0(AX), R8
 	MOVLQSX      12(R9), R11
-	MOVQ         Affine_changes+0(AX), R12
+	MOVQ         Dense_changes+0(AX), R12
 	VBROADCASTSD (R12)(R11*8), Z3
 	IMULQ        BX, R11
-	ADDQ         Affine_columns+0(AX), R11
+	ADDQ         Dense_columns+0(AX), R11
 	XORL         R12, R12
 
 line28:
@@ -369,15 +371,15 @@ fewer27:
 	CMPQ         SI, R10
 	JA           fewer30
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Z0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	MOVLQSX      4(R9), DI
-	MOVQ         Affine_changes+0(AX), R8
+	MOVQ         Dense_changes+0(AX), R8
 	VBROADCASTSD (R8)(DI*8), Z1
 	IMULQ        BX, DI
-	ADDQ         Affine_columns+0(AX), DI
+	ADDQ         Dense_columns+0(AX), DI
 	XORL         R8, R8
 
 line31:
@@ -395,10 +397,10 @@ fewer30:
 	CMPQ         SI, R10
 	JA           fewer33
 	MOVLQSX      (R9), SI
-	MOVQ         Affine_changes+0(AX), DI
+	MOVQ         Dense_changes+0(AX), DI
 	VBROADCASTSD (DI)(SI*8), Z0
 	IMULQ        BX, SI
-	ADDQ         Affine_columns+0(AX), SI
+	ADDQ         Dense_columns+0(AX), SI
 	XORL         DI, DI
 
 line34:
@@ -421,7 +423,222 @@ stop18:
 	RET
 
 twin:
-	JMP ·runAffineGo+0(SB)
+	JMP ·runDenseGo+0(SB)
+
+// func runSparse(a *byte, from int, to int) (reached int)
+// Requires: AVX, CMOV, FMA3, MMX+
+TEXT ·runSparse(SB), NOSPLIT, $0-32
+	CMPB ·level+0(SB), $0x01
+	JB   twin
+	MOVQ a+0(FP), AX
+	MOVQ from+8(FP), CX
+
+iteration2:
+	CMPQ         CX, to+16(FP)
+	JGE          stop1
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), DX
+	MOVLQSX      const_Lookahead*4+0(DX)(CX*4), DX
+	XORL         BX, BX
+	LEAQ         const_spanBytes+0(BX), BX
+	IMULQ        BX, DX
+	ADDQ         Sparse_records+records_spans+0(AX), DX
+	PREFETCHT0   (DX)
+	MOVQ         Sparse_x+0(AX), DX
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
+	MOVLQSX      const_recordDistance*4+0(BX)(CX*4), BX
+	XORL         SI, SI
+	LEAQ         const_spanBytes+0(SI), SI
+	IMULQ        SI, BX
+	ADDQ         Sparse_records+records_spans+0(AX), BX
+	MOVQ         Sparse_records+records_values+0(AX), SI
+	MOVQ         span_start+0(BX), DI
+	LEAQ         (SI)(DI*8), SI
+	MOVQ         Sparse_records+records_values+0(AX), DI
+	MOVQ         span_end+0(BX), BX
+	LEAQ         (DI)(BX*8), BX
+	DECQ         BX
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), DI
+	MOVLQSX      const_entryDistance*4+0(DI)(CX*4), DI
+	XORL         R8, R8
+	LEAQ         const_spanBytes+0(R8), R8
+	IMULQ        R8, DI
+	ADDQ         Sparse_records+records_spans+0(AX), DI
+	MOVQ         Sparse_records+records_values+0(AX), R8
+	MOVQ         span_tail+0(DI), R9
+	LEAQ         (R8)(R9*8), R8
+	MOVQ         Sparse_records+records_values+0(AX), R9
+	MOVQ         span_end+0(DI), DI
+	LEAQ         (R9)(DI*8), DI
+	LEAQ         -const_slabBytes+0(DI), DI
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), R9
+	MOVLQSX      0*4+0(R9)(CX*4), R9
+	XORL         R10, R10
+	LEAQ         const_spanBytes+0(R10), R10
+	IMULQ        R10, R9
+	ADDQ         Sparse_records+records_spans+0(AX), R9
+	MOVQ         Sparse_records+records_values+0(AX), R10
+	MOVQ         span_start+0(R9), R11
+	LEAQ         (R10)(R11*8), R10
+	MOVQ         Sparse_records+records_values+0(AX), R11
+	MOVQ         span_tail+0(R9), R9
+	LEAQ         (R11)(R9*8), R9
+	VBROADCASTSD Sparse_records+records_totalWeight+0(AX), Y0
+	MOVQ         Sparse_records+records_draws+Draws_Weights+0(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD const_headSummed*8+0(R10), Y1
+	VSUBPD       Y1, Y0, Y1
+	VMOVSD       X0, const_headSummed*8+0(R10)
+	MOVQ         Sparse_records+records_draws+Draws_StepSizes+0(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y0
+	MOVQ         Sparse_records+records_draws+Draws_Regularizations+0(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y2
+	VXORPD       X3, X3, X3
+	MOVQ         R9, R11
+	LEAQ         32(R10), R12
+
+chunk3:
+	PREFETCHT0 (SI)
+	LEAQ       const_lineEntries*8+0(SI), SI
+	CMPQ       SI, BX
+	CMOVQHI    BX, SI
+	PREFETCHT0 (SI)
+	LEAQ       const_lineEntries*8+0(SI), SI
+	CMPQ       SI, BX
+	CMOVQHI    BX, SI
+	PREFETCHT0 (SI)
+	LEAQ       const_lineEntries*8+0(SI), SI
+	CMPQ       SI, BX
+	CMOVQHI    BX, SI
+	VMOVUPD    const_fieldOffset*32+0(R12), Y4
+
+slab4:
+	PREFETCHT0   (SI)
+	LEAQ         const_lineEntries*8+0(SI), SI
+	CMPQ         SI, BX
+	CMOVQHI      BX, SI
+	MOVL         slab_columns+0(R8), R13
+	PREFETCHT0   (DX)(R13*8)
+	MOVL         slab_columns+4(R8), R13
+	PREFETCHT0   (DX)(R13*8)
+	MOVL         slab_columns+8(R8), R13
+	PREFETCHT0   (DX)(R13*8)
+	MOVL         slab_columns+12(R8), R13
+	BTRL         $0x1f, R13
+	PREFETCHT0   (DX)(R13*8)
+	LEAQ         const_slabBytes+0(R8), R8
+	CMPQ         R8, DI
+	CMOVQHI      DI, R8
+	MOVL         slab_columns+0(R9), R13
+	VMOVSD       (DX)(R13*8), X5
+	MOVL         slab_columns+4(R9), R13
+	VMOVHPD      (DX)(R13*8), X5, X5
+	MOVL         slab_columns+8(R9), R13
+	VMOVSD       (DX)(R13*8), X6
+	MOVL         slab_columns+12(R9), R13
+	BTRL         $0x1f, R13
+	VMOVHPD      (DX)(R13*8), X6, X6
+	VINSERTF128  $0x01, X6, Y5, Y5
+	VFMADD231PD  slab_values+0(R9), Y5, Y4
+	LEAQ         const_slabBytes+0(R9), R9
+	JCC          slab4
+	VMOVUPD      const_fieldX*32+0(R12), Y5
+	VMOVUPD      const_fieldSum*32+0(R12), Y6
+	VMOVUPD      const_fieldLinear*32+0(R12), Y7
+	VFMADD231PD  Y5, Y1, Y6
+	VMOVUPD      Y6, const_fieldSum*32+0(R12)
+	VFMADD231PD  const_fieldCurvature*32+0(R12), Y5, Y7
+	VFMADD213PD  Y4, Y2, Y7
+	VFNMADD213PD Y5, Y0, Y7
+	VFMADD231PD  Y7, Y7, Y3
+	VMOVUPD      const_fieldLower*32+0(R12), Y4
+	VMOVUPD      const_fieldUpper*32+0(R12), Y5
+	VMAXPD       Y7, Y4, Y4
+	VMINPD       Y4, Y5, Y4
+	VMOVUPD      Y4, const_fieldX*32+0(R12)
+	LEAQ         const_sparseFields*32+0(R12), R12
+	CMPQ         R12, R11
+	JB           chunk3
+
+rest5:
+	PREFETCHT0 (SI)
+	LEAQ       const_lineEntries*8+0(SI), SI
+	CMPQ       SI, BX
+	CMOVQHI    BX, SI
+	CMPQ       SI, BX
+	JB         rest5
+	PREFETCHT0 (SI)
+
+rest6:
+	MOVL         slab_columns+0(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+4(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+8(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+12(R8), BX
+	BTRL         $0x1f, BX
+	PREFETCHT0   (DX)(BX*8)
+	LEAQ         const_slabBytes+0(R8), R8
+	CMPQ         R8, DI
+	CMOVQHI      DI, R8
+	CMPQ         R8, DI
+	JB           rest6
+	MOVL         slab_columns+0(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+4(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+8(R8), BX
+	PREFETCHT0   (DX)(BX*8)
+	MOVL         slab_columns+12(R8), BX
+	BTRL         $0x1f, BX
+	PREFETCHT0   (DX)(BX*8)
+	VBROADCASTSD ·overflow+0(SB), Y0
+	VCMPPD       $0x15, Y0, Y3, Y0
+	VTESTPD      Y0, Y0
+	JNZ          stop1
+	MOVQ         const_headSummed*8+0(R10), BX
+	MOVQ         BX, Sparse_records+records_totalWeight+0(AX)
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
+	MOVLQSX      0*4+0(BX)(CX*4), BX
+	XORL         SI, SI
+	LEAQ         const_spanBytes+0(SI), SI
+	IMULQ        SI, BX
+	ADDQ         Sparse_records+records_spans+0(AX), BX
+	MOVQ         span_first+0(BX), SI
+	LEAQ         (DX)(SI*8), DX
+	MOVQ         span_size+0(BX), SI
+	LEAQ         (DX)(SI*8), SI
+	VXORPD       X0, X0, X0
+	TESTB        $0x03, span_size+0(BX)
+	JZ           skip7
+	VMOVUPD      (SI), Y0
+
+skip7:
+	LEAQ 32(R10), DI
+
+chunk8:
+	VMOVUPD const_fieldX*32+0(DI), Y1
+	VMOVUPD Y1, (DX)
+	ADDQ    $0x20, DX
+	LEAQ    const_sparseFields*32+0(DI), DI
+	CMPQ    DI, R11
+	JB      chunk8
+	TESTB   $0x03, span_size+0(BX)
+	JZ      skip9
+	VMOVUPD Y0, (SI)
+
+skip9:
+	INCQ CX
+	JMP  iteration2
+
+stop1:
+	MOVQ CX, reached+24(FP)
+	VZEROUPPER
+	RET
+
+twin:
+	JMP ·runSparseGo+0(SB)
 
 // func runAggregative(a *byte, from int, to int) (reached int, reason int)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3, MMX+
@@ -454,7 +671,7 @@ iteration4:
 	LEAQ         (R8)(DI*8), DI
 	VBROADCASTSD const_headShift*8+0(DI), Y1
 	MOVQ         Aggregative_records+records_draws+Draws_Blocks+0(AX), R8
-	MOVLQSX      const_prefetchDistance*4+0(R8)(CX*4), R8
+	MOVLQSX      const_recordDistance*4+0(R8)(CX*4), R8
 	IMULQ        Aggregative_stride+0(AX), R8
 	MOVQ         Aggregative_records+records_values+0(AX), R9
 	LEAQ         (R9)(R8*8), R8
@@ -759,7 +976,7 @@ iteration21:
 	LEAQ         (R8)(DI*8), DI
 	VBROADCASTSD const_headShift*8+0(DI), Z1
 	MOVQ         Aggregative_records+records_draws+Draws_Blocks+0(AX), R8
-	MOVLQSX      const_prefetchDistance*4+0(R8)(CX*4), R8
+	MOVLQSX      const_recordDistance*4+0(R8)(CX*4), R8
 	IMULQ        Aggregative_stride+0(AX), R8
 	MOVQ         Aggregative_records+records_values+0(AX), R9
 	LEAQ         (R9)(R8*8), R8
@@ -1058,48 +1275,3 @@ outOfReach19:
 
 twin:
 	JMP ·runAggregativeGo+0(SB)
-
-// func prefetch(start *byte, bytes int)
-// Requires: MMX+
-TEXT ·prefetch(SB), NOSPLIT, $0-16
-	CMPB ·level+0(SB), $0x01
-	JB   twin
-	MOVQ start+0(FP), AX
-	MOVQ bytes+8(FP), CX
-	ADDQ AX, CX
-	ANDQ $-64, AX
-
-line1:
-	PREFETCHT0 (AX)
-	ADDQ       $0x40, AX
-	CMPQ       AX, CX
-	JB         line1
-	RET
-
-twin:
-	JMP ·prefetchGo+0(SB)
-
-// func prefetchAt(x []float64, indices []int32)
-// Requires: MMX+
-TEXT ·prefetchAt(SB), NOSPLIT, $0-48
-	CMPB  ·level+0(SB), $0x01
-	JB    twin
-	MOVQ  x_base+0(FP), AX
-	MOVQ  indices_base+24(FP), CX
-	MOVQ  indices_len+32(FP), DX
-	XORL  BX, BX
-	TESTQ DX, DX
-	JZ    skip1
-
-index2:
-	MOVLQSX    (CX)(BX*4), SI
-	PREFETCHT0 (AX)(SI*8)
-	INCQ       BX
-	CMPQ       BX, DX
-	JB         index2
-
-skip1:
-	RET
-
-twin:
-	JMP ·prefetchAtGo+0(SB)

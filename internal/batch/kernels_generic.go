@@ -2,14 +2,10 @@
 
 package batch
 
-import "unsafe"
+func runDense(a *Dense, from, to int) (reached int) { return runDenseGo(a, from, to) }
 
-func runAffine(a *Affine, from, to int) (reached int) { return runAffineGo(a, from, to) }
+func runSparse(a *Sparse, from, to int) (reached int) { return runSparseGo(a, from, to) }
 
 func runAggregative(a *Aggregative, from, to int) (reached, reason int) {
 	return runAggregativeGo(a, from, to)
 }
-
-func prefetch(start unsafe.Pointer, bytes int) { prefetchGo(start, bytes) }
-
-func prefetchAt(x []float64, indices []int32) { prefetchAtGo(x, indices) }

@@ -40,13 +40,15 @@ const (
 	fieldLinear // ∇f has the terms linear + curvature·x
 	fieldCurvature
 	commonFields
+
+	fieldOffset = commonFields // the constant term of F, in the records that have it
 )
 
 // headSummed is the entry of a record's head that has the total weight when the block last moved.
 const headSummed = 0
 
 // records are the iterate and its average. All that an iteration needs of a block lies together
-// in the block's record: one vector, the head, and then a table of its variables.
+// in the block's record: a head of one vector, a table of its variables, and perhaps a tail.
 //
 // The average is lazy: a block is added to the sum when it next moves, with all the weight gathered since.
 type records struct {
@@ -59,16 +61,20 @@ type records struct {
 }
 
 // A span says where a block's variables lie in x, and its record among the values.
-type span struct{ first, size, start, end int }
+type span struct{ first, size, start, tail, end int }
 
-// newRecords is for sets that are all [proj.Described].
-func newRecords(sets []proj.Set, draws Draws, lanes, fields int, store *arena.Arena) records {
+// newRecords is for sets that are all [proj.Described]. tailLength may be nil.
+func newRecords(sets []proj.Set, draws Draws, lanes, fields int, tailLength func(first, size int) int, store *arena.Arena) records {
 	r := records{draws: draws, sets: make([]proj.Described, len(sets)), spans: make([]span, len(sets)), lanes: lanes, fields: fields}
 	first, start := 0, 0
 	for i, set := range sets {
 		size := set.Size()
-		end := start + lanes + fields*roundUp(size, lanes)
-		r.sets[i], r.spans[i] = set.(proj.Described), span{first, size, start, end}
+		tail := start + lanes + fields*roundUp(size, lanes)
+		end := tail
+		if tailLength != nil {
+			end += tailLength(first, size)
+		}
+		r.sets[i], r.spans[i] = set.(proj.Described), span{first, size, start, tail, end}
 		first, start = first+size, end
 	}
 	r.values = aligned(store, start)
@@ -77,17 +83,18 @@ func newRecords(sets []proj.Set, draws Draws, lanes, fields int, store *arena.Ar
 
 func (r *records) record(block int) (head []float64, variables table) {
 	s := &r.spans[block]
-	values := r.values[s.start:s.end]
+	values := r.values[s.start:s.tail]
 	return values[:r.lanes], table{values[r.lanes:], r.lanes, r.fields}
 }
 
-// restart sets x and the bounds, and everything else to zero.
+// restart sets x and the bounds, and the rest of the heads and tables to zero.
 func (r *records) restart(x []float64) {
-	clear(r.values)
 	r.totalWeight = 0
-	r.scatter(fieldX, x)
 	for i, set := range r.sets {
-		_, variables := r.record(i)
+		head, variables := r.record(i)
+		clear(head)
+		clear(variables.values)
+		variables.set(fieldX, x[r.spans[i].first:][:r.spans[i].size])
 		description := set.Describe()
 		variables.set(fieldLower, description.Lower)
 		variables.set(fieldUpper, description.Upper)

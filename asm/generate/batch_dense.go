@@ -6,45 +6,32 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// runAffine steps in vectors of four at both levels, as the records are laid out, and adds columns in full ones.
-func runAffine() {
-	kernel("runAffine", "func(a *byte, from, to int) (reached int)", func(full width) {
-		b := newBatch(ymm, "Affine")
+// runDense steps in vectors of four at both levels, as the records are laid out, and adds columns in full ones.
+func runDense() {
+	kernel("runDense", "func(a *byte, from, to int) (reached int)", func(full width) {
+		b := newBatch(ymm, "Dense")
 		b.loop(func(stop LabelRef) {
-			moved, last := affineStep(b, stop)
+			moved, last := denseStep(b, stop)
 			CMPQ(moved, last)
 			unless(JE, func() { addColumns(b, full, moved, last) })
 		})
 	})
 }
 
-// affineStep moves the block, and returns the ends of the list of the variables that changed.
-func affineStep(b batch, stop LabelRef) (moved, last Register) {
-	span := b.block("0")
-	size := GP64()
-	setConstant(size, "spanBytes")
-	IMULQ(size, span)
-	ADDQ(b.common("spans"), span)
-	values := loadInteger(b.common("values"))
-	within := func(end string) Register {
-		return addressOf(Mem{Base: values, Index: loadInteger(named(span, "span_%s", end)), Scale: entry})
-	}
-	record, limit, j := within("start"), within("end"), loadInteger(named(span, "span_first"))
+// denseStep moves the block, and returns the ends of the list of the variables that changed.
+func denseStep(b batch, stop LabelRef) (moved, last Register) {
+	span := b.span("0")
+	record, limit, j := b.within(span, "start"), b.within(span, "tail"), loadInteger(named(span, "span_first"))
 	mapping, changes := loadInteger(b.field("mapping")), loadInteger(b.field("changes"))
 	moved = loadInteger(b.field("moved"))
 	last = copyInteger(moved)
 
 	s := b.beginStep(record)
-	c := chunk{ymm, addressOf(Mem{Base: record, Disp: int(ymm) * entry}), "commonFields"}
-	top := here("chunk")
-	x, direction := s.direction(c, Mem{Base: mapping, Index: j, Scale: entry})
-	next := ymm.clamp(s.target(x, direction), c.get("fieldLower"), c.get("fieldUpper"))
-	c.put(next, "fieldX")
-	listMoved(x, next, changes, j, last)
-	ADDQ(U8(ymm), j)
-	c.next()
-	CMPQ(c.pointer, limit)
-	JB(top)
+	b.firstChunk(record, "commonFields").upTo(limit, func(c chunk) {
+		x, next := s.inBox(c, Mem{Base: mapping, Index: j, Scale: entry})
+		listMoved(x, next, changes, j, last)
+		ADDQ(U8(ymm), j)
+	})
 	s.requireFinite(stop)
 	b.complete(record)
 	return moved, last
