@@ -86,15 +86,21 @@ func (a aggregative) chunks(body func(v, p chunk, coupled bool)) {
 func (a aggregative) step(notFinite LabelRef) (level, slope Register) {
 	const fields = 8 // aggregativeFields; a wrong count would only be slow
 	ahead := a.recordOf("const_recordDistance")
-	PREFETCHT0(Mem{Base: ahead})
+	large := func(body func()) {
+		CMPB(a.common("large"), U8(0))
+		unless(JE, body)
+	}
+	large(func() { PREFETCHT0(Mem{Base: ahead}) })
 	s := a.beginStep(a.record)
 	level, slope = a.zero(), a.zero()
 	a.chunks(func(v, p chunk, coupled bool) {
-		bytes := fields * int(a.width) * entry
-		for line := cacheLine; line <= bytes; line += cacheLine {
-			PREFETCHT0(Mem{Base: ahead, Disp: line})
-		}
-		ADDQ(U32(bytes), ahead)
+		large(func() {
+			bytes := fields * int(a.width) * entry
+			for line := cacheLine; line <= bytes; line += cacheLine {
+				PREFETCHT0(Mem{Base: ahead, Disp: line})
+			}
+			ADDQ(U32(bytes), ahead)
+		})
 
 		x, direction := s.direction(v, v.at("fieldOffset"))
 		if coupled {

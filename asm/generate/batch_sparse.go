@@ -6,18 +6,28 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// runSparse has one body for both levels, for the reason given at sparseRows.
-//
-// Its prefetches are a pipeline: a block's span, then its record, then the entries of x that the record
-// names. They are spread over the slabs, since a burst of them fills the processor's queue of misses and stalls.
+// runSparse is the same at both levels, for the reason given at sparseRows.
 func runSparse() {
 	begin("runSparse", "func(a *byte, from, to int) (reached int)")
+	CMPB(named(integer("a"), "Sparse_records+records_large"), U8(0))
+	JNE(LabelRef("large"))
+	sparseBody(false)
+	Label("large")
+	sparseBody(true)
+	end("runSparse")
+}
+
+// sparseBody prefetches in a pipeline: a block's span, then its record, then the entries of x that the record
+// names. That is spread over the slabs, since a burst fills the processor's queue of misses and stalls it.
+func sparseBody(prefetching bool) {
 	b := newBatch(ymm, "Sparse")
 	b.loop(func(stop LabelRef) {
-		PREFETCHT0(Mem{Base: b.span("const_Lookahead")})
 		x := loadInteger(b.field("x"))
-		lines, entries := recordAhead(b), entriesAhead(b, x)
-
+		var lines, entries *lookahead
+		if prefetching {
+			PREFETCHT0(Mem{Base: b.span("const_Lookahead")})
+			lines, entries = recordAhead(b), entriesAhead(b, x)
+		}
 		span := b.span("0")
 		record, slab := b.within(span, "start"), b.within(span, "tail")
 		s, limit := b.beginStep(record), copyInteger(slab)
@@ -37,24 +47,29 @@ func runSparse() {
 		publish(b, record, limit, x)
 	})
 	leave()
-	end("runSparse")
 }
 
-// A lookahead prefetches for one item after another, and then stays at the last.
+// A lookahead prefetches for one item after another, and then stays at the last. A nil one does nothing.
 type lookahead struct {
 	item, last Register
 	size       string // of an item, in bytes
 	prefetch   func()
 }
 
-func (l lookahead) step() {
+func (l *lookahead) step() {
+	if l == nil {
+		return
+	}
 	l.prefetch()
 	LEAQ(named(l.item, "%s", l.size), l.item)
 	CMPQ(l.item, l.last)
 	CMOVQHI(l.last, l.item)
 }
 
-func (l lookahead) finish() {
+func (l *lookahead) finish() {
+	if l == nil {
+		return
+	}
 	top := here("rest")
 	l.step()
 	CMPQ(l.item, l.last)
@@ -62,18 +77,19 @@ func (l lookahead) finish() {
 	l.prefetch()
 }
 
-func recordAhead(b batch) lookahead {
+// recordAhead asks for lines that the cache need not keep, which leaves room there for x.
+func recordAhead(b batch) *lookahead {
 	span := b.span("const_recordDistance")
 	line, last := b.within(span, "start"), b.within(span, "end")
 	DECQ(last)
-	return lookahead{line, last, "const_lineEntries*8", func() { PREFETCHT0(Mem{Base: line}) }}
+	return &lookahead{line, last, "const_lineEntries*8", func() { PREFETCHNTA(Mem{Base: line}) }}
 }
 
-func entriesAhead(b batch, x Register) lookahead {
+func entriesAhead(b batch, x Register) *lookahead {
 	span := b.span("const_entryDistance")
 	slab, last := b.within(span, "tail"), b.within(span, "end")
 	LEAQ(named(last, "-const_slabBytes"), last)
-	return lookahead{slab, last, "const_slabBytes", func() {
+	return &lookahead{slab, last, "const_slabBytes", func() {
 		for lane := range int(ymm) {
 			PREFETCHT0(namedEntry(slab, lane, x))
 		}

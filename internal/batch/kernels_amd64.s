@@ -431,19 +431,135 @@ TEXT ·runSparse(SB), NOSPLIT, $0-32
 	CMPB ·level+0(SB), $0x01
 	JB   twin
 	MOVQ a+0(FP), AX
+	CMPB Sparse_records+records_large+0(AX), $0x00
+	JNE  large
+	MOVQ a+0(FP), AX
 	MOVQ from+8(FP), CX
 
 iteration2:
 	CMPQ         CX, to+16(FP)
 	JGE          stop1
-	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), DX
-	MOVLQSX      const_Lookahead*4+0(DX)(CX*4), DX
-	XORL         BX, BX
-	LEAQ         const_spanBytes+0(BX), BX
-	IMULQ        BX, DX
-	ADDQ         Sparse_records+records_spans+0(AX), DX
-	PREFETCHT0   (DX)
 	MOVQ         Sparse_x+0(AX), DX
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
+	MOVLQSX      0*4+0(BX)(CX*4), BX
+	XORL         SI, SI
+	LEAQ         const_spanBytes+0(SI), SI
+	IMULQ        SI, BX
+	ADDQ         Sparse_records+records_spans+0(AX), BX
+	MOVQ         Sparse_records+records_values+0(AX), SI
+	MOVQ         span_start+0(BX), DI
+	LEAQ         (SI)(DI*8), SI
+	MOVQ         Sparse_records+records_values+0(AX), DI
+	MOVQ         span_tail+0(BX), BX
+	LEAQ         (DI)(BX*8), BX
+	VBROADCASTSD Sparse_records+records_totalWeight+0(AX), Y0
+	MOVQ         Sparse_records+records_draws+Draws_Weights+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y1
+	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD const_headSummed*8+0(SI), Y1
+	VSUBPD       Y1, Y0, Y1
+	VMOVSD       X0, const_headSummed*8+0(SI)
+	MOVQ         Sparse_records+records_draws+Draws_StepSizes+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y0
+	MOVQ         Sparse_records+records_draws+Draws_Regularizations+0(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	VXORPD       X3, X3, X3
+	MOVQ         BX, DI
+	LEAQ         32(SI), R8
+
+chunk3:
+	VMOVUPD const_fieldOffset*32+0(R8), Y4
+
+slab4:
+	MOVL         slab_columns+0(BX), R9
+	VMOVSD       (DX)(R9*8), X5
+	MOVL         slab_columns+4(BX), R9
+	VMOVHPD      (DX)(R9*8), X5, X5
+	MOVL         slab_columns+8(BX), R9
+	VMOVSD       (DX)(R9*8), X6
+	MOVL         slab_columns+12(BX), R9
+	BTRL         $0x1f, R9
+	VMOVHPD      (DX)(R9*8), X6, X6
+	VINSERTF128  $0x01, X6, Y5, Y5
+	VFMADD231PD  slab_values+0(BX), Y5, Y4
+	LEAQ         const_slabBytes+0(BX), BX
+	JCC          slab4
+	VMOVUPD      const_fieldX*32+0(R8), Y5
+	VMOVUPD      const_fieldSum*32+0(R8), Y6
+	VMOVUPD      const_fieldLinear*32+0(R8), Y7
+	VFMADD231PD  Y5, Y1, Y6
+	VMOVUPD      Y6, const_fieldSum*32+0(R8)
+	VFMADD231PD  const_fieldCurvature*32+0(R8), Y5, Y7
+	VFMADD213PD  Y4, Y2, Y7
+	VFNMADD213PD Y5, Y0, Y7
+	VFMADD231PD  Y7, Y7, Y3
+	VMOVUPD      const_fieldLower*32+0(R8), Y4
+	VMOVUPD      const_fieldUpper*32+0(R8), Y5
+	VMAXPD       Y7, Y4, Y4
+	VMINPD       Y4, Y5, Y4
+	VMOVUPD      Y4, const_fieldX*32+0(R8)
+	LEAQ         const_sparseFields*32+0(R8), R8
+	CMPQ         R8, DI
+	JB           chunk3
+	VBROADCASTSD ·overflow+0(SB), Y0
+	VCMPPD       $0x15, Y0, Y3, Y0
+	VTESTPD      Y0, Y0
+	JNZ          stop1
+	MOVQ         const_headSummed*8+0(SI), BX
+	MOVQ         BX, Sparse_records+records_totalWeight+0(AX)
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
+	MOVLQSX      0*4+0(BX)(CX*4), BX
+	XORL         R8, R8
+	LEAQ         const_spanBytes+0(R8), R8
+	IMULQ        R8, BX
+	ADDQ         Sparse_records+records_spans+0(AX), BX
+	MOVQ         span_first+0(BX), R8
+	LEAQ         (DX)(R8*8), DX
+	MOVQ         span_size+0(BX), R8
+	LEAQ         (DX)(R8*8), R8
+	VXORPD       X0, X0, X0
+	TESTB        $0x03, span_size+0(BX)
+	JZ           skip5
+	VMOVUPD      (R8), Y0
+
+skip5:
+	LEAQ 32(SI), SI
+
+chunk6:
+	VMOVUPD const_fieldX*32+0(SI), Y1
+	VMOVUPD Y1, (DX)
+	ADDQ    $0x20, DX
+	LEAQ    const_sparseFields*32+0(SI), SI
+	CMPQ    SI, DI
+	JB      chunk6
+	TESTB   $0x03, span_size+0(BX)
+	JZ      skip7
+	VMOVUPD Y0, (R8)
+
+skip7:
+	INCQ CX
+	JMP  iteration2
+
+stop1:
+	MOVQ CX, reached+24(FP)
+	VZEROUPPER
+	RET
+
+large:
+	MOVQ a+0(FP), AX
+	MOVQ from+8(FP), CX
+
+iteration9:
+	CMPQ         CX, to+16(FP)
+	JGE          stop8
+	MOVQ         Sparse_x+0(AX), DX
+	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
+	MOVLQSX      const_Lookahead*4+0(BX)(CX*4), BX
+	XORL         SI, SI
+	LEAQ         const_spanBytes+0(SI), SI
+	IMULQ        SI, BX
+	ADDQ         Sparse_records+records_spans+0(AX), BX
+	PREFETCHT0   (BX)
 	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
 	MOVLQSX      const_recordDistance*4+0(BX)(CX*4), BX
 	XORL         SI, SI
@@ -497,23 +613,23 @@ iteration2:
 	MOVQ         R9, R11
 	LEAQ         32(R10), R12
 
-chunk3:
-	PREFETCHT0 (SI)
-	LEAQ       const_lineEntries*8+0(SI), SI
-	CMPQ       SI, BX
-	CMOVQHI    BX, SI
-	PREFETCHT0 (SI)
-	LEAQ       const_lineEntries*8+0(SI), SI
-	CMPQ       SI, BX
-	CMOVQHI    BX, SI
-	PREFETCHT0 (SI)
-	LEAQ       const_lineEntries*8+0(SI), SI
-	CMPQ       SI, BX
-	CMOVQHI    BX, SI
-	VMOVUPD    const_fieldOffset*32+0(R12), Y4
+chunk10:
+	PREFETCHNTA (SI)
+	LEAQ        const_lineEntries*8+0(SI), SI
+	CMPQ        SI, BX
+	CMOVQHI     BX, SI
+	PREFETCHNTA (SI)
+	LEAQ        const_lineEntries*8+0(SI), SI
+	CMPQ        SI, BX
+	CMOVQHI     BX, SI
+	PREFETCHNTA (SI)
+	LEAQ        const_lineEntries*8+0(SI), SI
+	CMPQ        SI, BX
+	CMOVQHI     BX, SI
+	VMOVUPD     const_fieldOffset*32+0(R12), Y4
 
-slab4:
-	PREFETCHT0   (SI)
+slab11:
+	PREFETCHNTA  (SI)
 	LEAQ         const_lineEntries*8+0(SI), SI
 	CMPQ         SI, BX
 	CMOVQHI      BX, SI
@@ -541,7 +657,7 @@ slab4:
 	VINSERTF128  $0x01, X6, Y5, Y5
 	VFMADD231PD  slab_values+0(R9), Y5, Y4
 	LEAQ         const_slabBytes+0(R9), R9
-	JCC          slab4
+	JCC          slab11
 	VMOVUPD      const_fieldX*32+0(R12), Y5
 	VMOVUPD      const_fieldSum*32+0(R12), Y6
 	VMOVUPD      const_fieldLinear*32+0(R12), Y7
@@ -558,18 +674,18 @@ slab4:
 	VMOVUPD      Y4, const_fieldX*32+0(R12)
 	LEAQ         const_sparseFields*32+0(R12), R12
 	CMPQ         R12, R11
-	JB           chunk3
+	JB           chunk10
 
-rest5:
-	PREFETCHT0 (SI)
-	LEAQ       const_lineEntries*8+0(SI), SI
-	CMPQ       SI, BX
-	CMOVQHI    BX, SI
-	CMPQ       SI, BX
-	JB         rest5
-	PREFETCHT0 (SI)
+rest12:
+	PREFETCHNTA (SI)
+	LEAQ        const_lineEntries*8+0(SI), SI
+	CMPQ        SI, BX
+	CMOVQHI     BX, SI
+	CMPQ        SI, BX
+	JB          rest12
+	PREFETCHNTA (SI)
 
-rest6:
+rest13:
 	MOVL         slab_columns+0(R8), BX
 	PREFETCHT0   (DX)(BX*8)
 	MOVL         slab_columns+4(R8), BX
@@ -583,7 +699,7 @@ rest6:
 	CMPQ         R8, DI
 	CMOVQHI      DI, R8
 	CMPQ         R8, DI
-	JB           rest6
+	JB           rest13
 	MOVL         slab_columns+0(R8), BX
 	PREFETCHT0   (DX)(BX*8)
 	MOVL         slab_columns+4(R8), BX
@@ -596,7 +712,7 @@ rest6:
 	VBROADCASTSD ·overflow+0(SB), Y0
 	VCMPPD       $0x15, Y0, Y3, Y0
 	VTESTPD      Y0, Y0
-	JNZ          stop1
+	JNZ          stop8
 	MOVQ         const_headSummed*8+0(R10), BX
 	MOVQ         BX, Sparse_records+records_totalWeight+0(AX)
 	MOVQ         Sparse_records+records_draws+Draws_Blocks+0(AX), BX
@@ -611,28 +727,28 @@ rest6:
 	LEAQ         (DX)(SI*8), SI
 	VXORPD       X0, X0, X0
 	TESTB        $0x03, span_size+0(BX)
-	JZ           skip7
+	JZ           skip14
 	VMOVUPD      (SI), Y0
 
-skip7:
+skip14:
 	LEAQ 32(R10), DI
 
-chunk8:
+chunk15:
 	VMOVUPD const_fieldX*32+0(DI), Y1
 	VMOVUPD Y1, (DX)
 	ADDQ    $0x20, DX
 	LEAQ    const_sparseFields*32+0(DI), DI
 	CMPQ    DI, R11
-	JB      chunk8
+	JB      chunk15
 	TESTB   $0x03, span_size+0(BX)
-	JZ      skip9
+	JZ      skip16
 	VMOVUPD Y0, (SI)
 
-skip9:
+skip16:
 	INCQ CX
-	JMP  iteration2
+	JMP  iteration9
 
-stop1:
+stop8:
 	MOVQ CX, reached+24(FP)
 	VZEROUPPER
 	RET
@@ -675,7 +791,11 @@ iteration4:
 	IMULQ        Aggregative_stride+0(AX), R8
 	MOVQ         Aggregative_records+records_values+0(AX), R9
 	LEAQ         (R9)(R8*8), R8
+	CMPB         Aggregative_records+records_large+0(AX), $0x00
+	JE           skip5
 	PREFETCHT0   (R8)
+
+skip5:
 	VBROADCASTSD Aggregative_records+records_totalWeight+0(AX), Y2
 	MOVQ         Aggregative_records+records_draws+Draws_Weights+0(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y3
@@ -693,14 +813,18 @@ iteration4:
 	LEAQ         32(DI), R9
 	MOVQ         Aggregative_places+table_values+0(AX), R10
 	CMPQ         R10, DX
-	JAE          skip5
+	JAE          skip6
 
-chunk6:
-	PREFETCHT0   64(R8)
-	PREFETCHT0   128(R8)
-	PREFETCHT0   192(R8)
-	PREFETCHT0   256(R8)
-	ADDQ         $0x00000100, R8
+chunk7:
+	CMPB       Aggregative_records+records_large+0(AX), $0x00
+	JE         skip8
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	ADDQ       $0x00000100, R8
+
+skip8:
 	VMOVUPD      const_fieldX*32+0(R9), Y8
 	VMOVUPD      const_fieldSum*32+0(R9), Y9
 	VMOVUPD      const_fieldLinear*32+0(R9), Y10
@@ -724,15 +848,19 @@ chunk6:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk6
+	JB           chunk7
 
-skip5:
-chunk7:
-	PREFETCHT0   64(R8)
-	PREFETCHT0   128(R8)
-	PREFETCHT0   192(R8)
-	PREFETCHT0   256(R8)
-	ADDQ         $0x00000100, R8
+skip6:
+chunk9:
+	CMPB       Aggregative_records+records_large+0(AX), $0x00
+	JE         skip10
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	ADDQ       $0x00000100, R8
+
+skip10:
 	VMOVUPD      const_fieldX*32+0(R9), Y8
 	VMOVUPD      const_fieldSum*32+0(R9), Y9
 	VMOVUPD      const_fieldLinear*32+0(R9), Y10
@@ -766,7 +894,7 @@ chunk7:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, BX
-	JB           chunk7
+	JB           chunk9
 	VBROADCASTSD ·overflow+0(SB), Y2
 	VCMPPD       $0x15, Y2, Y5, Y2
 	VTESTPD      Y2, Y2
@@ -774,7 +902,7 @@ chunk7:
 	XORL         R8, R8
 	LEAQ         const_newtonSteps+0(R8), R8
 
-newton9:
+newton12:
 	VEXTRACTF128 $0x01, Y6, X2
 	VADDPD       X2, X6, X2
 	VUNPCKHPD    X2, X2, X3
@@ -793,9 +921,9 @@ newton9:
 	LEAQ         32(DI), R9
 	MOVQ         Aggregative_places+table_values+0(AX), R10
 	CMPQ         R10, DX
-	JAE          skip10
+	JAE          skip13
 
-chunk11:
+chunk14:
 	VMOVUPD      const_placeTarget*32+0(R10), Y4
 	VMOVUPD      const_fieldNormal*32+0(R9), Y5
 	VFNMADD231PD Y5, Y1, Y4
@@ -811,10 +939,10 @@ chunk11:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk11
+	JB           chunk14
 
-skip10:
-chunk12:
+skip13:
+chunk15:
 	VMOVUPD      const_placeTarget*32+0(R10), Y4
 	VMOVUPD      const_fieldNormal*32+0(R9), Y5
 	VFNMADD231PD Y5, Y1, Y4
@@ -832,7 +960,7 @@ chunk12:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, BX
-	JB           chunk12
+	JB           chunk15
 	VEXTRACTF128 $0x01, Y2, X4
 	VADDPD       X4, X2, X2
 	VUNPCKHPD    X2, X2, X4
@@ -846,7 +974,7 @@ chunk12:
 	VFNMADD231SD Aggregative_perTolerance+0(AX), X2, X3
 	VXORPD       X2, X2, X2
 	VUCOMISD     X2, X3
-	JAE          found8
+	JAE          found11
 	DECQ         R8
 	JZ           unprojected1
 	VXORPD       X2, X2, X2
@@ -856,9 +984,9 @@ chunk12:
 	LEAQ         32(DI), R9
 	MOVQ         Aggregative_places+table_values+0(AX), R10
 	CMPQ         R10, DX
-	JAE          skip13
+	JAE          skip16
 
-chunk14:
+chunk17:
 	VMOVUPD      const_placeTarget*32+0(R10), Y2
 	VMOVUPD      const_fieldNormal*32+0(R9), Y3
 	VFNMADD231PD Y3, Y1, Y2
@@ -873,10 +1001,10 @@ chunk14:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk14
+	JB           chunk17
 
-skip13:
-chunk15:
+skip16:
+chunk18:
 	VMOVUPD      const_placeTarget*32+0(R10), Y2
 	VMOVUPD      const_fieldNormal*32+0(R9), Y3
 	VFNMADD231PD Y3, Y1, Y2
@@ -891,19 +1019,19 @@ chunk15:
 	LEAQ         const_aggregativeFields*32+0(R9), R9
 	LEAQ         const_placeFields*32+0(R10), R10
 	CMPQ         R10, BX
-	JB           chunk15
-	JMP          newton9
+	JB           chunk18
+	JMP          newton12
 
-found8:
+found11:
 	VMOVSD X1, const_headShift*8+0(DI)
 	MOVQ   const_headSummed*8+0(DI), DI
 	MOVQ   DI, Aggregative_records+records_totalWeight+0(AX)
 	CMPQ   Aggregative_exponent+0(AX), $0x00
-	JE     skip16
+	JE     skip19
 	MOVQ   DX, DI
 	VXORPD X1, X1, X1
 
-power17:
+power20:
 	VMOVUPD      const_placeAggregate*32+0(DI), Y2
 	VSUBPD       const_placeAnchor*32+0(DI), Y2, Y2
 	VMULPD       const_placePerAnchor*32+0(DI), Y2, Y2
@@ -925,13 +1053,13 @@ power17:
 	VMOVUPD      Y5, const_placePower*32+0(DI)
 	LEAQ         const_placeFields*32+0(DI), DI
 	CMPQ         DI, BX
-	JB           power17
+	JB           power20
 	VBROADCASTSD Aggregative_series+Series_Reach+0(AX), Y2
 	VCMPPD       $0x11, Y1, Y2, Y1
 	VTESTPD      Y1, Y1
 	JNZ          outOfReach2
 
-skip16:
+skip19:
 	INCQ CX
 	JMP  iteration4
 
@@ -966,9 +1094,9 @@ avx512:
 	XORL         SI, SI
 	LEAQ         const_finished+0(SI), SI
 
-iteration21:
+iteration24:
 	CMPQ         CX, to+16(FP)
-	JGE          stop20
+	JGE          stop23
 	MOVQ         Aggregative_records+records_draws+Draws_Blocks+0(AX), DI
 	MOVLQSX      0*4+0(DI)(CX*4), DI
 	IMULQ        Aggregative_stride+0(AX), DI
@@ -980,7 +1108,11 @@ iteration21:
 	IMULQ        Aggregative_stride+0(AX), R8
 	MOVQ         Aggregative_records+records_values+0(AX), R9
 	LEAQ         (R9)(R8*8), R8
+	CMPB         Aggregative_records+records_large+0(AX), $0x00
+	JE           skip25
 	PREFETCHT0   (R8)
+
+skip25:
 	VBROADCASTSD Aggregative_records+records_totalWeight+0(AX), Z2
 	MOVQ         Aggregative_records+records_draws+Draws_Weights+0(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
@@ -998,18 +1130,22 @@ iteration21:
 	LEAQ         64(DI), R9
 	MOVQ         Aggregative_places+table_values+0(AX), R10
 	CMPQ         R10, DX
-	JAE          skip22
+	JAE          skip26
 
-chunk23:
-	PREFETCHT0   64(R8)
-	PREFETCHT0   128(R8)
-	PREFETCHT0   192(R8)
-	PREFETCHT0   256(R8)
-	PREFETCHT0   320(R8)
-	PREFETCHT0   384(R8)
-	PREFETCHT0   448(R8)
-	PREFETCHT0   512(R8)
-	ADDQ         $0x00000200, R8
+chunk27:
+	CMPB       Aggregative_records+records_large+0(AX), $0x00
+	JE         skip28
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
+	PREFETCHT0 384(R8)
+	PREFETCHT0 448(R8)
+	PREFETCHT0 512(R8)
+	ADDQ       $0x00000200, R8
+
+skip28:
 	VMOVUPD      const_fieldX*64+0(R9), Z8
 	VMOVUPD      const_fieldSum*64+0(R9), Z9
 	VMOVUPD      const_fieldLinear*64+0(R9), Z10
@@ -1033,19 +1169,23 @@ chunk23:
 	LEAQ         const_aggregativeFields*64+0(R9), R9
 	LEAQ         const_placeFields*64+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk23
+	JB           chunk27
 
-skip22:
-chunk24:
-	PREFETCHT0   64(R8)
-	PREFETCHT0   128(R8)
-	PREFETCHT0   192(R8)
-	PREFETCHT0   256(R8)
-	PREFETCHT0   320(R8)
-	PREFETCHT0   384(R8)
-	PREFETCHT0   448(R8)
-	PREFETCHT0   512(R8)
-	ADDQ         $0x00000200, R8
+skip26:
+chunk29:
+	CMPB       Aggregative_records+records_large+0(AX), $0x00
+	JE         skip30
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
+	PREFETCHT0 384(R8)
+	PREFETCHT0 448(R8)
+	PREFETCHT0 512(R8)
+	ADDQ       $0x00000200, R8
+
+skip30:
 	VMOVUPD      const_fieldX*64+0(R9), Z8
 	VMOVUPD      const_fieldSum*64+0(R9), Z9
 	VMOVUPD      const_fieldLinear*64+0(R9), Z10
@@ -1079,15 +1219,15 @@ chunk24:
 	LEAQ         const_aggregativeFields*64+0(R9), R9
 	LEAQ         const_placeFields*64+0(R10), R10
 	CMPQ         R10, BX
-	JB           chunk24
+	JB           chunk29
 	VBROADCASTSD ·overflow+0(SB), Z2
 	VCMPPD       $0x15, Z2, Z5, K1
 	KORTESTB     K1, K1
-	JNZ          unprojected18
+	JNZ          unprojected21
 	XORL         R8, R8
 	LEAQ         const_newtonSteps+0(R8), R8
 
-newton26:
+newton32:
 	VEXTRACTF64X4 $0x01, Z6, Y2
 	VADDPD        Y2, Y6, Y2
 	VEXTRACTF128  $0x01, Y2, X3
@@ -1110,9 +1250,9 @@ newton26:
 	LEAQ          64(DI), R9
 	MOVQ          Aggregative_places+table_values+0(AX), R10
 	CMPQ          R10, DX
-	JAE           skip27
+	JAE           skip33
 
-chunk28:
+chunk34:
 	VMOVUPD      const_placeTarget*64+0(R10), Z4
 	VMOVUPD      const_fieldNormal*64+0(R9), Z5
 	VFNMADD231PD Z5, Z1, Z4
@@ -1128,10 +1268,10 @@ chunk28:
 	LEAQ         const_aggregativeFields*64+0(R9), R9
 	LEAQ         const_placeFields*64+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk28
+	JB           chunk34
 
-skip27:
-chunk29:
+skip33:
+chunk35:
 	VMOVUPD       const_placeTarget*64+0(R10), Z4
 	VMOVUPD       const_fieldNormal*64+0(R9), Z5
 	VFNMADD231PD  Z5, Z1, Z4
@@ -1149,7 +1289,7 @@ chunk29:
 	LEAQ          const_aggregativeFields*64+0(R9), R9
 	LEAQ          const_placeFields*64+0(R10), R10
 	CMPQ          R10, BX
-	JB            chunk29
+	JB            chunk35
 	VEXTRACTF64X4 $0x01, Z2, Y4
 	VADDPD        Y4, Y2, Y2
 	VEXTRACTF128  $0x01, Y2, X4
@@ -1167,9 +1307,9 @@ chunk29:
 	VFNMADD231SD  Aggregative_perTolerance+0(AX), X2, X3
 	VXORPD        X2, X2, X2
 	VUCOMISD      X2, X3
-	JAE           found25
+	JAE           found31
 	DECQ          R8
-	JZ            unprojected18
+	JZ            unprojected21
 	VXORPD        X2, X2, X2
 	VMOVAPD       Z2, Z6
 	VXORPD        X2, X2, X2
@@ -1177,9 +1317,9 @@ chunk29:
 	LEAQ          64(DI), R9
 	MOVQ          Aggregative_places+table_values+0(AX), R10
 	CMPQ          R10, DX
-	JAE           skip30
+	JAE           skip36
 
-chunk31:
+chunk37:
 	VMOVUPD      const_placeTarget*64+0(R10), Z2
 	VMOVUPD      const_fieldNormal*64+0(R9), Z3
 	VFNMADD231PD Z3, Z1, Z2
@@ -1194,10 +1334,10 @@ chunk31:
 	LEAQ         const_aggregativeFields*64+0(R9), R9
 	LEAQ         const_placeFields*64+0(R10), R10
 	CMPQ         R10, DX
-	JB           chunk31
+	JB           chunk37
 
-skip30:
-chunk32:
+skip36:
+chunk38:
 	VMOVUPD      const_placeTarget*64+0(R10), Z2
 	VMOVUPD      const_fieldNormal*64+0(R9), Z3
 	VFNMADD231PD Z3, Z1, Z2
@@ -1212,19 +1352,19 @@ chunk32:
 	LEAQ         const_aggregativeFields*64+0(R9), R9
 	LEAQ         const_placeFields*64+0(R10), R10
 	CMPQ         R10, BX
-	JB           chunk32
-	JMP          newton26
+	JB           chunk38
+	JMP          newton32
 
-found25:
+found31:
 	VMOVSD X1, const_headShift*8+0(DI)
 	MOVQ   const_headSummed*8+0(DI), DI
 	MOVQ   DI, Aggregative_records+records_totalWeight+0(AX)
 	CMPQ   Aggregative_exponent+0(AX), $0x00
-	JE     skip33
+	JE     skip39
 	MOVQ   DX, DI
 	VXORPD X1, X1, X1
 
-power34:
+power40:
 	VMOVUPD      const_placeAggregate*64+0(DI), Z2
 	VSUBPD       const_placeAnchor*64+0(DI), Z2, Z2
 	VMULPD       const_placePerAnchor*64+0(DI), Z2, Z2
@@ -1246,32 +1386,32 @@ power34:
 	VMOVUPD      Z5, const_placePower*64+0(DI)
 	LEAQ         const_placeFields*64+0(DI), DI
 	CMPQ         DI, BX
-	JB           power34
+	JB           power40
 	VBROADCASTSD Aggregative_series+Series_Reach+0(AX), Z2
 	VCMPPD       $0x11, Z1, Z2, K1
 	KORTESTB     K1, K1
-	JNZ          outOfReach19
+	JNZ          outOfReach22
 
-skip33:
+skip39:
 	INCQ CX
-	JMP  iteration21
+	JMP  iteration24
 
-stop20:
+stop23:
 	MOVQ CX, reached+24(FP)
 	MOVQ SI, reason+32(FP)
 	VZEROUPPER
 	RET
 
-unprojected18:
+unprojected21:
 	XORL SI, SI
 	LEAQ const_unprojected+0(SI), SI
-	JMP  stop20
+	JMP  stop23
 
-outOfReach19:
+outOfReach22:
 	XORL SI, SI
 	LEAQ const_outOfReach+0(SI), SI
 	INCQ CX
-	JMP  stop20
+	JMP  stop23
 
 twin:
 	JMP ·runAggregativeGo+0(SB)

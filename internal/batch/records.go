@@ -57,8 +57,12 @@ type records struct {
 	spans         []span
 	values        []float64
 	lanes, fields int
+	large         bool    // the values outgrow the cache, so the kernel prefetches
 	totalWeight   float64 // of the iterates before the current one
 }
+
+// cachedEntries, 8 MiB, is a core's usual share of the last cache. Below it a prefetch costs more than it saves.
+const cachedEntries = 1 << 20
 
 // A span says where a block's variables lie in x, and its record among the values.
 type span struct{ first, size, start, tail, end int }
@@ -77,7 +81,7 @@ func newRecords(sets []proj.Set, draws Draws, lanes, fields int, tailLength func
 		r.sets[i], r.spans[i] = set.(proj.Described), span{first, size, start, tail, end}
 		first, start = first+size, end
 	}
-	r.values = aligned(store, start)
+	r.values, r.large = aligned(store, start), start > cachedEntries
 	return r
 }
 
@@ -117,12 +121,20 @@ func (r *records) Mean(dst []float64, block int, weight float64) {
 	head, variables := r.record(block)
 	total := r.totalWeight + weight
 	gathered := total - head[headSummed]
-	for j := range dst {
-		sum := *variables.at(fieldSum, j)
-		if gathered > 0 { // it is not after a failed step, which spoils x
-			sum += gathered * *variables.at(fieldX, j)
+	if !(gathered > 0) { // after a failed step, which spoils x
+		variables.get(dst, fieldSum)
+		for j := range dst {
+			dst[j] /= total
 		}
-		dst[j] = sum / total
+		return
+	}
+	for at := 0; len(dst) > 0; at += r.fields * r.lanes {
+		part := dst[:min(r.lanes, len(dst))]
+		x, sum := variables.values[at+fieldX*r.lanes:][:len(part)], variables.values[at+fieldSum*r.lanes:][:len(part)]
+		for j := range part {
+			part[j] = (sum[j] + gathered*x[j]) / total
+		}
+		dst = dst[len(part):]
 	}
 }
 
