@@ -67,12 +67,13 @@ func newARBIRG(problem Problem, options Options, store *arena.Arena) (iteration,
 		return nil, err
 	}
 	size := largestBlock(problem.Blocks)
-	return &arbirg{
+	m := &arbirg{
 		scheduler: newScheduler(problem, options.Schedule, size, sampler.largestProbability, store),
 		iterate:   newAveragedIterate(problem, store),
 		models:    models,
 		sampler:   sampler,
 		mapping:   store.Floats(size),
 		gradient:  store.Floats(size),
-	}, nil
+	}
+	return withBatches(m, options.Workspace != nil, store), nil
 }

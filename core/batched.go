@@ -11,32 +11,52 @@ const batchedStrideWork = 4 * strideWork
 // batched is [arbirg] for the structures that have a kernel for a whole batch of iterations.
 // It draws the same blocks, and its iterates differ only by rounding.
 type batched struct {
-	scheduler
-	sampler blockSampler
-	blocks  [batch.Length + batch.Lookahead]int32 // drawn ahead
-	kernel  batchKernel
-	mean    []float64 // one block
+	*arbirg
+	kernel       batchKernel
+	kernelStride int
+	// general says that an update has changed the kind of a set, so that arbirg does this solve.
+	general bool
+	drawn   [batch.Length + batch.Lookahead]int32
 }
 
 // batchKernel holds the iterate and its average. Package batch documents the methods.
 type batchKernel interface {
-	Restart(x []float64)
+	Restart(x []float64) (suits bool)
 	Run(from, to int) (reached int)
 	Refresh()
 	Mean(dst []float64, block int, weight float64)
 }
 
+// withBatches returns m itself if its problem has no kernel, or the storage no room for one.
+func withBatches(m *arbirg, confined bool, store *arena.Arena) iteration {
+	newKernel, work := kernelFor(m.problem, store.Room())
+	if newKernel == nil || !batch.Vectorized() {
+		return m
+	}
+	work = blockWork + (work+variableWork)*float64(largestBlock(m.problem.Blocks))
+	b, before := &batched{arbirg: m, kernelStride: max(1, int(batchedStrideWork/work))}, *store
+	b.kernel = newKernel(batch.Draws{Blocks: &b.drawn, StepSizes: m.stepSizes, Regularizations: m.regularizations, Weights: m.weights}, store)
+	if confined && store.Overflowed() {
+		*store = before
+		return m
+	}
+	return b
+}
+
 func (m *batched) restart(x []float64) {
+	if m.general = !m.kernel.Restart(x); m.general {
+		m.arbirg.restart(x)
+		return
+	}
 	m.scheduler.restart(x)
 	m.sampler.restart()
-	m.sampler.draw(m.blocks[:])
-	m.kernel.Restart(x)
+	m.sampler.draw(m.drawn[:])
 }
 
 // advance draws and refreshes at fixed values of k, so it does not matter where a call ends.
 func (m *batched) advance(n int) (done int, err error) {
-	if m.failure != nil {
-		return 0, m.failure
+	if m.general || m.failure != nil {
+		return m.arbirg.advance(n)
 	}
 	for done < n {
 		from := int(m.k % batch.Length)
@@ -47,8 +67,8 @@ func (m *batched) advance(n int) (done int, err error) {
 			return done, ErrNotFinite
 		}
 		if m.skip(to - from); to == batch.Length {
-			m.sampler.draw(m.blocks[copy(m.blocks[:], m.blocks[batch.Length:]):])
-			if m.k%(refreshSweeps*uint64(m.sampler.count)) == 0 {
+			known := copy(m.drawn[:], m.drawn[batch.Length:])
+			if m.sampler.draw(m.drawn[known:]); m.k%uint64(m.models.refreshEvery) < batch.Length {
 				m.kernel.Refresh()
 			}
 		}
@@ -57,32 +77,21 @@ func (m *batched) advance(n int) (done int, err error) {
 }
 
 func (m *batched) point(dst []float64) {
-	for i, set := range m.problem.Blocks {
-		mean := m.mean[:set.Size()]
+	if m.general {
+		m.arbirg.point(dst)
+		return
+	}
+	for i := range m.iterate.blocks {
+		block := &m.iterate.blocks[i]
+		mean := m.iterate.target[:block.size]
 		m.kernel.Mean(mean, i, m.weight())
-		projectMean(dst[:len(mean)], mean, set)
-		dst = dst[len(mean):]
+		projectMean(dst[block.first:][:block.size], mean, block.set)
 	}
 }
 
-// newBatched returns nil if the problem has no kernel, or the storage no room for it.
-func newBatched(problem Problem, options Options, store *arena.Arena) *batched {
-	if !batch.Vectorized() {
-		return nil
+func (m *batched) stride() int {
+	if m.general {
+		return m.arbirg.stride()
 	}
-	newKernel, work := kernelFor(problem, store.Room())
-	if newKernel == nil {
-		return nil
-	}
-	before := *store
-	sampler, err := newBlockSampler(len(problem.Blocks), options, store)
-	size := largestBlock(problem.Blocks)
-	m := &batched{scheduler: newScheduler(problem, options.Schedule, size, sampler.largestProbability, store), sampler: sampler, mean: store.Floats(size)}
-	m.strideLength = max(1, int(batchedStrideWork/(blockWork+(work+variableWork)*float64(size))))
-	m.kernel = newKernel(batch.Draws{Blocks: &m.blocks, StepSizes: m.stepSizes, Regularizations: m.regularizations, Weights: m.weights}, store)
-	if err != nil || options.Workspace != nil && store.Overflowed() {
-		*store = before
-		return nil
-	}
-	return m
+	return m.kernelStride
 }

@@ -28,9 +28,6 @@ type iteration interface {
 func newIteration(problem Problem, options Options, store *arena.Arena) (iteration, error) {
 	switch problem = problem.withModels(); options.Method {
 	case ARBIRG:
-		if batched := newBatched(problem, options, store); batched != nil {
-			return batched, nil
-		}
 		return newARBIRG(problem, options, store)
 	case AIRG:
 		return newAIRG(problem, options, store), nil

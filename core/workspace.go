@@ -6,7 +6,8 @@ import "github.com/equisel/equisel/internal/arena"
 // Given less than [WorkspaceSize] asks for, Auto does without its interior-point
 // engine, and then without its exact engine and certificates too. What is left is the
 // first-order path, whose results are not [Result.Certified]. Given too little
-// for that, [NewSolver] says how much it needs.
+// for that, [NewSolver] says how much it needs. ARBIRG does without its batch kernels,
+// which makes it slower and changes its rounding.
 type Workspace struct {
 	Floats []float64
 	Ints   []int32

@@ -101,8 +101,11 @@ func aggregativeLanes(size int) int {
 }
 
 // Restart begins at x with an empty average, and rereads the problem's data.
-func (a *Aggregative) Restart(x []float64) {
-	a.restart(x)
+// It reports whether the sets are still of the kind that the kernel needs.
+func (a *Aggregative) Restart(x []float64) (suits bool) {
+	if !a.restart(x, IsCutBox) {
+		return false
+	}
 	a.setObjective(a.objective)
 	for i := range a.sets {
 		a.setHyperplane(i)
@@ -118,6 +121,7 @@ func (a *Aggregative) Restart(x []float64) {
 	}
 	a.uncoupled = first - first%a.lanes
 	a.Refresh()
+	return true
 }
 
 func (a *Aggregative) setTerms(terms Terms, offset, total, own int) {
@@ -137,9 +141,7 @@ func (a *Aggregative) setHyperplane(block int) {
 	head, variables := a.record(block)
 	d := a.sets[block].Describe()
 	head[headLeastSlope] = 1
-	if !IsCutBox(d) {
-		head[headLevel] = math.NaN() // an update has changed its kind, and leaves the projection to the set
-	} else if d.Normal != nil {
+	if d.Normal != nil {
 		unit := unitOf(d.Normal)
 		head[headLevel] = d.High / unit
 		for j, entry := range d.Normal {
@@ -149,14 +151,6 @@ func (a *Aggregative) setHyperplane(block int) {
 			}
 		}
 	}
-}
-
-// IsBox reports whether a set has no constraints but its bounds.
-func IsBox(d proj.Description) bool { return d.Normal == nil && IsCutBox(d) }
-
-// IsCutBox reports whether a set has at most one linear equation besides its bounds.
-func IsCutBox(d proj.Description) bool {
-	return d.Center == nil && !d.Cone && (d.Normal == nil || d.Low == d.High)
 }
 
 // coupled reports whether F or ∇f depends on the aggregate at a place.

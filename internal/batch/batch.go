@@ -13,6 +13,7 @@ import (
 
 	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/proj"
 )
 
 const (
@@ -48,7 +49,16 @@ var level = uint8(1 + slices.Index([]string{"avx2", "avx512"}, asm.Level()))
 // Vectorized reports whether the kernels in use are assembly rather than the twins.
 func Vectorized() bool { return level != generic }
 
-// largestSquare is the sum of squares at which a step counts as having overflowed.
+// IsBox reports whether a set has no constraints but its bounds.
+func IsBox(d proj.Description) bool { return d.Normal == nil && IsCutBox(d) }
+
+// IsCutBox reports whether a set has at most one linear equation besides its bounds.
+func IsCutBox(d proj.Description) bool {
+	return d.Center == nil && !d.Cone && (d.Normal == nil || d.Low == d.High)
+}
+
+// largestSquare is the square at which a step counts as having overflowed, as in the general loop.
+// A kernel may compare a sum of several squares with it.
 const largestSquare = 1e300
 
 // The lanes of a vector in AVX2 and in AVX-512. Only an [Aggregative] has use for wide records.

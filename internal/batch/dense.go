@@ -36,13 +36,17 @@ func NewDense(sets []proj.Set, mapping Affine, objective Separable, draws Draws,
 }
 
 // Restart begins at x with an empty average, and rereads the problem's data.
-func (a *Dense) Restart(x []float64) {
-	a.restart(x)
+// It reports whether the sets are still of the kind that the kernel needs.
+func (a *Dense) Restart(x []float64) (suits bool) {
+	if !a.restart(x, IsBox) {
+		return false
+	}
 	a.setObjective(a.objective)
 	if a.source.revised() {
 		a.transpose(a.source.matrix.Values(), len(x))
 	}
 	a.Refresh()
+	return true
 }
 
 // transpose takes a few rows at a time, so that it fills whole cache lines.

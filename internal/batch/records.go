@@ -92,17 +92,22 @@ func (r *records) record(block int) (head []float64, variables table) {
 }
 
 // restart sets x and the bounds, and the rest of the heads and tables to zero.
-func (r *records) restart(x []float64) {
+// It gives up at a set that is not of the given kind.
+func (r *records) restart(x []float64, kind func(proj.Description) bool) bool {
 	r.totalWeight = 0
 	for i, set := range r.sets {
+		description := set.Describe()
+		if !kind(description) {
+			return false
+		}
 		head, variables := r.record(i)
 		clear(head)
 		clear(variables.values)
 		variables.set(fieldX, x[r.spans[i].first:][:r.spans[i].size])
-		description := set.Describe()
 		variables.set(fieldLower, description.Lower)
 		variables.set(fieldUpper, description.Upper)
 	}
+	return true
 }
 
 // scatter sets a field of all variables. A nil src leaves it alone.

@@ -60,8 +60,11 @@ func (a *Sparse) slabs(block int) []slab {
 }
 
 // Restart begins at x with an empty average, and rereads the problem's data.
-func (a *Sparse) Restart(x []float64) {
-	a.restart(x)
+// It reports whether the sets are still of the kind that the kernel needs.
+func (a *Sparse) Restart(x []float64) (suits bool) {
+	if !a.restart(x, IsBox) {
+		return false
+	}
 	a.setObjective(a.objective)
 	copy(a.x, x)
 	_, q := a.mapping.data()
@@ -71,6 +74,7 @@ func (a *Sparse) Restart(x []float64) {
 			a.setRows(block)
 		}
 	}
+	return true
 }
 
 func (a *Sparse) setRows(block int) {

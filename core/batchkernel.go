@@ -28,7 +28,7 @@ func kernelFor(problem Problem, room int) (newKernel kernelMaker, work float64) 
 		return nil, 0
 	}
 	m, _ := mapping.Affine()
-	if m == nil || len(m.Values()) > room {
+	if len(m.Values()) > room {
 		return nil, 0
 	}
 	work = float64(len(m.Values())) / float64(problem.Size())
