@@ -17,10 +17,11 @@ COMPILER = shlex.split(os.environ.get("CC", "cc"))
 C_FLAGS = ("-O3", "-march=native", "-ffast-math")
 
 
-def run(*command: object, cwd: Path = ROOT) -> str:
+def run(*command: object, cwd: Path = ROOT, kernels: str = "") -> str:
     """Returns a command's output. Its complaints go to standard error."""
     arguments = list(map(str, command))
-    return subprocess.run(arguments, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+    env = {**os.environ, "EQUISEL_KERNELS": kernels} if kernels else None
+    return subprocess.check_output(arguments, cwd=cwd, env=env, text=True)
 
 
 def baseline(name: str) -> Path:
@@ -46,17 +47,19 @@ def _test_binary(package: str) -> Path:
     return BUILD / f"{package}.test"
 
 
-def go_output(package: str, pattern: str, length: str) -> str:
+def go_output(package: str, pattern: str, length: str, kernels: str = "") -> str:
     """Runs a package's Go benchmarks once, on one core."""
     flags = "-test.run=^$", f"-test.bench={pattern}", f"-test.benchtime={length}", "-test.cpu=1"
-    return run(_test_binary(package), *flags, cwd=ROOT / package)
+    return run(_test_binary(package), *flags, cwd=ROOT / package, kernels=kernels)
 
 
-def go_benchmarks(package: str, pattern: str, length: str, count: int) -> dict[str, list[float]]:
+def go_benchmarks(
+    package: str, pattern: str, length: str, count: int, kernels: str = ""
+) -> dict[str, list[float]]:
     """Returns the nanoseconds of each run of each benchmark, by its name less "Benchmark"."""
     times = defaultdict(list)
     for _ in range(count):  # in turn, so that a slow spell of the machine hits all alike
-        output = go_output(package, pattern, length)
+        output = go_output(package, pattern, length, kernels)
         for name, value in re.findall(r"^Benchmark(\S+)\s+\d+\s+(\S+) ns/op", output, re.MULTILINE):
             times[name].append(float(value))
     return times

@@ -70,6 +70,7 @@ func timeSweep(problem core.Problem) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	solver.Step(len(problem.Blocks)) // the first call also copies the problem's data
 	var times samples
 	err = repeat(func() error {
 		began := time.Now()
