@@ -1,6 +1,9 @@
 package core
 
-import "github.com/equisel/equisel/core/internal/form"
+import (
+	"github.com/equisel/equisel/core/internal/form"
+	"github.com/equisel/equisel/internal/derivative"
+)
 
 // Status says why a solve stopped.
 type Status int
@@ -16,7 +19,7 @@ const (
 	NoEquilibrium                // there is no equilibrium, whatever the objective
 	Unbounded                    // there are equilibria, but f or a priority falls without end over them
 	NotMonotone                  // two points showed that F is not monotone, or f not convex
-	NoProgress                   // no verdict was reached: rounding or a kink is in the way
+	NoProgress                   // no verdict was reached: rounding, a kink or a wrong derivative is in the way
 	Failed                       // a callback returned an error, or a value was not finite
 	Infeasible                   // no point of X meets the shared rows
 )
@@ -38,6 +41,11 @@ func nameOf(names []string, i int) string {
 
 // ErrNotFinite is the cause of [Failed] when F, f or a projection gave NaN or an infinity.
 var ErrNotFinite = form.ErrNotFinite
+
+// ErrDerivative is wrapped by the cause of [NoProgress], or of a late [IterationLimit], when [Auto] finds that a
+// Jacobian disagrees with F, a Hessian with its gradient, or a gradient with its function's values. The text
+// names the part. Since a verdict may rest on any of these, none is given then.
+var ErrDerivative = derivative.ErrMismatch
 
 // Result is where a solve stands. One returned by a [Solver] belongs to that
 // solver, its slices included, and is overwritten by its next call.
@@ -65,7 +73,7 @@ type Result struct {
 	Certified bool
 	// Iterations counts from the start of this solve, across Resume and Step.
 	Iterations int
-	// Err is the cause of Failed.
+	// Err is the cause of Failed. With any other status it is nil, or wraps [ErrDerivative].
 	Err error
 	// Multipliers has the price λ of each shared row or, without those, of each row of a [RowMapping].
 	// With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal to X:

@@ -35,6 +35,7 @@ type Solver struct {
 	method  method
 	model   form.Model
 	gauge   gauge
+	audit   audit
 	start   []float64
 	result  Result
 
@@ -108,6 +109,7 @@ func setUp(problem Problem, options Options, lazy bool, store *arena.Arena) (*So
 	s.watch(problem.Objective)
 
 	if options.Method == Auto {
+		s.audit = newAudit(problem, store)
 		s.method, err = newAutomatic(problem, s.model, options, lazy, store)
 	} else {
 		s.method, err = newScheduled(problem, s.model, options, store)
@@ -159,6 +161,9 @@ func (s *Solver) Step(n int) *Result {
 	if err := s.report(); err != nil && s.result.Status != Failed {
 		s.result.Status, s.result.Err = Failed, err
 	}
+	if s.audit.checker != nil {
+		s.audit.review(&s.result)
+	}
 	switch s.result.Status {
 	case Solved:
 		s.result.LowerBound = min(s.result.LowerBound, s.result.Objective)
@@ -200,6 +205,7 @@ func (s *Solver) begin() bool {
 	}
 	copy(s.result.X, first)
 	s.method.restart(s.result.X, s.warm)
+	s.audit.restart(s.result.X)
 	s.result.Status, s.result.Iterations, s.result.Conflict, s.result.Certified = Unsolved, 0, false, false
 	s.begun, s.warm, s.concluded = true, true, false
 	s.observeAt = max(1, s.options.ObserveEvery)
@@ -240,7 +246,7 @@ func (s *Solver) observe() {
 		interval = 1 + s.result.Iterations/growth
 	}
 	s.observeAt = s.result.Iterations + interval
-	s.result.Status = Unsolved
+	s.result.Status, s.result.Err = Unsolved, nil
 	if s.report() == nil {
 		s.options.Observer(&s.result)
 	}

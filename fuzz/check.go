@@ -58,6 +58,7 @@ func Check(problem core.Problem, options Options) error {
 	return errors.Join(
 		CheckMonotone(problem, options),
 		CheckGradient(problem, options),
+		CheckDerivatives(problem, options),
 		CheckBlockwise(problem, options),
 		CheckAllocations(problem, options),
 	)
