@@ -58,3 +58,18 @@ func (s *blockSampler) next() int {
 	}
 	return s.random.Index(s.count)
 }
+
+// draw fills blocks with what next would return in turn.
+func (s *blockSampler) draw(blocks []int32) {
+	if s.weighted != nil {
+		for i := range blocks {
+			blocks[i] = int32(s.weighted.Index(&s.random))
+		}
+		return
+	}
+	random := s.random // stays in a register
+	for i := range blocks {
+		blocks[i] = int32(random.Index(s.count))
+	}
+	s.random = random
+}
