@@ -351,7 +351,7 @@ enum {
 const char *equisel_engine_name(equisel_engine engine);
 
 /* An array of yours for a solve to fill. With capacity 0 only count is set; any other
- * capacity below the number of rows, or of priorities, is EQUISEL_ERROR_LENGTH. */
+ * capacity below the number of multipliers, or of priorities, is EQUISEL_ERROR_LENGTH. */
 typedef struct equisel_output {
     double *values;
     int64_t capacity;
@@ -371,7 +371,8 @@ typedef struct equisel_result {
                          * by multipliers or a ray; never for a limit or a failure */
     equisel_engine engine;
 
-    /* The price of each shared row or, without those, of each row of equisel_set_constraints.
+    /* The price of each shared row or, without those, of each row of equisel_set_constraints,
+     * or of each row and then each inequality of equisel_set_program, with grad h for a row of A.
      * With G the mapping or gradient of the first link after the rows, -(G(x) + A'multipliers)
      * is normal to X: a price is positive only at an upper bound, and negative only at a
      * lower. They are estimates unless the status is EQUISEL_SOLVED. */

@@ -68,7 +68,7 @@ func distorted(seed *uint64, distort distortion) planted.Case {
 		c := planted.Generate(*seed)
 		*seed++
 		affine, ok := c.Problem.Mapping.(core.AffineMapping)
-		if n := len(c.X); ok && n <= 12 && !c.Opaque {
+		if n := len(c.X); ok && n <= 12 {
 			m, _ := affine.Affine()
 			at := func(i, j int) float64 {
 				columns, values := m.Row(i)

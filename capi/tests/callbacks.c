@@ -196,6 +196,18 @@ static void program(void) {
     OK(equisel_set_program(p, DENSE(1, 2, 0, 1), V(-9), VN(9), 1, unit_disc, NULL));
     OK(equisel_update(p, EQUISEL_MAPPING, EQUISEL_FIELD_UPPER, VN(0.6)));
     SOLVES_TO(p, 0.8, 0.6);
+
+    /* (3, 4) - x = row * (0, 1) + disc * 2x */
+    double x[2], prices[2];
+    equisel_solver *s = new_solver(p, NULL);
+    equisel_result result = equisel_empty_result();
+    result.multipliers = (equisel_output){prices, 1, 0};
+    REFUSED(LENGTH, equisel_solve(s, x, 2, &result));
+    SAYS("inequalities");
+    result.multipliers.capacity = 2;
+    OK(equisel_solve(s, x, 2, &result));
+    CHECK(result.multipliers.count == 2 && result.certified == 1);
+    NEAR(prices, 1.75, 1.375);
 }
 
 int main(void) {

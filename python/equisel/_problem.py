@@ -75,7 +75,7 @@ class Problem:
 
 
 def priced_rows(problem: Problem) -> Rows | Constraints | Program | None:
-    """Returns the rows that multipliers belong to, though a Program with inequalities has none."""
+    """Returns the rows that multipliers belong to. Those of a Program's inequalities follow."""
     if problem.shared is None and isinstance(problem.mapping, Constraints | Program):
         return problem.mapping
     return problem.shared

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _native
 from ._arrays import Array
+from ._families import Program
 from ._library import CResult
 from ._mappings import Constraints
 from ._problem import Problem, priced_rows
@@ -48,7 +49,7 @@ class Result(_native.ResultBase):
     residual: float
     """‖x − Π(x − F(x) − Aᵀλ)‖∞ with shared rows A and multipliers λ: zero at equilibria."""
     violation: float
-    """The most by which x misses a shared row, or a row of Constraints."""
+    """The most by which x misses a shared row, or a row or an inequality of the mapping."""
     conflict: bool
     """No point meets all the rows of Constraints, whatever the status.
 
@@ -61,6 +62,7 @@ class Result(_native.ResultBase):
     multipliers: Array = field(default_factory=lambda: np.empty(0))
     """The price λ of each shared row or, without those, of each row of Constraints.
 
+    A Program has those of its rows and then of its inequalities, with ∇h for a row of A.
     With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal
     to X: λ is positive only at an upper bound, and negative only at a lower. They are
     estimates unless the status is "solved".
@@ -102,7 +104,10 @@ _native.define_results(Result, tuple(Status), _ENGINES)
 def empty_result(problem: Problem) -> CResult:
     """Returns an equisel_result with room for all that a solve of the problem gives."""
     rows = priced_rows(problem)
-    return CResult(0 if rows is None else rows.lower.size, len(problem.priorities))
+    count = 0 if rows is None else rows.lower.size
+    if isinstance(rows, Program):
+        count += len(rows.inequalities)
+    return CResult(count, len(problem.priorities))
 
 
 def terms_of(problem: Problem | None) -> tuple[bool, tuple[str, ...]]:

@@ -69,11 +69,23 @@ def test_a_program_of_rows_alone_has_multipliers():
     assert_solved(solve(Problem(Free(2), program, NORM)), [1, 1], multipliers=[-1])
 
 
+def test_a_program_prices_its_rows_and_then_its_inequalities():
+    # At (0.8, 0.6), (3, 4) − x = 1.75·(0, 1) + 1.375·2x, and the wider disc is slack.
+    discs = [equisel.CallbackObjective(lambda x, r=r: x @ x - r, lambda x: 2 * x) for r in (4, 1)]
+    f = Quadratic(diagonal=[1, 1], linear=[-3, -4])
+    problem = Problem(Free(2), equisel.Program(discs, [[0, 1]], upper=0.6), f)
+    for result in solve(problem), equisel.price_of_stability(problem).equilibrium:
+        assert_solved(result, [0.8, 0.6], multipliers=[1.75, 0, 1.375])
+    # Without the row, (3, 4) − x = 2·2x.
+    problem.mapping = equisel.Program(discs)
+    assert_solved(solve(problem), [0.6, 0.8], multipliers=[0, 2])
+
+
 def test_a_program_reports_its_conflict():
     # (x² − 1)² + (x − 14)² is least at x = 2, where 4x(x² − 1) = 24 = 2(14 − x).
     inside = equisel.CallbackObjective(lambda x: x @ x - 1, lambda x: 2 * x)
     result = solve(Problem(Free(1), equisel.Program([inside], [[1]], lower=14)))
-    assert_solved(result, [2], multipliers=[])
+    assert_solved(result, [2], multipliers=[0, 0])
     assert (result.conflict, result.violation) == (True, pytest.approx(12, abs=1e-4))
 
 

@@ -149,6 +149,18 @@ func (h Problem) setMapping(entries int, build func(*problem) (core.Mapping, err
 // pricedRows are those that multipliers belong to, or nil.
 func (p *problem) pricedRows() *model.Constraints { return cmp.Or(p.shared, p.rows) }
 
+// priceCount is the number of multipliers: the priced rows, and a program's inequalities unless there are shared rows.
+func (p *problem) priceCount() (count int) {
+	if rows := p.pricedRows(); rows != nil {
+		_, lower, _ := rows.Rows()
+		count = len(lower)
+	}
+	if mapping, ok := p.Mapping.(program); ok && p.shared == nil {
+		count += mapping.inequalities
+	}
+	return count
+}
+
 // SetStart sets the first point.
 func (h Problem) SetStart(x []float64) error {
 	return h.rebuild(func(p *problem) error {

@@ -39,19 +39,14 @@ type Result struct {
 }
 
 var (
-	errMultiplierRoom = &Error{Length, "multipliers: the capacity is neither 0 nor enough for the rows"}
-	errRayRoom        = &Error{Length, "farkas_ray: the capacity is neither 0 nor enough for the rows"}
+	errMultiplierRoom = &Error{Length, "multipliers: the capacity is neither 0 nor enough for the rows and inequalities"}
+	errRayRoom        = &Error{Length, "farkas_ray: the capacity is neither 0 nor enough for the rows and inequalities"}
 	errPriorityRoom   = &Error{Length, "priorities: the capacity is neither 0 nor enough for them"}
 )
 
 // checkRoom refuses before a solve what could not be delivered after it.
 func (p *problem) checkRoom(x []float64, outputs *Outputs) error {
-	rows := 0
-	if priced := p.pricedRows(); priced != nil {
-		_, lower, _ := priced.Rows()
-		rows = len(lower)
-	}
-	switch {
+	switch rows := p.priceCount(); {
 	case len(x) != p.size:
 		return errPointLength
 	case tooShort(outputs.Multipliers.Values, rows):
