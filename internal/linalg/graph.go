@@ -55,6 +55,7 @@ type element struct {
 	stamp      int32
 	pivots     int32 // how many nodes its step eliminated
 	parent     int32 // the element that absorbed it, or none
+	thick      bool  // its pivots, or some that they follow, have a degree above thinDegree
 }
 
 // newGraph returns the graph of a pattern, with the given hubs set aside.

@@ -186,6 +186,8 @@ func (lu *LU) Advance(limit int64) bool {
 			return false
 		case tail.loaded < tail.size:
 			lu.effort += int64(lu.loadTail())
+		case s.cleared < len(s.upper):
+			lu.effort += int64(s.clearEntries())
 		case s.done == s.count:
 			lu.effort += int64(tail.step())
 		case s.done < s.singles:
@@ -252,6 +254,7 @@ func (lu *LU) assignSlots() (head int) {
 	}
 	if lu.nodes = nodes[:kept]; (changed || kept != before) && kept > smallTail && !lu.plan.isAllTail() {
 		lu.sparse.compact(&lu.plan, lu.slot)
+		lu.sparse.mapSingles(&lu.plan, lu.nodes, lu.slot)
 	}
 	return head
 }
@@ -279,7 +282,7 @@ func (lu *LU) diagonal(slot int32) float64 {
 	return lu.rowScale[slot] * lu.matrix.Diagonal[lu.nodes[slot]] * lu.columnScale[slot]
 }
 
-// load copies into a supernode the matrix's rows and columns, from the diagonal on.
+// load adds to a supernode the matrix's rows and columns, from the diagonal on.
 func (lu *LU) load(t *supernode) {
 	p, slots, place, values, scales := &lu.plan.pattern, lu.slot, lu.sparse.place, lu.matrix.Values, lu.columnScale
 	for k, pivot := range t.slots[:t.width] {
@@ -287,17 +290,18 @@ func (lu *LU) load(t *supernode) {
 		row, entries, scale := t.upper[k*len(t.slots):], values[start:end], lu.rowScale[pivot]
 		for e, node := range p.Columns[start:end] {
 			if slot := slots[node]; slot > pivot {
-				row[place[slot]] = scale * entries[e] * scales[slot]
+				row[place[slot]] += scale * entries[e] * scales[slot]
 			}
 		}
-		row[k] = lu.diagonal(pivot)
-		if lu.sparse.terms[pivot] += math.Abs(row[k]); lu.sparse.symmetric {
+		diagonal := lu.diagonal(pivot)
+		row[k] += diagonal
+		if lu.sparse.terms[pivot] += math.Abs(diagonal); lu.sparse.symmetric {
 			continue
 		}
 		column, mirror := t.lower[k*len(t.slots):], lu.mirror[start:end]
 		for e, node := range p.Columns[start:end] {
 			if slot := slots[node]; slot > pivot {
-				column[place[slot]] = lu.rowScale[slot] * values[mirror[e]] * scales[pivot]
+				column[place[slot]] += lu.rowScale[slot] * values[mirror[e]] * scales[pivot]
 			}
 		}
 		column[k] = row[k]

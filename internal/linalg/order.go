@@ -10,12 +10,10 @@ const thinDegree = 8
 // The hubs go last. Each would be scanned once for every neighbour, and to wait for one would make a clique of them all.
 func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 	g := newGraph(p, hubs)
-	thin, sparse := 0, 0 // how many of the first steps had small degrees, and were well clear of the tail
+	sparse := 0 // how many of the first steps were well clear of the tail
 	for work := 0.0; g.remaining > 0; {
 		e, degree := g.step()
-		if thin+1 == len(g.elements) && degree <= thinDegree {
-			thin++
-		}
+		e.thick = int(degree) > thinDegree || int(e.weight+e.pivots) > thinDegree+1
 		if sparse+1 == len(g.elements) && int(degree)*(denseRatio+1) < int(g.remaining)+len(hubs) {
 			sparse++
 		}
@@ -26,7 +24,7 @@ func (p *Pattern) minimumDegree(hubs []int32, maxWork float64) []int32 {
 			return nil
 		}
 	}
-	return append(g.postorder(thin, max(thin, sparse)), hubs...)
+	return append(g.reorder(sparse), hubs...)
 }
 
 // hubDegrees returns the degrees above which a node is likely, and sure, to be best set aside.
@@ -57,27 +55,41 @@ func (p *Pattern) hubs(degree float64) []int32 {
 	return append(early, late...)
 }
 
-// postorder returns an order with the same fill as the finished elimination's, in which each subtree of the
-// elements from first up to last is contiguous. Pivots with like neighbours are then side by side.
-// The earlier steps would only come between them, and the later ones would draw sparse subtrees into the tail.
-func (g *graph) postorder(first, last int) []int32 {
+// reorder returns an order with the same fill as the finished elimination's. The thin elements come first.
+// Each subtree of the others before the last is contiguous, so that pivots with like neighbours are
+// side by side. The later ones stay as they are, since they would draw sparse subtrees into the tail.
+func (g *graph) reorder(last int) []int32 {
 	// ends holds first the size of each subtree, and then where its part that is not yet placed ends.
-	ends, forestEnd := g.ring[:len(g.elements)], int32(0)
+	ends := g.ring[:len(g.elements)]
 	clear(ends)
-	for k, e := range g.elements[:last] {
-		if forestEnd += e.pivots; k >= first {
-			if ends[k] += e.pivots; e.parent != none {
-				ends[e.parent] += ends[k]
-			}
+	var thinEnd, forestEnd int32
+	for k := range g.elements {
+		e := &g.elements[k]
+		if !e.thick {
+			thinEnd += e.pivots
+			continue
+		}
+		if k < last {
+			forestEnd, ends[k] = forestEnd+e.pivots, ends[k]+e.pivots
+		}
+		if e.parent != none {
+			g.elements[e.parent].thick = true
+			ends[e.parent] += ends[k]
 		}
 	}
-	order, rest := append(g.leader[:0], g.order...), g.order[:forestEnd]
-	for k := last - 1; k >= first; k-- {
-		e, end := &g.elements[k], &forestEnd
-		if e.parent != none && int(e.parent) < last {
+	forestEnd += thinEnd
+	order, rest, lateEnd := g.leader[:len(g.order)], g.order, int32(len(g.order))
+	for k := len(g.elements) - 1; k >= 0; k-- {
+		e, end, size := &g.elements[k], &forestEnd, ends[k]
+		switch {
+		case !e.thick:
+			end, size = &thinEnd, e.pivots
+		case k >= last:
+			end, size = &lateEnd, e.pivots
+		case e.parent != none && int(e.parent) < last:
 			end = &ends[e.parent]
 		}
-		*end, ends[k] = *end-ends[k], *end-e.pivots
+		*end, ends[k] = *end-size, *end-e.pivots
 		start := len(rest) - int(e.pivots)
 		copy(order[ends[k]:], rest[start:])
 		rest = rest[:start]

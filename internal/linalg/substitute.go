@@ -9,10 +9,8 @@ const vectorLength = 16
 func (s *supernodal) forward(y []float64) {
 	singles, starts, slots, lower := min(s.singles, s.count), s.slotStarts, s.slots, s.lower
 	for k, inverse := range s.inverse[:singles] {
-		value := y[k] * inverse
-		for i, end := starts[k]+1, starts[k+1]; i < end; i++ {
-			y[slots[i]] -= lower[i] * value
-		}
+		first := starts[k] + 1
+		subtractAt(y, slots[first:starts[k+1]], y[k]*inverse, lower[first:])
 	}
 	for k := singles; k < s.count; k++ {
 		slots, lower := slots[starts[k]:starts[k+1]], lower[s.entryStarts[k]:]

@@ -12,13 +12,18 @@ type supernodal struct {
 	// Supernode s of those that keep a pivot has the pivots from firsts[s], the
 	// nodes from slots[slotStarts[s]], and its entries from entryStarts[s].
 	firsts, slotStarts, entryStarts, slots []int32
-	singles                                int // how many of the first have one pivot each, so that their entries lie as their slots do
+
+	// See singles.go. An entry of a single has its source in the matrix, or none if it is fill. Each
+	// product of two has its destination in the factors, and used counts those that have been taken.
+	planned, singles, used int
+	sources, destinations  []int32
 
 	symmetric    bool
 	upper, lower []float64
 	inverse      []float64 // D⁻¹
 	terms        []float64 // the magnitudes summed into each pivot
 
+	cleared     int       // how many entries have been set to zero
 	count, done int       // how many supernodes are to be factored, and have been
 	target      supernode // the one being factored
 	stage       int       // how far that has got
@@ -53,6 +58,8 @@ func newSupernodal(p *Plan, store *arena.Arena) supernodal {
 		firsts: store.Ints(bounds), slotStarts: store.Ints(bounds), entryStarts: store.Ints(bounds), slots: store.Ints(nodes),
 		waiting: store.Ints(n), next: store.Ints(bounds), cursor: store.Ints(bounds), place: store.Ints(n),
 	}
+	singles, entries, products := p.countSingles()
+	s.planned, s.sources, s.destinations = singles, store.Ints(entries), store.Ints(products)
 	store.Vectors(n, &s.inverse, &s.terms)
 	store.Vectors(min(maxWidth, longest)*longest, &s.multipliers, &s.product)
 	return s
@@ -74,7 +81,7 @@ func (s *supernodal) compact(p *Plan, slot []int32) {
 	s.singles = 0
 	for k, end := range p.firsts[1:] {
 		if width := keep(p.order[p.firsts[k]:end]); width > 0 {
-			if pivots += width; int(pivots) == len(s.firsts) {
+			if pivots += width; k < s.planned {
 				s.singles++
 			}
 			entries += width * (width + keep(p.fill[p.fillStarts[k]:p.fillStarts[k+1]]))
@@ -86,6 +93,7 @@ func (s *supernodal) compact(p *Plan, slot []int32) {
 
 // arrange prepares to factor the first pivots, and returns how many entries they take.
 func (s *supernodal) arrange(pivots int, symmetric bool) int {
+	s.cleared, s.used = 0, 0
 	if s.count, s.done, s.stage, s.symmetric = 0, 0, closed, symmetric; pivots == 0 {
 		return 0
 	}
@@ -118,16 +126,19 @@ func (s *supernodal) open() {
 	start, end := s.entryStarts[k], s.entryStarts[k+1]
 	t.slots, t.width = s.slots[s.slotStarts[k]:s.slotStarts[k+1]], int(s.firsts[k+1]-s.firsts[k])
 	t.upper, t.lower = s.upper[start:end], s.lower[start:end]
-	s.clearEntries(start, end)
 	for i, slot := range t.slots {
 		place[slot] = int32(i)
 	}
 }
 
-func (s *supernodal) clearEntries(start, end int32) {
+// clearEntries sets some more of them to zero, and returns the effort.
+func (s *supernodal) clearEntries() int {
+	start, end := s.cleared, min(s.cleared+stepEffort, len(s.upper))
 	if clear(s.upper[start:end]); !s.symmetric {
 		clear(s.lower[start:end])
 	}
+	s.cleared = end
+	return (end - start) / 4
 }
 
 // isFinite need not read the entries: the product of each with its mirror image is in some pivot's terms.

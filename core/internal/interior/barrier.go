@@ -20,6 +20,7 @@ type barrier struct {
 	length, push float64   // the first slacks and multipliers, in units
 	mean, target float64   // of slack·multiplier, now and where the step aims
 	predicted    float64   // the share of that mean which the predictor would leave
+	enough       float64   // the share of its right-hand side that a corrector may miss
 	linear       bool      // K has only its rows, so the variables and multipliers may take steps of different lengths
 
 	// One entry a bound. Slacks are kept apart from w, where they would round to zero.
@@ -218,7 +219,7 @@ func (b *barrier) beginStep() {
 func (b *barrier) predict(sides []int32) bool {
 	count := len(b.node)
 	aim, slack, multiplier, slackStep, multiplierStep := b.aim[:count], b.slack[:count], b.multiplier[:count], b.slackStep[:count], b.multiplierStep[:count]
-	if clear(aim); !b.findDirection(0, false) {
+	if clear(aim); !b.findDirection(0, !b.sound && b.nodes > carefulSize) {
 		return false
 	}
 	b.guessFace(sides)
@@ -266,7 +267,7 @@ func (b *barrier) center() bool {
 		b.aim[i] += linalg.Max(linalg.Clamp(product, b.target/spread, b.target*spread)-product, -b.target*spread)
 	}
 	b.direction, b.spare = b.spare, b.direction
-	if b.findDirection(b.target, true) {
+	if b.findDirection(b.target, !b.sound) {
 		if newPrimal, newDual := b.longestSteps(1); newPrimal*newDual > leastGain*primal*dual {
 			return true
 		}
@@ -295,7 +296,7 @@ func (b *barrier) move() float64 {
 }
 
 // findDirection finds the Newton step towards slack·multiplier = aim, on the way to the
-// central point at which they all equal target. The predictor need not be accurate.
+// central point at which they all equal target. Unless accurate, it is not refined.
 func (b *barrier) findDirection(target float64, accurate bool) bool {
 	count, step := len(b.node), b.step
 	sign, inverse, multiplier, aim, shortfall := b.sign[:count], b.inverse[:count], b.multiplier[:count], b.aim[:count], b.shortfall[:count]
@@ -320,7 +321,7 @@ func (b *barrier) findDirection(target float64, accurate bool) bool {
 	for k, stiffness := range b.pull {
 		step[k] -= target * stiffness * b.w[k]
 	}
-	if accurate && !b.solve(step) || !accurate && !b.solveRoughly(step) {
+	if accurate && !b.solveWithin(step, b.enough) || !accurate && !b.solveRoughly(step) {
 		return false
 	}
 	slackStep, multiplierStep, primal, dual := b.slackStep[:count], b.multiplierStep[:count], 0.0, 0.0

@@ -57,12 +57,15 @@ type Engine struct {
 	rest, afterKrylov part
 	factoring         bool
 	refinement
+	// The factors on the proximal terms that the barrier's pivots, and a face's, have been found to need.
+	barrierBoost, faceBoost float64
 
 	guess, lastGuess        []int32
 	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
 	steps, idle             int     // of the barrier; steps < 0 before it has started
 	proposed                bool    // in the last iteration
 	retries                 int     // how often this guess has been tried again
+	pivots                  int     // the ratio tests that it has had
 	restarts                int     // of the barrier, from further out
 	ended                   bool    // the barrier has no more steps
 	first, least, nextGuess float64 // the complementarity: the least so far, and at which to guess again
@@ -126,7 +129,11 @@ func (e *Engine) Start(t Task) error {
 	copy(e.weights, t.Weights)
 	e.Settings, e.tikhonov, e.homogeneous, e.lengths = t.Settings, t.Tikhonov, false, t.Lengths
 	e.tether, e.rest, e.factoring = t.Tether, nil, false
+	if e.nodes > carefulSize {
+		e.suitLargeSystem(&t)
+	}
 	e.symmetric = e.isAlwaysSymmetric(max(slices.IndexFunc(e.weights, func(w float64) bool { return w != 0 }), 0))
+	e.barrierBoost, e.faceBoost = 1, 1
 	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.top <= 1 && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
 	e.fineness = positiveOr(t.Fineness, 1)
@@ -139,7 +146,7 @@ func (e *Engine) Start(t Task) error {
 	e.restrict(t.From, t.Judge, t.Digits)
 	e.gather(e.polish.w, t.From)
 	e.load()
-	e.polishes, e.steps, e.ended, e.proposed, e.retries = -1, -1, false, false, 0
+	e.polishes, e.steps, e.ended, e.proposed, e.retries, e.pivots = -1, -1, false, false, 0, 0
 	if !t.Warm {
 		return nil
 	}
@@ -147,6 +154,20 @@ func (e *Engine) Start(t Task) error {
 	e.polish.readFace()
 	e.polishes, e.lastChanges = 0, math.MaxInt
 	return err
+}
+
+// suitLargeSystem adjusts a task's damping to a system whose sparse factors cannot afford a point that runs off.
+func (e *Engine) suitLargeSystem(t *Task) {
+	const (
+		farthest  = 1e4   // the tether where the task has none
+		slightest = 1e-14 // the proximal term of a least-squares problem, whose slopes are the squares of its rows'
+	)
+	switch {
+	case e.top == 0 && e.form.Levels[0].RowsAlone && e.Bias == 1: // any pull would show as a miss
+		e.Primal, e.tether.Variables = min(e.Primal, slightest), 0
+	case e.tether == (Tether{}) && t.Tikhonov == 0 && t.Radius == 0:
+		e.tether.Variables = farthest
+	}
 }
 
 // survey chooses the units for a point, and evaluates there.

@@ -6,6 +6,9 @@ import "github.com/equisel/equisel/internal/linalg"
 
 const (
 	maxPolishes = 6 // a guess that needs more is not a good one
+	maxPivots   = 8 // nor is one that needs more ratio tests
+	// mostFaceBoost is the factor on the proximal terms beyond which they cost more Krylov steps than sound pivots save.
+	mostFaceBoost = 1e4
 	// plausible is the residual, relative to its terms, up to which a point is worth proposing.
 	plausible = 1e-9
 	// plainRounds of refinement come before the Krylov steps.
@@ -15,11 +18,15 @@ const (
 )
 
 // refinement is how far an iteration of the polish has got.
-type refinement struct{ round, sharpenings int }
+type refinement struct {
+	round, sharpenings int
+	drifts             bool // the last plain round has been saved, in the barrier's scratch
+}
 
 func (e *Engine) beginFace() error {
 	p := &e.polish
 	p.hold()
+	e.boost = max(e.barrierBoost, e.faceBoost)
 	if err := p.measure(); err != nil {
 		return err
 	}
@@ -35,7 +42,16 @@ func (e *Engine) checkFactors() error {
 	if !e.lu.IsFinite() {
 		return e.abandonFace()
 	}
-	return e.refine()
+	p := &e.polish
+	if e.nodes <= carefulSize || !e.affine || !(p.worst > exact) || e.boost >= mostFaceBoost {
+		return e.refine()
+	}
+	// On a degenerate face both proximal terms count, and a sparse order's pivots may lose them. The step is then wild.
+	if p.setResidual(); p.solveWithin(p.step, useless) {
+		return e.endRound()
+	}
+	e.faceBoost, e.rest = boostGrowth*e.boost, (*Engine).beginFace
+	return nil
 }
 
 // refine corrects w until every equation holds to rounding, or that stops helping.
@@ -67,6 +83,11 @@ func (e *Engine) endRound() error {
 	if !linalg.AllFinite(p.step) {
 		return e.abandonFace()
 	}
+	if e.round == plainRounds-1 && e.sharpenings == 0 && e.nodes > carefulSize && e.affine {
+		copy(e.barrier.excess, p.w)
+		copy(e.barrier.compliance, p.step)
+		e.drifts = true
+	}
 	before, flushed := p.worst, p.move()
 	if err := p.measure(); err != nil {
 		return err
@@ -80,6 +101,10 @@ func (e *Engine) endRound() error {
 
 func (e *Engine) concludeFace() error {
 	p := &e.polish
+	if p.worst > plausible && e.drifts && e.pivots < maxPivots && p.followDrift(e.barrier.excess, e.barrier.compliance) {
+		e.pivots++
+		return nil
+	}
 	changes, err := p.conclude()
 	switch {
 	case err != nil:

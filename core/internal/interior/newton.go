@@ -8,6 +8,9 @@ import (
 	"github.com/equisel/equisel/internal/linalg"
 )
 
+// Iterative refinement aims to leave the share refined of a right-hand side. Factors that leave more than useless are.
+const refined, useless = 1e-13, 1e-3
+
 // newton evaluates the system, and solves (K + D)Δ = r without the dropped nodes.
 type newton struct {
 	system
@@ -19,6 +22,7 @@ type newton struct {
 	// primal and dual are the sizes, in units, of the variables and of the level's own force.
 	primal, dual float64
 
+	sound             bool      // the last solve needed no refinement
 	boost             float64   // the factor on the proximal terms
 	stiffness         []float64 // D
 	dropped           []int32
@@ -40,20 +44,30 @@ func (n *newton) allocate(store *arena.Arena) {
 }
 
 // evaluate sets the force at w, and the sizes.
-func (n *newton) evaluate(w []float64) {
+func (n *newton) evaluate(w []float64) { n.evaluateRows(w, 0) }
+
+// evaluateRows is evaluate, but sums the rows of less than some length in the working precision.
+func (n *newton) evaluateRows(w []float64, roughBelow int) {
 	var primal, dual float64
 	variables := int32(n.form.Variables)
 	for k, unit := range n.unit {
 		columns, values := n.matrix.Row(k)
-		own := 0
-		for own < len(columns) && columns[own] < variables {
-			own++
+		own, sum := len(columns), n.offset.At(k)
+		for own > 0 && columns[own-1] >= variables {
+			own--
 		}
-		sum := n.offset.At(k).PlusRow(columns[:own], values, w)
+		rough := len(columns) < roughBelow
+		if rough {
+			sum = sum.PlusRowRoughly(columns[:own], values, w)
+		} else {
+			sum = sum.PlusRow(columns[:own], values, w)
+		}
 		switch {
 		case unit == 0:
 		case !n.isRow[k]:
-			primal, dual = linalg.Max(primal, math.Abs(w[k])/unit), linalg.Max(dual, sum.Terms*unit)
+			if dual = linalg.Max(dual, sum.Terms*unit); math.Abs(w[k]) > primal*unit {
+				primal = math.Abs(w[k]) / unit
+			}
 		case n.matrix.Values[n.matrix.Diagonal[k]] > 0: // a soft row
 			dual = linalg.Max(dual, sum.Terms*unit)
 			fallthrough
@@ -61,7 +75,11 @@ func (n *newton) evaluate(w []float64) {
 			activity := -sum.Value()
 			primal = linalg.Max(primal, math.Abs(linalg.Clamp(activity, n.lower[k], n.upper[k]))*unit)
 		}
-		sum = sum.PlusRow(columns[own:], values[own:], w)
+		if rough {
+			sum = sum.PlusRowRoughly(columns[own:], values[own:], w)
+		} else {
+			sum = sum.PlusRow(columns[own:], values[own:], w)
+		}
 		n.force[k], n.terms[k] = sum.Value(), sum.Terms
 		n.remainder[k] = sum.High - n.force[k] + sum.Low
 	}
@@ -82,53 +100,59 @@ func (n *newton) factor(w []float64) bool {
 	return n.lu.Advance(math.MaxInt64) && n.lu.IsFinite()
 }
 
+// kindScale holds, for the variables or for the rows, the factors on their units, proximal terms, diagonals and scales.
+type kindScale struct{ balance, weight, diagonal, bias float64 }
+
 // beginFactor adds a proximal term to D and begins to factor K + D. That term makes
 // the matrix regular where the answer is not unique, and does not shift the answer.
 func (n *newton) beginFactor(w []float64) {
-	m, balance := &n.matrix, math.Sqrt(n.primal/n.dual)
+	m, balance, count := &n.matrix, math.Sqrt(n.primal/n.dual), len(n.unit)
+	scale, stiffness, diagonal := n.scale[:count], n.stiffness[:count], n.diagonal[:count]
+	isRow, dropped, places := n.isRow[:count], n.dropped[:count], m.Diagonal[:count]
+	variables := kindScale{balance, n.boost * n.Primal, 1, math.Sqrt(n.Bias)}
+	rows := kindScale{1 / balance, n.boost * n.Dual, 1 / n.Bias, 1 / variables.bias}
 	for k, unit := range n.unit {
-		if n.dropped[k] != 0 {
-			n.scale[k] = 0
+		if dropped[k] != 0 {
+			scale[k] = 0
 			continue
 		}
-		weight, bias := n.Primal, n.Bias
-		if n.isRow[k] {
-			unit, weight, bias = unit/balance, n.Dual, 1/bias
-		} else {
-			unit *= balance
+		kind := &variables
+		if isRow[k] {
+			kind = &rows
 		}
-		n.stiffness[k] += n.boost * weight / (unit * unit) * linalg.Max(n.Local, linalg.Min(1, n.terms[k]/math.Abs(w[k])*unit*unit))
-		n.diagonal[k] = m.Values[m.Diagonal[k]] + n.stiffness[k]
-		diagonal := n.diagonal[k] * unit * unit
-		if n.isRow[k] {
-			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal*bias, 1))
-		} else {
-			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal, 1))
+		unit *= kind.balance
+		square := unit * unit
+		proximal := kind.weight / square
+		if n.Local < 1 {
+			proximal *= linalg.Max(n.Local, linalg.Min(1, n.terms[k]/math.Abs(w[k])*square))
 		}
+		stiffness[k] += proximal
+		diagonal[k] = m.Values[places[k]] + stiffness[k]
+		scale[k] = unit * kind.bias / math.Sqrt(linalg.Max(diagonal[k]*square*kind.diagonal, 1))
 	}
 	n.lu.Begin(linalg.Matrix{Values: m.Values, Diagonal: n.diagonal, Scale: n.condense(), Symmetric: n.symmetric, Pivoted: n.Pivoted})
 }
 
 // solve is solveRoughly with iterative refinement, which makes up for the pivots that a sparse order forces.
 // It reports false if that did not work.
-func (n *newton) solve(v []float64) bool {
-	const (
-		maxRounds = 3
-		enough    = 1e-13
-		useless   = 1e-3
-	)
+func (n *newton) solve(v []float64) bool { return n.solveWithin(v, refined) }
+
+// solveWithin is solve, until a share of the residual is left.
+func (n *newton) solveWithin(v []float64, enough float64) bool {
+	const maxRounds = 3
 	copy(n.right, v)
 	size := n.norm(v)
 	first, goal := size, enough*size
 	if !n.solveRoughly(v) {
 		return false
 	}
-	for range maxRounds {
+	for round := range maxRounds {
 		n.matrix.Multiply(n.correction, v)
 		asm.MultiplyAdd(n.correction, n.stiffness, v, n.correction)
 		asm.Combine(n.correction, n.right, -1, n.correction)
 		last := size
-		if size = n.norm(n.correction); size <= goal || size > last/2 || !n.solveRoughly(n.correction) {
+		size = n.norm(n.correction)
+		if n.sound = round == 0 && size <= goal; size <= goal || size > last/2 || !n.solveRoughly(n.correction) {
 			break
 		}
 		asm.AddScaled(v, 1, n.correction)
@@ -142,4 +166,15 @@ func (n *newton) norm(v []float64) (largest float64) {
 		largest = linalg.Max(largest, math.Abs(v[k])*scale)
 	}
 	return largest
+}
+
+// isMostlyFlat reports whether many variables have neither a bound nor curvature, so that the proximal term is their whole pivot.
+func (n *newton) isMostlyFlat() bool {
+	flat := 0
+	for j := range n.form.Variables {
+		if n.unit[j] > 0 && math.IsInf(n.lower[j], -1) && math.IsInf(n.upper[j], 1) && n.matrix.Values[n.matrix.Diagonal[j]] == 0 {
+			flat++
+		}
+	}
+	return 4*flat > n.form.Variables
 }

@@ -96,12 +96,17 @@ func (p *polish) hold() {
 
 // solveResidual sets the step to the factors' answer to the residual, and reports whether that is finite.
 func (p *polish) solveResidual() bool {
+	p.setResidual()
+	return p.solveRoughly(p.step)
+}
+
+// setResidual sets the step to the residual without its weights.
+func (p *polish) setResidual() {
 	for k, weight := range p.weight {
 		if p.step[k] = 0; weight > 0 {
 			p.step[k] = p.residual[k] / weight
 		}
 	}
-	return p.solveRoughly(p.step)
 }
 
 // beginKrylov prepares for steps that reduce the residual to a goal.

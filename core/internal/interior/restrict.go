@@ -226,7 +226,10 @@ func (s *system) loadRestriction() {
 			sum.Terms = 0 // the row has the same terms itself
 			if s.offset.Set(k, sum); !beyondForm && !s.homogeneous && s.tikhonov == 0 {
 				met := sum.Plus(-1, s.misses[k-s.form.Variables])
-				s.drift[k] = linalg.Clamp(0, s.form.Lower[k]-met.High-met.Low, s.form.Upper[k]-met.High-met.Low)
+				lower, upper := s.form.Lower[k]-met.High-met.Low, s.form.Upper[k]-met.High-met.Low
+				if s.drift[k] = upper; -lower < upper { // a pinned row belongs at its nearer bound, from either side
+					s.drift[k] = lower
+				}
 			}
 		}
 	}

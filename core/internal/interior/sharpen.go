@@ -12,6 +12,8 @@ const (
 	weakest = 3e-14
 	// sharp is the share of the rounding residual that a correction leaves.
 	sharp = 1e-13
+	// lastSharp is that of a large face of the last level, whose further digits no later level needs.
+	lastSharp = 1e-6
 	// resolved is the share from which it has failed.
 	resolved       = 1e-9
 	maxSharpenings = 3
@@ -40,7 +42,9 @@ func (p *polish) correct() float64 {
 
 // beginCorrection reports whether there are Krylov steps to take.
 func (p *polish) beginCorrection() bool {
-	p.beginKrylov(sharp, 0)
+	if p.beginKrylov(sharp, 0); p.kept > carefulSize && p.top == len(p.form.Levels)-1 {
+		p.goal = lastSharp
+	}
 	p.favourRows(0)
 	if p.corrected = asm.MaxAbs(p.residual); p.corrected == 0 {
 		return false

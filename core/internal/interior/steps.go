@@ -25,6 +25,11 @@ const (
 	exhausted = 1e-60
 	// progress is the share of the least complementarity so far that a step must get below.
 	progress = 0.7
+	// Above the complementarity farFromEnd a large system's step may miss the share roughStep,
+	// and only from the length longRow is a row worth summing in twice the precision.
+	farFromEnd, roughStep, longRow = 1e-10, 1e-8, 24
+	// The proximal terms are boosted by boostGrowth at a time, up to mostBoost. Flat variables begin with flatBoost.
+	boostGrowth, flatBoost, mostBoost = 100, 1e3, 1e6
 )
 
 func (e *Engine) beginBarrier() error {
@@ -49,6 +54,9 @@ func (e *Engine) beginBarrier() error {
 	}
 	if !e.affine {
 		return e.startBarrier()
+	}
+	if e.nodes > carefulSize && e.barrierBoost == 1 && e.isMostlyFlat() {
+		e.boost, e.barrierBoost = flatBoost, flatBoost
 	}
 	b.beginEstimate()
 	e.factorThen(b.w, (*Engine).startBarrier)
@@ -83,8 +91,15 @@ func (e *Engine) beginStep() error {
 	if err := e.linearize(b.w); err != nil {
 		return err
 	}
-	e.evaluate(b.w)
+	b.enough = refined
+	if e.nodes > carefulSize && e.Bias == 1 && e.Complementarity() > farFromEnd {
+		b.enough = roughStep
+		e.evaluateRows(b.w, longRow)
+	} else {
+		e.evaluate(b.w)
+	}
 	e.guess, e.lastGuess = e.lastGuess, e.guess
+	e.boost = e.barrierBoost
 	b.beginStep()
 	e.factorThen(b.w, (*Engine).predict)
 	return nil
@@ -158,8 +173,8 @@ func (e *Engine) isJammed() bool {
 
 // stiffen responds to factors that are too inaccurate for a step, which a sparse order's pivots can be.
 func (e *Engine) stiffen() error {
-	const growth, most = 100, 1e6
-	if e.boost *= growth; e.boost > most {
+	e.boost *= boostGrowth
+	if e.barrierBoost = e.boost; e.boost > mostBoost {
 		return form.ErrNotFinite
 	}
 	return nil
@@ -178,6 +193,6 @@ func (e *Engine) size(w []float64) (largest float64) {
 func (e *Engine) tryGuess() {
 	copy(e.polish.w, e.barrier.w)
 	copy(e.polish.sides, e.guess)
-	e.retries = 0
+	e.retries, e.pivots = 0, 0
 	e.polishes, e.lastChanges = 0, math.MaxInt
 }
