@@ -91,7 +91,7 @@ type verdict struct {
 	Total  float64   `json:"total"`
 }
 
-// timeProgram counts the constructors with their checks, core.NewSolver and the solve. The rows
+// timeProgram counts the constructors with their checks, and core.Solve with its set-up. The rows
 // are hard, as they are for the peers, so a solve ends with the proof that they conflict.
 func timeProgram(path, timeLimit string, leastNorm bool) (*verdict, error) {
 	limit, err := time.ParseDuration(timeLimit)
@@ -114,11 +114,10 @@ func timeProgram(path, timeLimit string, leastNorm bool) (*verdict, error) {
 		if problem.Shared, problem.Mapping = problem.Mapping.(core.RowMapping), nil; leastNorm {
 			problem = problem.LeastNorm()
 		}
-		solver, err := core.NewSolver(problem, core.Options{TimeLimit: limit})
+		result, err := core.Solve(problem, core.Options{TimeLimit: limit})
 		if err != nil {
 			return err
 		}
-		result := solver.Solve()
 		times.since(began)
 		v = verdict{result.Status.String(), result.X, result.FarkasRay, times.median()}
 		return nil

@@ -83,9 +83,7 @@ func (s *supernodal) factorPivots(t *supernode, pivots interval, signs []float64
 	}
 	for k := pivots.start; k < pivots.end; k++ {
 		pivot, later, diagonal := t.slots[k], t.slots[k+1:], k*m+k
-		sign := math.Copysign(1, signs[pivot])
-		inverse := sign / safePivot(sign*t.upper[diagonal], terms[pivot])
-		s.inverse[pivot] = inverse
+		inverse := s.invert(int(pivot), t.upper[diagonal], signs[pivot])
 		for i := k + 1; i < t.width; i++ {
 			terms[t.slots[i]] += math.Abs(t.lower[k*m+i] * inverse * t.upper[k*m+i])
 		}
@@ -117,14 +115,18 @@ func (s *supernodal) addTerms(t *supernode) {
 	}
 }
 
-// safePivot bumps a pivot that is not safely positive, as exact ones are.
-func safePivot(pivot, terms float64) float64 {
-	switch {
-	case pivot > pivotNoise*terms:
-		return pivot
-	case terms == 0:
-		return emptyPivot
-	default:
-		return max(-pivot, pivotBump*terms)
+// invert sets and returns the inverse of a slot's pivot. An exact one has the given sign, and one that does not safely have it is bumped.
+func (s *supernodal) invert(slot int, pivot, sign float64) float64 {
+	if terms := s.terms[slot]; !(pivot > pivotNoise*terms && sign > 0 || pivot < -pivotNoise*terms && sign < 0) {
+		pivot = bump(pivot, terms, sign)
 	}
+	s.inverse[slot] = 1 / pivot
+	return 1 / pivot
+}
+
+func bump(pivot, terms, sign float64) float64 {
+	if terms == 0 {
+		return math.Copysign(emptyPivot, sign)
+	}
+	return math.Copysign(max(math.Abs(pivot), pivotBump*terms), sign)
 }

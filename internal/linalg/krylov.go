@@ -23,6 +23,7 @@ type Krylov struct {
 	size               int
 	directions, images []float64 // one a row; the images are orthonormal
 	weights            []float64
+	hurried            bool
 	taken, idle        int // steps since Restart, and how many of the last gained little
 }
 
@@ -37,8 +38,18 @@ func NewKrylov(size int, store *arena.Arena) Krylov {
 	return k
 }
 
+// extend returns a copy with some zeros after it.
+func extend(v []float64, zeros int) []float64 {
+	longer := make([]float64, len(v)+zeros)
+	copy(longer, v)
+	return longer
+}
+
 // Restart forgets the steps so far.
-func (k *Krylov) Restart() { k.taken, k.idle = 0, 0 }
+func (k *Krylov) Restart() { k.taken, k.idle, k.hurried = 0, 0, false }
+
+// Hurry makes the steps until the next restart end with the first that does not halve the residual.
+func (k *Krylov) Hurry() { k.hurried = true }
 
 // Step adds to x the multiple of a new direction that best cancels the residual, and takes that from
 // the residual. It reports whether to go on, which ends when no entry of that is above the goal.
@@ -50,7 +61,8 @@ func (k *Krylov) Step(op Operator, x, residual []float64, goal float64) bool {
 	)
 	earlier := k.taken * k.size
 	if earlier == len(k.images) { // the arena was lazy
-		k.directions, k.images = append(k.directions, residual...), append(k.images, residual...)
+		more := min(max(2*k.taken, 3), len(k.weights)-k.taken) * k.size
+		k.directions, k.images = extend(k.directions, more), extend(k.images, more)
 	}
 	direction, image, weights := k.directions[earlier:][:k.size], k.images[earlier:][:k.size], k.weights[:k.taken]
 	if copy(direction, residual); !op.Precondition(direction) {
@@ -74,7 +86,10 @@ func (k *Krylov) Step(op Operator, x, residual []float64, goal float64) bool {
 		return false
 	}
 	length := asm.Dot(image, residual)
-	if k.idle++; math.Abs(length) > gainful*Norm(residual) {
+	share := math.Abs(length) / Norm(residual)
+	if k.idle++; k.hurried && 1-share*share > 0.25 {
+		k.idle = patience
+	} else if share > gainful {
 		k.idle = 0
 	}
 	asm.AddScaled(x, length, direction)

@@ -66,44 +66,86 @@ func (s *supernodal) mapSingles(p *Plan, nodes, slot []int32) {
 
 // eliminateSingles loads and factors some of them, and returns the effort.
 func (lu *LU) eliminateSingles() (effort int) {
+	const batch = 256 // its entries stay in cache between the two passes
+	s := &lu.sparse
+	singles, before := interval{s.done, min(s.done+batch, s.singles, s.count)}, s.used
+	if lu.loadSingles(singles); s.symmetric && lu.split == len(lu.nodes) {
+		s.eliminateSymmetric(singles, lu.rowScale)
+	} else {
+		lu.eliminateGeneral(singles)
+	}
+	s.done = singles.end
+	return s.used - before + 2*int(s.slotStarts[singles.end]-s.slotStarts[singles.start]) + 2*singles.size()
+}
+
+// loadSingles adds the matrix's entries to theirs.
+func (lu *LU) loadSingles(singles interval) {
 	s, values, scales := &lu.sparse, lu.matrix.Values, lu.columnScale
-	starts, upper, lower, terms, split := s.slotStarts, s.upper, s.lower, s.terms, int32(lu.split)
-	k, used := s.done, s.used
-	for end := min(s.singles, s.count); k < end && effort < stepEffort; k++ {
-		first, stop, scale := starts[k]+1, starts[k+1], lu.rowScale[k]
-		diagonal, sign := lu.diagonal(int32(k)), math.Copysign(1, scale)
-		terms[k] += math.Abs(diagonal)
-		inverse := sign / safePivot(sign*(upper[first-1]+diagonal), terms[k])
-		s.inverse[k] = inverse
-		later := s.slots[first:stop]
-		row, column, sources := upper[first:][:len(later)], lower[first:][:len(later)], s.sources[first:][:len(later)]
-		for i, e := range sources {
-			if e == none {
-				continue
-			}
-			if row[i] += scale * values[e] * scales[later[i]]; !s.symmetric {
-				column[i] += lu.rowScale[later[i]] * values[lu.mirror[e]] * scales[k]
+	starts, slots := s.slotStarts, s.slots[:s.slotStarts[singles.end]]
+	sources, upper := s.sources[:len(slots)], s.upper[:len(slots)]
+	for k := singles.start; k < singles.end; k++ {
+		first, scale, diagonal := int(starts[k]), lu.rowScale[k], lu.diagonal(int32(k))
+		upper[first] += diagonal
+		s.terms[k] += math.Abs(diagonal)
+		for i, end := first+1, int(starts[k+1]); i < end; i++ {
+			if e := sources[i]; e != none {
+				upper[i] += scale * values[e] * scales[slots[i]]
 			}
 		}
+	}
+	for k := singles.start; k < singles.end && !s.symmetric; k++ {
+		for i := starts[k] + 1; i < starts[k+1]; i++ {
+			if e := sources[i]; e != none {
+				s.lower[i] += lu.rowScale[slots[i]] * values[lu.mirror[e]] * scales[k]
+			}
+		}
+	}
+}
+
+// eliminateSymmetric is eliminateGeneral with one factor and no tail. The pivots have the signs of the given numbers.
+func (s *supernodal) eliminateSymmetric(singles interval, signs []float64) {
+	upper, destinations, used := s.upper, s.destinations, s.used
+	for k := singles.start; k < singles.end; k++ {
+		i, end := int(s.slotStarts[k]), int(s.slotStarts[k+1])
+		inverse := s.invert(k, upper[i], signs[k])
+		for i++; i < end; i++ {
+			multiplier := upper[i] * inverse
+			square := multiplier * upper[i]
+			s.terms[s.slots[i]] += math.Abs(square)
+			upper[destinations[used]] -= square
+			used++
+			for j := i + 1; j < end; j++ {
+				upper[destinations[used]] -= multiplier * upper[j]
+				used++
+			}
+		}
+	}
+	s.used = used
+}
+
+// eliminateGeneral passes their shares on.
+func (lu *LU) eliminateGeneral(singles interval) {
+	s, split := &lu.sparse, int32(lu.split)
+	for k := singles.start; k < singles.end; k++ {
+		first, end := s.slotStarts[k]+1, s.slotStarts[k+1]
+		inverse := s.invert(k, s.upper[first-1], lu.rowScale[k])
+		later, row, column := s.slots[first:end], s.upper[first:end], s.lower[first:end]
 		for i, slot := range later {
-			destinations, multiplier := s.destinations[used:][:len(later)-i], column[i]*inverse
-			used += len(destinations)
-			if terms[slot] += math.Abs(multiplier * row[i]); slot >= split {
+			destinations, multiplier := s.destinations[s.used:][:len(later)-i], column[i]*inverse
+			s.used += len(destinations)
+			if s.terms[slot] += math.Abs(multiplier * row[i]); slot >= split {
 				continue
 			}
-			if subtractAt(upper, destinations, multiplier, row[i:]); !s.symmetric {
-				subtractAt(lower, destinations, row[i]*inverse, column[i:])
+			if subtractAt(s.upper, destinations, multiplier, row[i:]); !s.symmetric {
+				subtractAt(s.lower, destinations, row[i]*inverse, column[i:])
 			}
 		}
-		if s.slots[stop-1] >= split {
+		if s.slots[end-1] >= split {
 			single := s.view(int32(k))
 			s.passed = 0
 			s.updateTail(&lu.tail, split, &single)
 		}
-		effort += (len(later) + 3) * (len(later) + 3) / 2
 	}
-	s.done, s.used = k, used
-	return effort
 }
 
 // subtractAt takes a multiple of the values from some entries.

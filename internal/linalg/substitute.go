@@ -8,10 +8,7 @@ const vectorLength = 16
 // forward overwrites y with (L·D⁻¹)⁻¹y.
 func (s *supernodal) forward(y []float64) {
 	singles, starts, slots, lower := min(s.singles, s.count), s.slotStarts, s.slots, s.lower
-	for k, inverse := range s.inverse[:singles] {
-		first := starts[k] + 1
-		subtractAt(y, slots[first:starts[k+1]], y[k]*inverse, lower[first:])
-	}
+	forwardSingles(y, s.inverse[:singles], starts, slots, lower)
 	for k := singles; k < s.count; k++ {
 		slots, lower := slots[starts[k]:starts[k+1]], lower[s.entryStarts[k]:]
 		m, inverse := len(slots), s.inverse[s.firsts[k]:s.firsts[k+1]]
@@ -56,12 +53,42 @@ func (s *supernodal) backward(y []float64) {
 		}
 		copy(y[slots[0]:], part[:len(inverse)])
 	}
-	for k, inverse := singles-1, s.inverse; k >= 0; k-- {
-		sum := y[k]
-		for i, start := starts[k+1]-1, starts[k]; i > start; i-- {
+	backwardSingles(y, s.inverse[:singles], starts, slots, upper)
+}
+
+// The singles' loops stand alone, so that their slices stay in registers.
+
+//go:noinline
+func forwardSingles(y, inverses []float64, starts, slots []int32, lower []float64) {
+	if len(inverses) == 0 {
+		return
+	}
+	ends := starts[1:][:len(inverses)]
+	slots = slots[:ends[len(ends)-1]]
+	lower = lower[:len(slots)]
+	i := uint(0)
+	for k, end := range ends {
+		value := y[k] * inverses[k]
+		for i++; i < uint(end); i++ {
+			y[slots[i]] -= lower[i] * value
+		}
+	}
+}
+
+//go:noinline
+func backwardSingles(y, inverses []float64, starts, slots []int32, upper []float64) {
+	if len(inverses) == 0 {
+		return
+	}
+	slots, starts = slots[:starts[len(inverses)]], starts[:len(inverses)]
+	upper = upper[:len(slots)]
+	i := len(slots)
+	for k := len(starts) - 1; k >= 0; k-- {
+		sum, start := y[k], int(starts[k])
+		for i--; i > start; i-- {
 			sum -= upper[i] * y[slots[i]]
 		}
-		y[k] = sum * inverse[k]
+		y[k] = sum * inverses[k]
 	}
 }
 

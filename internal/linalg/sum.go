@@ -70,16 +70,6 @@ func (s Sum) PlusRow(columns []int32, values, x []float64) Sum {
 	return s
 }
 
-// PlusRowRoughly is PlusRow in the working precision.
-func (s Sum) PlusRowRoughly(columns []int32, values, x []float64) Sum {
-	values = values[:len(columns)]
-	for k, j := range columns {
-		product := values[k] * x[j]
-		s.High, s.Terms = s.High+product, s.Terms+math.Abs(product)
-	}
-	return s
-}
-
 // span returns the range that ascending columns cover. They are contiguous if they are as many.
 func span(columns []int32) (first, end int) {
 	return int(columns[0]), int(columns[len(columns)-1]) + 1

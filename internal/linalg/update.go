@@ -100,10 +100,10 @@ func (s *supernodal) subtract(dst []float64, stride int, from *supernode, left, 
 			row, product := dst[int(place[slot])*stride:], s.product[i*m:][:width]
 			if contiguous {
 				asm.AddScaled(row[start:][:width], 1, product)
+				clear(product)
 			} else {
-				scatter(row, place, columns, 1, product)
+				drain(row, place, columns, product)
 			}
-			clear(product)
 		}
 		j += width
 	}
@@ -121,6 +121,17 @@ func (s *supernodal) formMultipliers(from *supernode, left []float64, pivots, ro
 		nonzero = nonzero || !AllZero(multipliers)
 	}
 	return nonzero
+}
+
+// drain adds the values to the places of their slots, and leaves them zero.
+//
+//go:noinline
+func drain(dst []float64, place, slots []int32, values []float64) {
+	values = values[:len(slots)]
+	for i, slot := range slots {
+		dst[place[slot]] += values[i]
+		values[i] = 0
+	}
 }
 
 // scatter adds a multiple of the values to the places of their slots.

@@ -21,6 +21,7 @@ type barrier struct {
 	mean, target float64   // of slack·multiplier, now and where the step aims
 	predicted    float64   // the share of that mean which the predictor would leave
 	enough       float64   // the share of its right-hand side that a corrector may miss
+	trusted      bool      // the factors are taken to meet that
 	linear       bool      // K has only its rows, so the variables and multipliers may take steps of different lengths
 
 	// One entry a bound. Slacks are kept apart from w, where they would round to zero.
@@ -241,7 +242,7 @@ func (b *barrier) predict(sides []int32) bool {
 }
 
 // correct finds Mehrotra's step.
-func (b *barrier) correct() bool { return b.findDirection(b.target, true) }
+func (b *barrier) correct() bool { return b.findDirection(b.target, !b.trusted) }
 
 // center tries to lengthen the step by one of Gondzio's correctors, which moves towards the
 // target only the products that a longer step would leave far from it. It reports whether that paid.

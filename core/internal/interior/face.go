@@ -89,7 +89,7 @@ func (e *Engine) endRound() error {
 		e.drifts = true
 	}
 	before, flushed := p.worst, p.move()
-	if err := p.measure(); err != nil {
+	if err := p.remeasure(); err != nil {
 		return err
 	}
 	if e.round >= plainRounds && !flushed && p.worst > before/2 && (p.Bias == 1 || e.round > 4) || !p.affine && p.isOutside() {
@@ -101,7 +101,8 @@ func (e *Engine) endRound() error {
 
 func (e *Engine) concludeFace() error {
 	p := &e.polish
-	if p.worst > plausible && e.drifts && e.pivots < maxPivots && p.followDrift(e.barrier.excess, e.barrier.compliance) {
+	// A ratio test mends one side at a time, which only pays once the barrier has decided nearly all.
+	if p.worst > plausible && e.drifts && e.pivots < maxPivots && (e.ended || e.Complementarity() < nearEnd) && p.followDrift(e.barrier.excess, e.barrier.compliance) {
 		e.pivots++
 		return nil
 	}
@@ -109,7 +110,7 @@ func (e *Engine) concludeFace() error {
 	switch {
 	case err != nil:
 		return err
-	case changes > 0 || p.worst > plausible || e.sharpenings == maxSharpenings || !p.affine || p.measure() != nil || p.worst == 0 && !p.literal:
+	case changes > 0 || p.worst > plausible || e.sharpenings == maxSharpenings || !p.affine || p.remeasure() != nil || p.worst == 0 && !p.literal:
 		return e.endFace(changes)
 	case p.beginCorrection():
 		e.rest, e.afterKrylov = (*Engine).reduce, (*Engine).endSharpening

@@ -44,30 +44,20 @@ func (n *newton) allocate(store *arena.Arena) {
 }
 
 // evaluate sets the force at w, and the sizes.
-func (n *newton) evaluate(w []float64) { n.evaluateRows(w, 0) }
-
-// evaluateRows is evaluate, but sums the rows of less than some length in the working precision.
-func (n *newton) evaluateRows(w []float64, roughBelow int) {
+func (n *newton) evaluate(w []float64) {
 	var primal, dual float64
 	variables := int32(n.form.Variables)
 	for k, unit := range n.unit {
 		columns, values := n.matrix.Row(k)
-		own, sum := len(columns), n.offset.At(k)
-		for own > 0 && columns[own-1] >= variables {
-			own--
+		own := 0
+		for own < len(columns) && columns[own] < variables {
+			own++
 		}
-		rough := len(columns) < roughBelow
-		if rough {
-			sum = sum.PlusRowRoughly(columns[:own], values, w)
-		} else {
-			sum = sum.PlusRow(columns[:own], values, w)
-		}
+		sum := n.offset.At(k).PlusRow(columns[:own], values, w)
 		switch {
 		case unit == 0:
 		case !n.isRow[k]:
-			if dual = linalg.Max(dual, sum.Terms*unit); math.Abs(w[k]) > primal*unit {
-				primal = math.Abs(w[k]) / unit
-			}
+			primal, dual = linalg.Max(primal, math.Abs(w[k])/unit), linalg.Max(dual, sum.Terms*unit)
 		case n.matrix.Values[n.matrix.Diagonal[k]] > 0: // a soft row
 			dual = linalg.Max(dual, sum.Terms*unit)
 			fallthrough
@@ -75,16 +65,57 @@ func (n *newton) evaluateRows(w []float64, roughBelow int) {
 			activity := -sum.Value()
 			primal = linalg.Max(primal, math.Abs(linalg.Clamp(activity, n.lower[k], n.upper[k]))*unit)
 		}
-		if rough {
-			sum = sum.PlusRowRoughly(columns[own:], values[own:], w)
-		} else {
-			sum = sum.PlusRow(columns[own:], values[own:], w)
-		}
+		sum = sum.PlusRow(columns[own:], values[own:], w)
 		n.force[k], n.terms[k] = sum.Value(), sum.Terms
 		n.remainder[k] = sum.High - n.force[k] + sum.Low
 	}
 	n.primal, n.dual = positiveOr(primal, n.primal), positiveOr(dual, n.dual)
 }
+
+// sumForces is evaluate for a point so near the last that the sizes stand.
+func (n *newton) sumForces(w []float64) {
+	count := len(n.unit)
+	force, terms, remainder := n.force[:count], n.terms[:count], n.remainder[:count]
+	for k := range force {
+		columns, values := n.matrix.Row(k)
+		sum := n.offset.At(k).PlusRow(columns, values, w)
+		force[k], terms[k] = sum.Value(), sum.Terms
+		remainder[k] = sum.High - force[k] + sum.Low
+	}
+}
+
+// evaluateRoughly is evaluate in the working precision, and leaves the terms as they were.
+func (n *newton) evaluateRoughly(w []float64) {
+	m, count := &n.matrix, len(n.unit)
+	m.Multiply(n.force, w)
+	asm.AddScaled(n.force, 1, n.offset.High)
+	clear(n.remainder)
+	var primal, dual float64
+	w, isRow, force, offset, variables := w[:count], n.isRow[:count], n.force[:count], n.offset.Terms[:count], int32(n.form.Variables)
+	for k, unit := range n.unit {
+		if unit == 0 {
+			continue
+		}
+		if isRow[k] {
+			softness := m.Values[m.Diagonal[k]]
+			primal = linalg.Max(primal, math.Abs(linalg.Clamp(softness*w[k]-force[k], n.lower[k], n.upper[k]))*unit)
+			if softness == 0 {
+				continue
+			}
+		} else if size := math.Abs(w[k]); size > primal*unit {
+			primal = size / unit
+		}
+		terms := offset[k]
+		for e, end := m.Starts[k], m.Starts[k+1]; e < end && m.Columns[e] < variables; e++ {
+			terms += math.Abs(m.Values[e] * w[m.Columns[e]])
+		}
+		dual = linalg.Max(dual, terms*unit)
+	}
+	n.primal, n.dual = positiveOr(primal, n.primal), positiveOr(dual, n.dual)
+}
+
+// isPlain reports whether the system is large and its settings are the fast ones, so that digits are saved where they can be.
+func (n *newton) isPlain() bool { return n.nodes > carefulSize && n.Bias == 1 && n.Local == 1 }
 
 // typical returns the size of w[k] that its kind has.
 func (n *newton) typical(k int) float64 {

@@ -122,7 +122,7 @@ func (p *polish) stepKrylov() bool { return p.krylov.Step(p, p.step, p.residual,
 // conclude clears the noise from a solution on the face, and amends the face.
 func (p *polish) conclude() (changes int, err error) {
 	for sweep := 0; sweep < maxRefinements && p.worst <= plausible && p.flush(); sweep++ {
-		if err := p.measure(); err != nil {
+		if err := p.remeasure(); err != nil {
 			return 0, err
 		}
 	}
@@ -180,6 +180,21 @@ func (p *polish) measure() error {
 		return err
 	}
 	p.evaluate(p.w)
+	p.weigh()
+	return nil
+}
+
+// remeasure is measure after a correction.
+func (p *polish) remeasure() error {
+	if !p.affine || !p.isPlain() || p.worst > plausible {
+		return p.measure()
+	}
+	p.sumForces(p.w)
+	p.weigh()
+	return nil
+}
+
+func (p *polish) weigh() {
 	for k := range p.force {
 		p.residual[k], p.weight[k] = 0, 0
 		if p.dropped[k] != 0 {
@@ -195,7 +210,6 @@ func (p *polish) measure() error {
 		p.residual[k] = -force * p.weight[k]
 	}
 	p.worst = asm.MaxAbs(p.residual)
-	return nil
 }
 
 // favourRows discounts the variables' equations in a biased solve, if some row is off by more than a goal.
@@ -215,6 +229,13 @@ func (p *polish) favourRows(goal float64) {
 
 // Apply implements [linalg.Operator] for the face's equations, without the proximal term.
 func (p *polish) Apply(dst, x []float64) {
+	if p.isPlain() && p.kept > carefulSize { // the next residual makes up for the rounding
+		p.matrix.Multiply(dst, x)
+		for k, weight := range p.weight {
+			dst[k] *= weight
+		}
+		return
+	}
 	for k, weight := range p.weight {
 		if dst[k] = 0; weight > 0 {
 			columns, values := p.matrix.Row(k)

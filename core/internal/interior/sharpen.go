@@ -44,6 +44,7 @@ func (p *polish) correct() float64 {
 func (p *polish) beginCorrection() bool {
 	if p.beginKrylov(sharp, 0); p.kept > carefulSize && p.top == len(p.form.Levels)-1 {
 		p.goal = lastSharp
+		p.krylov.Hurry()
 	}
 	p.favourRows(0)
 	if p.corrected = asm.MaxAbs(p.residual); p.corrected == 0 {
@@ -132,7 +133,7 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		return 0, 0
 	}
 	p.move()
-	_ = p.measure() // an affine form has nothing that can fail
+	_ = p.remeasure() // an affine form has nothing that can fail
 	return 0, max(primal/p.primal, linalg.Roundoff)
 }
 

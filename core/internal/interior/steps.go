@@ -25,9 +25,9 @@ const (
 	exhausted = 1e-60
 	// progress is the share of the least complementarity so far that a step must get below.
 	progress = 0.7
-	// Above the complementarity farFromEnd a large system's step may miss the share roughStep,
-	// and only from the length longRow is a row worth summing in twice the precision.
-	farFromEnd, roughStep, longRow = 1e-10, 1e-8, 24
+	// Above the complementarity farFromEnd a large system's step may miss the share roughStep.
+	// While the factors meet that without refinement, only one step in checkEvery is measured.
+	farFromEnd, roughStep, checkEvery = 1e-10, 1e-8, 3
 	// The proximal terms are boosted by boostGrowth at a time, up to mostBoost. Flat variables begin with flatBoost.
 	boostGrowth, flatBoost, mostBoost = 100, 1e3, 1e6
 )
@@ -91,10 +91,9 @@ func (e *Engine) beginStep() error {
 	if err := e.linearize(b.w); err != nil {
 		return err
 	}
-	b.enough = refined
-	if e.nodes > carefulSize && e.Bias == 1 && e.Complementarity() > farFromEnd {
-		b.enough = roughStep
-		e.evaluateRows(b.w, longRow)
+	if b.enough, b.trusted = refined, false; e.isPlain() && e.Complementarity() > farFromEnd {
+		b.enough, b.trusted = roughStep, b.sound && e.steps%checkEvery != 0
+		e.evaluateRoughly(b.w)
 	} else {
 		e.evaluate(b.w)
 	}
