@@ -22,7 +22,7 @@ type barrier struct {
 	predicted    float64   // the share of that mean which the predictor would leave
 	enough       float64   // the share of its right-hand side that a corrector may miss
 	trusted      bool      // the factors are taken to meet that
-	linear       bool      // K has only its rows, so the variables and multipliers may take steps of different lengths
+	apart        bool      // see mayStepApart
 
 	// One entry a bound. Slacks are kept apart from w, where they would round to zero.
 	node                            []int32
@@ -135,12 +135,8 @@ func (b *barrier) outgrow(multipliers bool) bool {
 func (b *barrier) place(length, push float64, estimated bool) {
 	product := length * push
 	b.length, b.push, b.mean = length, push, product
-	b.node, b.linear = b.node[:0], b.affine && b.tikhonov == 0
+	b.node, b.apart = b.node[:0], b.mayStepApart()
 	for k, unit := range b.unit {
-		columns, values := b.matrix.Row(k)
-		for e := 0; b.linear && unit > 0 && e < len(columns); e++ {
-			b.linear = values[e] == 0 || b.isRow[k] != b.isRow[columns[e]]
-		}
 		if unit == 0 || b.lower[k] == b.upper[k] {
 			continue
 		}
@@ -155,6 +151,26 @@ func (b *barrier) place(length, push float64, estimated bool) {
 		b.addBound(k, 1, value-b.lower[k], product)
 		b.addBound(k, -1, b.upper[k]-value, product)
 	}
+}
+
+// mayStepApart reports whether the variables and the multipliers may take steps of different lengths. If K has only its rows,
+// each still cuts its own residual. Curvature spoils that, but in a large program less than the longer steps gain.
+func (b *barrier) mayStepApart() bool {
+	if !b.affine || b.tikhonov > 0 {
+		return false
+	}
+	if b.isPlain() && b.symmetric && b.top > 0 && b.weights[0] == 0 {
+		return true
+	}
+	for k, unit := range b.unit {
+		columns, values := b.matrix.Row(k)
+		for e := 0; unit > 0 && e < len(columns); e++ {
+			if values[e] != 0 && b.isRow[k] == b.isRow[columns[e]] {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // tether sets the pull from the nodes' typical sizes.
@@ -230,7 +246,7 @@ func (b *barrier) predict(sides []int32) bool {
 		sum += (slack[i] + primal*slackStep[i]) * (multiplier[i] + dual*multiplierStep[i])
 	}
 	ratio, trust := min(sum/float64(count)/b.mean, 1), min(primal, dual)
-	if trust > 0.1 {
+	if trust > 0.1 || b.isPlain() && b.affine {
 		trust = 1
 	}
 	b.predicted = ratio
@@ -255,7 +271,7 @@ func (b *barrier) center() bool {
 	primal, dual := b.longestSteps(1)
 	// Where a factorization costs no more than a few solves, only a step that is jammed repays them.
 	most, longEnough := 2, 0.3
-	if dearness := b.lu.SolvesPerFactorization(); dearness > 4 {
+	if dearness := b.lu.SolvesPerFactorization(); dearness > 6 {
 		most, longEnough = min(int(math.Log2(dearness)), 5), 0.9
 	}
 	if b.spare.step == nil || b.corrections == most || min(primal, dual) > longEnough {
@@ -338,7 +354,7 @@ func (b *barrier) findDirection(target float64, accurate bool) bool {
 			dual = -push / multiplier[i]
 		}
 	}
-	if b.primalFall, b.dualFall = primal, dual; !b.linear {
+	if b.primalFall, b.dualFall = primal, dual; !b.apart {
 		b.primalFall, b.dualFall = max(primal, dual), max(primal, dual)
 	}
 	return true

@@ -136,11 +136,17 @@ func (e *Engine) endFace(changes int) error {
 	switch e.polishes++; {
 	case changes == 0 && e.polish.isSolved():
 		e.polishes, e.proposed = -1, true
-	case changes == 0 && e.affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4):
+	case changes == 0 && e.affine || e.polishes == maxPolishes || changes > max(e.lastChanges-e.lastChanges/4, 4) || e.isPremature(changes):
 		e.polishes = -1
 	}
 	e.lastChanges = changes
 	return nil
+}
+
+// isPremature reports whether so many changes are better left to the barrier, whose steps cost less than a face.
+func (e *Engine) isPremature(changes int) bool {
+	const share = 0.05
+	return e.isPlain() && e.steps > 0 && !e.ended && float64(changes) > share*float64(e.nodes)
 }
 
 func (e *Engine) abandonFace() error {

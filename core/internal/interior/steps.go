@@ -16,7 +16,7 @@ const (
 	// nearEnd is the complementarity, relative to the level's terms, below which faces are worth guessing.
 	nearEnd = 1e-8
 	// In a large system the predictor must also leave no more than the share decisive of it, until it is below overdue.
-	decisive, overdue = 0.1, 1e-14
+	decisive, overdue = 0.05, 1e-14
 	// guessEvery is by how much it must fall between two guesses.
 	guessEvery = 1e-3
 	// settledAt is the relative complementarity from which a guess that repeats is tried.
@@ -27,7 +27,7 @@ const (
 	progress = 0.7
 	// Above the complementarity farFromEnd a large system's step may miss the share roughStep.
 	// While the factors meet that without refinement, only one step in checkEvery is measured.
-	farFromEnd, roughStep, checkEvery = 1e-10, 1e-8, 3
+	farFromEnd, roughStep, checkEvery = 1e-13, 1e-5, 3
 	// The proximal terms are boosted by boostGrowth at a time, up to mostBoost. Flat variables begin with flatBoost.
 	boostGrowth, flatBoost, mostBoost = 100, 1e3, 1e6
 )
