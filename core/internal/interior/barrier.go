@@ -173,8 +173,11 @@ func (b *barrier) mayStepApart() bool {
 	return true
 }
 
-// tether sets the pull from the nodes' typical sizes.
+// tether sets the pull from the nodes' typical sizes, unless there is no limit.
 func (b *barrier) tether(t Tether) {
+	if t == (Tether{}) {
+		return
+	}
 	b.pull = b.pull[:b.nodes]
 	for k, isRow := range b.isRow {
 		reach := t.Variables * b.typical(k)

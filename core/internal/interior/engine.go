@@ -59,17 +59,20 @@ type Engine struct {
 	refinement
 	// The factors on the proximal terms that the barrier's pivots, and a face's, have been found to need.
 	barrierBoost, faceBoost float64
+	stiffened               bool // either has had to grow
 
 	guess, lastGuess        []int32
 	polishes, lastChanges   int     // of the present guess; polishes < 0 when there is none
 	steps, idle             int     // of the barrier; steps < 0 before it has started
+	slow                    int     // how many in a row have not halved the complementarity
 	proposed                bool    // in the last iteration
 	retries                 int     // how often this guess has been tried again
-	pivots                  int     // the ratio tests that it has had
+	pivots                  int     // the ratio tests that it may still have
 	restarts                int     // of the barrier, from further out
 	ended                   bool    // the barrier has no more steps
 	first, least, nextGuess float64 // the complementarity: the least so far, and at which to guess again
 	firstSize, lastSize     float64 // of the first point and the last, in units
+	sizeAtLeast             float64 // of the point that had the least complementarity
 	remaining               float64 // the share of the first residuals that is left
 }
 
@@ -133,7 +136,7 @@ func (e *Engine) Start(t Task) error {
 		e.suitLargeSystem(&t)
 	}
 	e.symmetric = e.isAlwaysSymmetric(max(slices.IndexFunc(e.weights, func(w float64) bool { return w != 0 }), 0))
-	e.barrierBoost, e.faceBoost = 1, 1
+	e.barrierBoost, e.faceBoost, e.stiffened = 1, 1, false
 	e.boost, e.polish.literal = 1, e.nodes <= carefulSize && e.affine && e.top <= 1 && e.form.Levels[0].SeemsExact()
 	const spare = 1e3 // nearEnd is that much finer than an ordinary face needs
 	e.fineness = positiveOr(t.Fineness, 1)

@@ -19,14 +19,16 @@ const (
 
 // refinement is how far an iteration of the polish has got.
 type refinement struct {
-	round, sharpenings int
-	drifts             bool // the last plain round has been saved, in the barrier's scratch
+	round, sharpenings, krylovSteps int
+	drifts                          bool // the last plain round has been saved, in the barrier's scratch
 }
 
 func (e *Engine) beginFace() error {
 	p := &e.polish
 	p.hold()
-	e.boost = max(e.barrierBoost, e.faceBoost)
+	if e.boost = e.faceBoost; e.barrierBoost > 1 {
+		e.boost = max(e.barrierBoost, e.faceBoost)
+	}
 	if err := p.measure(); err != nil {
 		return err
 	}
@@ -50,7 +52,7 @@ func (e *Engine) checkFactors() error {
 	if p.setResidual(); p.solveWithin(p.step, useless) {
 		return e.endRound()
 	}
-	e.faceBoost, e.rest = boostGrowth*e.boost, (*Engine).beginFace
+	e.faceBoost, e.stiffened, e.rest = boostGrowth*e.boost, true, (*Engine).beginFace
 	return nil
 }
 
@@ -72,8 +74,14 @@ func (e *Engine) refine() error {
 }
 
 func (e *Engine) reduce() error {
-	if e.rest = e.afterKrylov; e.polish.stepKrylov() {
-		e.rest = (*Engine).reduce
+	const fewest = 4 // steps that are not worth a thought
+	if e.rest = e.afterKrylov; !e.polish.stepKrylov() {
+		return nil
+	}
+	// Each step mends one direction that the proximal terms damp. Once they have cost a factorization, those had better shrink.
+	e.rest, e.krylovSteps = (*Engine).reduce, e.krylovSteps+1
+	if e.polish.worst > exact && float64(e.krylovSteps) >= fewest+e.lu.SolvesPerFactorization() && e.soften() {
+		e.rest = (*Engine).beginFace
 	}
 	return nil
 }
@@ -101,9 +109,8 @@ func (e *Engine) endRound() error {
 
 func (e *Engine) concludeFace() error {
 	p := &e.polish
-	// A ratio test mends one side at a time, which only pays once the barrier has decided nearly all.
-	if p.worst > plausible && e.drifts && e.pivots < maxPivots && (e.ended || e.Complementarity() < nearEnd) && p.followDrift(e.barrier.excess, e.barrier.compliance) {
-		e.pivots++
+	if p.worst > plausible && e.drifts && e.pivots > 0 && p.followDrift(e.barrier.excess, e.barrier.compliance) {
+		e.pivots--
 		return nil
 	}
 	changes, err := p.conclude()

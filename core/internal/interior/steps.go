@@ -30,6 +30,8 @@ const (
 	farFromEnd, roughStep, checkEvery = 1e-13, 1e-5, 3
 	// The proximal terms are boosted by boostGrowth at a time, up to mostBoost. Flat variables begin with flatBoost.
 	boostGrowth, flatBoost, mostBoost = 100, 1e3, 1e6
+	// They are lessened by softening at a time, down to leastBoost.
+	softening, leastBoost = 1e-3, 1e-6
 )
 
 func (e *Engine) beginBarrier() error {
@@ -68,9 +70,7 @@ func (e *Engine) startBarrier() error {
 	if e.affine && !(e.lu.IsFinite() && b.estimate()) {
 		return e.stiffen()
 	}
-	if e.tether != (Tether{}) {
-		b.tether(e.tether)
-	}
+	b.tether(e.tether)
 	b.start(e.affine)
 	e.steps, e.restarts, e.firstSize = 0, 0, 0
 	e.noteStart()
@@ -82,7 +82,7 @@ func (e *Engine) startBarrier() error {
 }
 
 func (e *Engine) noteStart() {
-	e.idle, e.least, e.nextGuess, e.remaining = 0, math.Inf(1), math.Inf(1), 1
+	e.idle, e.slow, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1
 	e.first, e.firstSize = e.barrier.mean, max(e.firstSize, e.size(e.barrier.w), e.primal, e.dual)
 }
 
@@ -130,6 +130,7 @@ func (e *Engine) center() error {
 
 func (e *Engine) endStep() error {
 	b := &e.barrier
+	before := b.mean
 	length := b.move()
 	if length == 0 {
 		return e.stiffen()
@@ -145,8 +146,12 @@ func (e *Engine) endStep() error {
 	if e.lastSize = e.size(b.w); e.lastSize > e.Horizon*e.firstSize {
 		return form.ErrNotFinite
 	}
+	if e.isPlain() && e.affine {
+		e.reviewProgress(before)
+	}
 	if e.isJammed() && b.outgrow(e.idle >= patience/2+1) {
 		e.restarts++
+		b.tether(e.tether)
 		e.noteStart()
 		return nil
 	}
@@ -164,6 +169,28 @@ func (e *Engine) endStep() error {
 	return nil
 }
 
+// reviewProgress follows a step of a large system, from a complementarity, and responds to the two reasons why one is slow.
+func (e *Engine) reviewProgress(before float64) {
+	const (
+		brisk, slowSteps = 0.5, 3
+		nearlyFeasible   = 1e-5
+		growth           = 3
+	)
+	// The residuals seem gone, but the proximal terms hold each step back.
+	now := e.barrier.mean
+	if e.slow++; now < brisk*before {
+		e.slow = 0
+	} else if e.slow >= slowSteps && e.remaining < nearlyFeasible {
+		e.soften()
+	}
+	// The multipliers are on their way to a much larger size, and take the complementarity with them. The horizon limits that.
+	if now <= e.least {
+		e.sizeAtLeast = e.lastSize
+	} else if e.lastSize > growth*e.sizeAtLeast {
+		e.sizeAtLeast, e.least, e.idle, e.nextGuess = e.lastSize, now, 1, math.Inf(1)
+	}
+}
+
 // isJammed reports whether the steps have stalled short of feasibility, where another start may help.
 func (e *Engine) isJammed() bool {
 	const steps, maxRestarts = 3, 2
@@ -172,11 +199,22 @@ func (e *Engine) isJammed() bool {
 
 // stiffen responds to factors that are too inaccurate for a step, which a sparse order's pivots can be.
 func (e *Engine) stiffen() error {
-	e.boost *= boostGrowth
+	e.boost, e.stiffened = boostGrowth*e.boost, true
 	if e.barrierBoost = e.boost; e.boost > mostBoost {
 		return form.ErrNotFinite
 	}
 	return nil
+}
+
+// soften lessens the proximal terms of a large system whose pivots have been sound, and reports whether it could.
+// Where they damp a weak direction, the barrier has been converging to the wrong point, so its progress counts anew.
+func (e *Engine) soften() bool {
+	if !e.isPlain() || !e.affine || e.stiffened || e.barrierBoost > 1 || e.barrierBoost < leastBoost/softening/2 {
+		return false
+	}
+	e.barrierBoost *= softening
+	e.faceBoost, e.idle, e.slow, e.least, e.nextGuess = e.barrierBoost, 0, 0, math.Inf(1), math.Inf(1)
+	return true
 }
 
 // size returns the largest entry of w, in its unit.
@@ -192,6 +230,9 @@ func (e *Engine) size(w []float64) (largest float64) {
 func (e *Engine) tryGuess() {
 	copy(e.polish.w, e.barrier.w)
 	copy(e.polish.sides, e.guess)
-	e.retries, e.pivots = 0, 0
+	// A ratio test mends one side at a time, which only pays once the barrier has decided nearly all.
+	if e.retries, e.pivots = 0, 0; e.ended || e.Complementarity() < nearEnd {
+		e.pivots = maxPivots
+	}
 	e.polishes, e.lastChanges = 0, math.MaxInt
 }
