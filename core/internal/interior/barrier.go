@@ -379,3 +379,12 @@ func (b *barrier) guessFace(sides []int32) {
 		}
 	}
 }
+
+// holdVanished marks the variables whose slacks are lost in rounding. If a multiplier vanishes too, the indicator is a toss-up.
+func (b *barrier) holdVanished(sides []int32) {
+	for i, k := range b.node {
+		if !b.isRow[k] && b.slack[i] < exact*b.typical(int(k)) {
+			sides[k] = int32(b.sign[i])
+		}
+	}
+}

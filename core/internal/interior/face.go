@@ -91,7 +91,7 @@ func (e *Engine) endRound() error {
 	if !linalg.AllFinite(p.step) {
 		return e.abandonFace()
 	}
-	if e.round == plainRounds-1 && e.sharpenings == 0 && e.nodes > carefulSize && e.affine {
+	if e.round == plainRounds-1 && e.sharpenings == 0 && e.pivots > 0 {
 		copy(e.barrier.excess, p.w)
 		copy(e.barrier.compliance, p.step)
 		e.drifts = true

@@ -230,9 +230,13 @@ func (e *Engine) size(w []float64) (largest float64) {
 func (e *Engine) tryGuess() {
 	copy(e.polish.w, e.barrier.w)
 	copy(e.polish.sides, e.guess)
+	e.retries, e.pivots, e.polishes, e.lastChanges = 0, 0, 0, math.MaxInt
+	if !e.isPlain() || !e.affine {
+		return
+	}
+	e.barrier.holdVanished(e.polish.sides)
 	// A ratio test mends one side at a time, which only pays once the barrier has decided nearly all.
-	if e.retries, e.pivots = 0, 0; e.ended || e.Complementarity() < nearEnd {
+	if e.ended || e.Complementarity() < nearEnd {
 		e.pivots = maxPivots
 	}
-	e.polishes, e.lastChanges = 0, math.MaxInt
 }
