@@ -20,7 +20,9 @@ type barrier struct {
 	length, push float64   // the first slacks and multipliers, in units
 	mean, target float64   // of slack·multiplier, now and where the step aims
 	predicted    float64   // the share of that mean which the predictor would leave
-	linear       bool      // K has only its rows, so the variables and multipliers may take steps of different lengths
+	enough       float64   // the share of its right-hand side that a corrector may miss
+	trusted      bool      // the factors are taken to meet that
+	apart        bool      // see mayStepApart
 
 	// One entry a bound. Slacks are kept apart from w, where they would round to zero.
 	node                            []int32
@@ -133,12 +135,8 @@ func (b *barrier) outgrow(multipliers bool) bool {
 func (b *barrier) place(length, push float64, estimated bool) {
 	product := length * push
 	b.length, b.push, b.mean = length, push, product
-	b.node, b.linear = b.node[:0], b.affine && b.tikhonov == 0
+	b.node, b.apart = b.node[:0], b.mayStepApart()
 	for k, unit := range b.unit {
-		columns, values := b.matrix.Row(k)
-		for e := 0; b.linear && unit > 0 && e < len(columns); e++ {
-			b.linear = values[e] == 0 || b.isRow[k] != b.isRow[columns[e]]
-		}
 		if unit == 0 || b.lower[k] == b.upper[k] {
 			continue
 		}
@@ -155,8 +153,31 @@ func (b *barrier) place(length, push float64, estimated bool) {
 	}
 }
 
-// tether sets the pull from the nodes' typical sizes.
+// mayStepApart reports whether the variables and the multipliers may take steps of different lengths. If K has only its rows,
+// each still cuts its own residual. Curvature spoils that, but in a large program less than the longer steps gain.
+func (b *barrier) mayStepApart() bool {
+	if !b.affine || b.tikhonov > 0 {
+		return false
+	}
+	if b.isPlain() && b.symmetric && b.top > 0 && b.weights[0] == 0 {
+		return true
+	}
+	for k, unit := range b.unit {
+		columns, values := b.matrix.Row(k)
+		for e := 0; unit > 0 && e < len(columns); e++ {
+			if values[e] != 0 && b.isRow[k] == b.isRow[columns[e]] {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// tether sets the pull from the nodes' typical sizes, unless there is no limit.
 func (b *barrier) tether(t Tether) {
+	if t == (Tether{}) {
+		return
+	}
 	b.pull = b.pull[:b.nodes]
 	for k, isRow := range b.isRow {
 		reach := t.Variables * b.typical(k)
@@ -218,7 +239,7 @@ func (b *barrier) beginStep() {
 func (b *barrier) predict(sides []int32) bool {
 	count := len(b.node)
 	aim, slack, multiplier, slackStep, multiplierStep := b.aim[:count], b.slack[:count], b.multiplier[:count], b.slackStep[:count], b.multiplierStep[:count]
-	if clear(aim); !b.findDirection(0, false) {
+	if clear(aim); !b.findDirection(0, !b.sound && b.nodes > carefulSize) {
 		return false
 	}
 	b.guessFace(sides)
@@ -228,7 +249,7 @@ func (b *barrier) predict(sides []int32) bool {
 		sum += (slack[i] + primal*slackStep[i]) * (multiplier[i] + dual*multiplierStep[i])
 	}
 	ratio, trust := min(sum/float64(count)/b.mean, 1), min(primal, dual)
-	if trust > 0.1 {
+	if trust > 0.1 || b.isPlain() && b.affine {
 		trust = 1
 	}
 	b.predicted = ratio
@@ -240,7 +261,7 @@ func (b *barrier) predict(sides []int32) bool {
 }
 
 // correct finds Mehrotra's step.
-func (b *barrier) correct() bool { return b.findDirection(b.target, true) }
+func (b *barrier) correct() bool { return b.findDirection(b.target, !b.trusted) }
 
 // center tries to lengthen the step by one of Gondzio's correctors, which moves towards the
 // target only the products that a longer step would leave far from it. It reports whether that paid.
@@ -253,7 +274,7 @@ func (b *barrier) center() bool {
 	primal, dual := b.longestSteps(1)
 	// Where a factorization costs no more than a few solves, only a step that is jammed repays them.
 	most, longEnough := 2, 0.3
-	if dearness := b.lu.SolvesPerFactorization(); dearness > 4 {
+	if dearness := b.lu.SolvesPerFactorization(); dearness > 6 {
 		most, longEnough = min(int(math.Log2(dearness)), 5), 0.9
 	}
 	if b.spare.step == nil || b.corrections == most || min(primal, dual) > longEnough {
@@ -266,7 +287,7 @@ func (b *barrier) center() bool {
 		b.aim[i] += linalg.Max(linalg.Clamp(product, b.target/spread, b.target*spread)-product, -b.target*spread)
 	}
 	b.direction, b.spare = b.spare, b.direction
-	if b.findDirection(b.target, true) {
+	if b.findDirection(b.target, !b.sound) {
 		if newPrimal, newDual := b.longestSteps(1); newPrimal*newDual > leastGain*primal*dual {
 			return true
 		}
@@ -295,7 +316,7 @@ func (b *barrier) move() float64 {
 }
 
 // findDirection finds the Newton step towards slack·multiplier = aim, on the way to the
-// central point at which they all equal target. The predictor need not be accurate.
+// central point at which they all equal target. Unless accurate, it is not refined.
 func (b *barrier) findDirection(target float64, accurate bool) bool {
 	count, step := len(b.node), b.step
 	sign, inverse, multiplier, aim, shortfall := b.sign[:count], b.inverse[:count], b.multiplier[:count], b.aim[:count], b.shortfall[:count]
@@ -320,7 +341,7 @@ func (b *barrier) findDirection(target float64, accurate bool) bool {
 	for k, stiffness := range b.pull {
 		step[k] -= target * stiffness * b.w[k]
 	}
-	if accurate && !b.solve(step) || !accurate && !b.solveRoughly(step) {
+	if accurate && !b.solveWithin(step, b.enough) || !accurate && !b.solveRoughly(step) {
 		return false
 	}
 	slackStep, multiplierStep, primal, dual := b.slackStep[:count], b.multiplierStep[:count], 0.0, 0.0
@@ -336,7 +357,7 @@ func (b *barrier) findDirection(target float64, accurate bool) bool {
 			dual = -push / multiplier[i]
 		}
 	}
-	if b.primalFall, b.dualFall = primal, dual; !b.linear {
+	if b.primalFall, b.dualFall = primal, dual; !b.apart {
 		b.primalFall, b.dualFall = max(primal, dual), max(primal, dual)
 	}
 	return true
@@ -354,6 +375,15 @@ func (b *barrier) guessFace(sides []int32) {
 	for i, k := range b.node {
 		// A node's lower bound comes just before its upper one.
 		if b.slackStep[i]*b.multiplier[i] < b.multiplierStep[i]*b.slack[i] && (sides[k] == 0 || b.slack[i] < b.slack[i-1]) {
+			sides[k] = int32(b.sign[i])
+		}
+	}
+}
+
+// holdVanished marks the variables whose slacks are lost in rounding. If a multiplier vanishes too, the indicator is a toss-up.
+func (b *barrier) holdVanished(sides []int32) {
+	for i, k := range b.node {
+		if !b.isRow[k] && b.slack[i] < exact*b.typical(int(k)) {
 			sides[k] = int32(b.sign[i])
 		}
 	}

@@ -8,6 +8,9 @@ import (
 	"github.com/equisel/equisel/internal/linalg"
 )
 
+// Iterative refinement aims to leave the share refined of a right-hand side. Factors that leave more than useless are.
+const refined, useless = 1e-13, 1e-3
+
 // newton evaluates the system, and solves (K + D)Δ = r without the dropped nodes.
 type newton struct {
 	system
@@ -19,6 +22,7 @@ type newton struct {
 	// primal and dual are the sizes, in units, of the variables and of the level's own force.
 	primal, dual float64
 
+	sound             bool      // the last solve needed no refinement
 	boost             float64   // the factor on the proximal terms
 	stiffness         []float64 // D
 	dropped           []int32
@@ -68,6 +72,51 @@ func (n *newton) evaluate(w []float64) {
 	n.primal, n.dual = positiveOr(primal, n.primal), positiveOr(dual, n.dual)
 }
 
+// sumForces is evaluate for a point so near the last that the sizes stand.
+func (n *newton) sumForces(w []float64) {
+	count := len(n.unit)
+	force, terms, remainder := n.force[:count], n.terms[:count], n.remainder[:count]
+	for k := range force {
+		columns, values := n.matrix.Row(k)
+		sum := n.offset.At(k).PlusRow(columns, values, w)
+		force[k], terms[k] = sum.Value(), sum.Terms
+		remainder[k] = sum.High - force[k] + sum.Low
+	}
+}
+
+// evaluateRoughly is evaluate in the working precision, and leaves the terms as they were.
+func (n *newton) evaluateRoughly(w []float64) {
+	m, count := &n.matrix, len(n.unit)
+	m.Multiply(n.force, w)
+	asm.AddScaled(n.force, 1, n.offset.High)
+	clear(n.remainder)
+	var primal, dual float64
+	w, isRow, force, offset, variables := w[:count], n.isRow[:count], n.force[:count], n.offset.Terms[:count], int32(n.form.Variables)
+	for k, unit := range n.unit {
+		if unit == 0 {
+			continue
+		}
+		if isRow[k] {
+			softness := m.Values[m.Diagonal[k]]
+			primal = linalg.Max(primal, math.Abs(linalg.Clamp(softness*w[k]-force[k], n.lower[k], n.upper[k]))*unit)
+			if softness == 0 {
+				continue
+			}
+		} else if size := math.Abs(w[k]); size > primal*unit {
+			primal = size / unit
+		}
+		terms := offset[k]
+		for e, end := m.Starts[k], m.Starts[k+1]; e < end && m.Columns[e] < variables; e++ {
+			terms += math.Abs(m.Values[e] * w[m.Columns[e]])
+		}
+		dual = linalg.Max(dual, terms*unit)
+	}
+	n.primal, n.dual = positiveOr(primal, n.primal), positiveOr(dual, n.dual)
+}
+
+// isPlain reports whether the system is large and its settings are the fast ones, so that digits are saved where they can be.
+func (n *newton) isPlain() bool { return n.nodes > carefulSize && n.Bias == 1 && n.Local == 1 }
+
 // typical returns the size of w[k] that its kind has.
 func (n *newton) typical(k int) float64 {
 	if n.isRow[k] {
@@ -82,53 +131,59 @@ func (n *newton) factor(w []float64) bool {
 	return n.lu.Advance(math.MaxInt64) && n.lu.IsFinite()
 }
 
+// kindScale holds, for the variables or for the rows, the factors on their units, proximal terms, diagonals and scales.
+type kindScale struct{ balance, weight, diagonal, bias float64 }
+
 // beginFactor adds a proximal term to D and begins to factor K + D. That term makes
 // the matrix regular where the answer is not unique, and does not shift the answer.
 func (n *newton) beginFactor(w []float64) {
-	m, balance := &n.matrix, math.Sqrt(n.primal/n.dual)
+	m, balance, count := &n.matrix, math.Sqrt(n.primal/n.dual), len(n.unit)
+	scale, stiffness, diagonal := n.scale[:count], n.stiffness[:count], n.diagonal[:count]
+	isRow, dropped, places := n.isRow[:count], n.dropped[:count], m.Diagonal[:count]
+	variables := kindScale{balance, n.boost * n.Primal, 1, math.Sqrt(n.Bias)}
+	rows := kindScale{1 / balance, n.boost * n.Dual, 1 / n.Bias, 1 / variables.bias}
 	for k, unit := range n.unit {
-		if n.dropped[k] != 0 {
-			n.scale[k] = 0
+		if dropped[k] != 0 {
+			scale[k] = 0
 			continue
 		}
-		weight, bias := n.Primal, n.Bias
-		if n.isRow[k] {
-			unit, weight, bias = unit/balance, n.Dual, 1/bias
-		} else {
-			unit *= balance
+		kind := &variables
+		if isRow[k] {
+			kind = &rows
 		}
-		n.stiffness[k] += n.boost * weight / (unit * unit) * linalg.Max(n.Local, linalg.Min(1, n.terms[k]/math.Abs(w[k])*unit*unit))
-		n.diagonal[k] = m.Values[m.Diagonal[k]] + n.stiffness[k]
-		diagonal := n.diagonal[k] * unit * unit
-		if n.isRow[k] {
-			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal*bias, 1))
-		} else {
-			n.scale[k] = unit * math.Sqrt(bias/linalg.Max(diagonal, 1))
+		unit *= kind.balance
+		square := unit * unit
+		proximal := kind.weight / square
+		if n.Local < 1 {
+			proximal *= linalg.Max(n.Local, linalg.Min(1, n.terms[k]/math.Abs(w[k])*square))
 		}
+		stiffness[k] += proximal
+		diagonal[k] = m.Values[places[k]] + stiffness[k]
+		scale[k] = unit * kind.bias / math.Sqrt(linalg.Max(diagonal[k]*square*kind.diagonal, 1))
 	}
 	n.lu.Begin(linalg.Matrix{Values: m.Values, Diagonal: n.diagonal, Scale: n.condense(), Symmetric: n.symmetric, Pivoted: n.Pivoted})
 }
 
 // solve is solveRoughly with iterative refinement, which makes up for the pivots that a sparse order forces.
 // It reports false if that did not work.
-func (n *newton) solve(v []float64) bool {
-	const (
-		maxRounds = 3
-		enough    = 1e-13
-		useless   = 1e-3
-	)
+func (n *newton) solve(v []float64) bool { return n.solveWithin(v, refined) }
+
+// solveWithin is solve, until a share of the residual is left.
+func (n *newton) solveWithin(v []float64, enough float64) bool {
+	const maxRounds = 3
 	copy(n.right, v)
 	size := n.norm(v)
 	first, goal := size, enough*size
 	if !n.solveRoughly(v) {
 		return false
 	}
-	for range maxRounds {
+	for round := range maxRounds {
 		n.matrix.Multiply(n.correction, v)
 		asm.MultiplyAdd(n.correction, n.stiffness, v, n.correction)
 		asm.Combine(n.correction, n.right, -1, n.correction)
 		last := size
-		if size = n.norm(n.correction); size <= goal || size > last/2 || !n.solveRoughly(n.correction) {
+		size = n.norm(n.correction)
+		if n.sound = round == 0 && size <= goal; size <= goal || size > last/2 || !n.solveRoughly(n.correction) {
 			break
 		}
 		asm.AddScaled(v, 1, n.correction)
@@ -142,4 +197,15 @@ func (n *newton) norm(v []float64) (largest float64) {
 		largest = linalg.Max(largest, math.Abs(v[k])*scale)
 	}
 	return largest
+}
+
+// isMostlyFlat reports whether many variables have neither a bound nor curvature, so that the proximal term is their whole pivot.
+func (n *newton) isMostlyFlat() bool {
+	flat := 0
+	for j := range n.form.Variables {
+		if n.unit[j] > 0 && math.IsInf(n.lower[j], -1) && math.IsInf(n.upper[j], 1) && n.matrix.Values[n.matrix.Diagonal[j]] == 0 {
+			flat++
+		}
+	}
+	return 4*flat > n.form.Variables
 }

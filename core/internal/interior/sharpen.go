@@ -12,6 +12,8 @@ const (
 	weakest = 3e-14
 	// sharp is the share of the rounding residual that a correction leaves.
 	sharp = 1e-13
+	// lastSharp is that of a large face of the last level, whose further digits no later level needs.
+	lastSharp = 1e-6
 	// resolved is the share from which it has failed.
 	resolved       = 1e-9
 	maxSharpenings = 3
@@ -40,7 +42,10 @@ func (p *polish) correct() float64 {
 
 // beginCorrection reports whether there are Krylov steps to take.
 func (p *polish) beginCorrection() bool {
-	p.beginKrylov(sharp, 0)
+	if p.beginKrylov(sharp, 0); p.kept > carefulSize && p.top == len(p.form.Levels)-1 {
+		p.goal = lastSharp
+		p.krylov.Hurry()
+	}
 	p.favourRows(0)
 	if p.corrected = asm.MaxAbs(p.residual); p.corrected == 0 {
 		return false
@@ -128,7 +133,7 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		return 0, 0
 	}
 	p.move()
-	_ = p.measure() // an affine form has nothing that can fail
+	_ = p.remeasure() // an affine form has nothing that can fail
 	return 0, max(primal/p.primal, linalg.Roundoff)
 }
 
