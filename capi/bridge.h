@@ -28,6 +28,8 @@ int32_t equiselCallBlock(equisel_block_fn f, equiselToken context, double *out, 
                          int64_t size, const double *x, int64_t count);
 int32_t equiselCallCost(equisel_cost_fn f, equiselToken context, double *costs, double *slopes,
                         const double *loads, int64_t count);
+int32_t equiselCallDerivative(equisel_derivative_fn f, equiselToken context, double *values,
+                              int64_t entries, const double *x, int64_t count);
 void equiselCallObserver(equisel_observer_fn f, equiselToken context, equisel_result result,
                          const double *x, int64_t count);
 
@@ -40,6 +42,12 @@ equiselValue equiselCallValue(equisel_value_fn f, equiselToken context, double *
                               const double *x, int64_t count);
 equiselValue equiselCallIndexed(equisel_indexed_fn f, equiselToken context, int64_t index,
                                 double *out, const double *x, int64_t count);
+typedef struct {
+    double x, slope;
+    int32_t failed;
+} equiselProx;
+equiselProx equiselCallProx(equisel_prox_fn f, equiselToken context, int64_t index, double z,
+                            double step);
 
 /* Says whether Go may be entered, and on a thread's first call readies its error text. */
 equisel_error equiselEnter(void);

@@ -17,6 +17,11 @@ int32_t equiselCallCost(equisel_cost_fn f, equiselToken context, double *costs, 
     return f((void *)context, costs, slopes, loads, count);
 }
 
+int32_t equiselCallDerivative(equisel_derivative_fn f, equiselToken context, double *values,
+                              int64_t entries, const double *x, int64_t count) {
+    return f((void *)context, values, entries, x, count);
+}
+
 void equiselCallObserver(equisel_observer_fn f, equiselToken context, equisel_result result,
                          const double *x, int64_t count) {
     f((void *)context, &result, x, count);
@@ -35,5 +40,12 @@ equiselValue equiselCallIndexed(equisel_indexed_fn f, equiselToken context, int6
                                 double *out, const double *x, int64_t count) {
     equiselValue answer = {NAN, 0};
     answer.failed = f((void *)context, index, &answer.value, out, x, count);
+    return answer;
+}
+
+equiselProx equiselCallProx(equisel_prox_fn f, equiselToken context, int64_t index, double z,
+                            double step) {
+    equiselProx answer = {NAN, NAN, 0};
+    answer.failed = f((void *)context, index, z, step, &answer.x, &answer.slope);
     return answer;
 }

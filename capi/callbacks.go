@@ -71,6 +71,33 @@ func costFunc(f C.equisel_cost_fn, context C.equiselToken) foreign.CostFunc {
 	}
 }
 
+func derivativeFunc(f C.equisel_derivative_fn, context C.equiselToken) foreign.VectorFunc {
+	if f == nil {
+		return nil
+	}
+	return func(values, x []float64) error {
+		return failure(C.equiselCallDerivative(f, context, data(values), length(values), data(x), length(x)))
+	}
+}
+
+func proxFunc(f C.equisel_prox_fn, context C.equiselToken) foreign.ProxFunc {
+	if f == nil {
+		return nil
+	}
+	return func(index int, z, step float64) (x, slope float64, err error) {
+		answer := C.equiselCallProx(f, context, C.int64_t(index), C.double(z), C.double(step))
+		return float64(answer.x), float64(answer.slope), failure(answer.failed)
+	}
+}
+
+// pattern is dense only if it was not given: one with no entries is that of a zero matrix.
+func pattern(given bool, row, column C.equiselArray) (p foreign.Pattern) {
+	if given || row.count != 0 {
+		p.Row, p.Column = append([]int32{}, slice[int32](row)...), slice[int32](column)
+	}
+	return p
+}
+
 //export equiselAddCallbackSet
 func equiselAddCallbackSet(problem C.equiselToken, size C.int64_t,
 	project C.equisel_vector_fn, minimize C.equisel_value_fn, context C.equiselToken) C.equisel_error {
@@ -93,6 +120,27 @@ func equiselSetCallbackObjective(problem C.equiselToken,
 	return serve(func() error {
 		return foreign.Problem(problem).SetCallbackObjective(valueFunc(evaluate, context), blockFunc(block, context), modulus)
 	})
+}
+
+//export equiselSetJacobian
+func equiselSetJacobian(problem C.equiselToken, sparse C.int, row, column C.equiselArray,
+	jacobian C.equisel_derivative_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetJacobian(pattern(sparse != 0, row, column), derivativeFunc(jacobian, context))
+	})
+}
+
+//export equiselSetHessian
+func equiselSetHessian(problem C.equiselToken, sparse C.int, row, column C.equiselArray,
+	hessian C.equisel_derivative_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error {
+		return foreign.Problem(problem).SetHessian(pattern(sparse != 0, row, column), derivativeFunc(hessian, context))
+	})
+}
+
+//export equiselSetProx
+func equiselSetProx(problem C.equiselToken, prox C.equisel_prox_fn, context C.equiselToken) C.equisel_error {
+	return serve(func() error { return foreign.Problem(problem).SetProx(proxFunc(prox, context)) })
 }
 
 //export equiselSetCongestion

@@ -169,6 +169,24 @@ equisel_error equisel_set_callback_objective(equisel_problem *problem, equisel_v
                                              strong_convexity, TOKEN(context)));
 }
 
+equisel_error equisel_set_jacobian(equisel_problem *problem, const int32_t *row,
+                                   const int32_t *column, int64_t entries,
+                                   equisel_derivative_fn jacobian, void *context) {
+    return ENTER(equiselSetJacobian(TOKEN(problem), row || column, array(row, entries),
+                                    array(column, entries), jacobian, TOKEN(context)));
+}
+
+equisel_error equisel_set_hessian(equisel_problem *problem, const int32_t *row,
+                                  const int32_t *column, int64_t entries,
+                                  equisel_derivative_fn hessian, void *context) {
+    return ENTER(equiselSetHessian(TOKEN(problem), row || column, array(row, entries),
+                                   array(column, entries), hessian, TOKEN(context)));
+}
+
+equisel_error equisel_set_prox(equisel_problem *problem, equisel_prox_fn prox, void *context) {
+    return ENTER(equiselSetProx(TOKEN(problem), prox, TOKEN(context)));
+}
+
 equisel_error equisel_set_congestion(equisel_problem *problem, const equisel_matrix *a,
                                      equisel_cost_fn cost, void *context) {
     return ENTER(equiselSetCongestion(TOKEN(problem), MATRIX(a), cost, TOKEN(context)));

@@ -59,8 +59,8 @@ enum {
 /* What an error code means. The string is static. */
 const char *equisel_error_message(equisel_error error);
 
-/* The cause of this thread's latest error or EQUISEL_FAILED status, naming the
- * field where there is one. The string is valid until the thread's next call. */
+/* The cause of this thread's latest error, EQUISEL_FAILED status or wrong derivative, naming
+ * the field where there is one. The string is valid until the thread's next call. */
 const char *equisel_last_error(void);
 
 /* ---- Problems ---- */
@@ -225,6 +225,14 @@ typedef int32_t (*equisel_indexed_fn)(void *context, int64_t index, double *valu
 typedef int32_t (*equisel_cost_fn)(void *context, double *costs, double *slopes,
                                    const double *loads, int64_t count);
 
+/* Sets values[0..entries), which are zero at first, to those of a derivative at x[0..count). */
+typedef int32_t (*equisel_derivative_fn)(void *context, double *values, int64_t entries,
+                                         const double *x, int64_t count);
+
+/* Sets *x to the minimizer of step * f[index](x) + (x - z)^2 / 2, and *slope to dx/dz. */
+typedef int32_t (*equisel_prox_fn)(void *context, int64_t index, double z, double step, double *x,
+                                   double *slope);
+
 /* Appends a closed convex set. project sets out, which may be x itself, to the
  * point of the set nearest x. minimize_linear may be NULL; it sets value to the
  * least x'y over the set (-INFINITY if none) and out to that y, and gives the
@@ -244,6 +252,22 @@ equisel_error equisel_set_callback_mapping(equisel_problem *problem, equisel_vec
 equisel_error equisel_set_callback_objective(equisel_problem *problem, equisel_value_fn evaluate,
                                              equisel_block_fn gradient_block,
                                              double strong_convexity, void *context);
+
+/* Gives the callback that F now is its Jacobian, on the blocks added so far. With it a result
+ * can be certified. Entry k is dF[row[k]]/dx[column[k]], in any order, with repeats summed.
+ * If row and column are NULL, entries is 0 and the matrix is dense, row by row. */
+equisel_error equisel_set_jacobian(equisel_problem *problem, const int32_t *row,
+                                   const int32_t *column, int64_t entries,
+                                   equisel_derivative_fn jacobian, void *context);
+
+/* Likewise gives the callback that f now is its Hessian: both triangles of it. */
+equisel_error equisel_set_hessian(equisel_problem *problem, const int32_t *row,
+                                  const int32_t *column, int64_t entries,
+                                  equisel_derivative_fn hessian, void *context);
+
+/* Says that the callback that f now is has the form f[0](x[0]) + f[1](x[1]) + ..., and gives
+ * the proximal map of each term. An f whose gradient blows up at the edge of X needs it. */
+equisel_error equisel_set_prox(equisel_problem *problem, equisel_prox_fn prox, void *context);
 
 /* F(x) = A'cost(Ax), where each cost is nondecreasing in its own load. */
 equisel_error equisel_set_congestion(equisel_problem *problem, const equisel_matrix *a,
@@ -329,7 +353,7 @@ enum {
     EQUISEL_NO_EQUILIBRIUM = 5,  /* the iterates diverge, whatever the objective */
     EQUISEL_UNBOUNDED = 6,       /* f or a priority falls without end over the equilibria */
     EQUISEL_NOT_MONOTONE = 7,    /* F was seen not to be monotone, or f not convex */
-    EQUISEL_NO_PROGRESS = 8,     /* rounding or a kink keeps the tolerance out of reach */
+    EQUISEL_NO_PROGRESS = 8,     /* rounding, a kink or a wrong derivative is in the way */
     EQUISEL_FAILED = 9,          /* a callback failed, or a value was not finite */
     EQUISEL_INFEASIBLE = 10      /* no point of X meets the shared rows */
 };
@@ -381,6 +405,10 @@ typedef struct equisel_result {
      * inequality that no point of X meets. The rows that conflict are those with a weight. */
     equisel_output farkas_ray;
     equisel_output priorities; /* the value of each at x */
+
+    /* 1 if a Jacobian, Hessian or gradient was seen to disagree with its function, so that no
+     * verdict is given. equisel_last_error names it. */
+    int64_t wrong_derivative;
 } equisel_result;
 
 static inline equisel_result equisel_empty_result(void) {

@@ -150,6 +150,9 @@ func writeScalars(dst *C.equisel_result, result *foreign.Result) {
 	if dst.struct_size >= scalarResultSize {
 		dst.certified, dst.engine = flag(result.Certified), C.equisel_engine(result.Engine)
 	}
+	if dst.struct_size >= C.sizeof_equisel_result {
+		dst.wrong_derivative = C.int64_t(flag(result.Err != nil && result.Status != core.Failed))
+	}
 }
 
 func flag(set bool) C.int32_t {

@@ -207,7 +207,9 @@ class Clarabel(Peer):
         self.solver = clarabel.DefaultSolver(*data, settings)
         solution = self.solver.solve()
         infeasible = str(solution.status).endswith("PrimalInfeasible")
-        return Run(np.array(solution.x), 0, solution.solve_time, infeasible)  # one clock covers both
+        return Run(
+            np.array(solution.x), 0, solution.solve_time, infeasible
+        )  # one clock covers both
 
     def warm(self, data: Any) -> Run:
         if self.solver is None:
@@ -268,7 +270,9 @@ class HiGHS(Peer):
         seconds = self.solver.getRunTime() - began
         z = np.array(self.solver.getSolution().col_value)
         z = z if len(z) == program.size else np.full(program.size, np.nan)
-        return Run(z, 0, seconds, self.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+        return Run(
+            z, 0, seconds, self.solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+        )
 
 
 PEERS: tuple[type[Peer], ...] = (DAQP, PIQP, OSQP, Clarabel, HiGHS)

@@ -59,7 +59,9 @@ class Entry:
     def program(self) -> Program:
         def bounds(key: str) -> Array:
             values = np.array(self._data[key], dtype=float)
-            return np.where(np.abs(values) == np.finfo(float).max, np.copysign(np.inf, values), values)
+            return np.where(
+                np.abs(values) == np.finfo(float).max, np.copysign(np.inf, values), values
+            )
 
         def matrix(key: str, height: int) -> sparse.csr_matrix:
             row, column, value = (self._data[key].get(k, []) for k in ("row", "col", "value"))
@@ -92,7 +94,9 @@ class Entry:
         slope, terms = p.rows.T @ y, abs(p.rows).T @ np.abs(y)
         corner = np.where(slope > 0, p.lower, p.upper)
         counts = np.isfinite(corner) | (np.abs(slope) > RAY_TOLERANCE * terms.max())
-        return bool(slope[counts] @ corner[counts] > y[y != 0] @ np.where(y > 0, p.high, p.low)[y != 0])
+        return bool(
+            slope[counts] @ corner[counts] > y[y != 0] @ np.where(y > 0, p.high, p.low)[y != 0]
+        )
 
     def is_right(self, run: Run) -> bool:
         return self.answer["status"] == "infeasible" if run.infeasible else self.is_optimal(run.z)
@@ -146,7 +150,7 @@ def _guarded(entry: Entry, peer: Peer) -> Outcome:
 def _theirs(entry: Entry, kind: type[Peer], limit: float) -> Outcome:
     """Returns the time of the fastest back end, at the loosest tolerance that is right."""
     best: Outcome = "fails"
-    for variant in ENTRANTS[kind][: 1 if entry.program.hessian.nnz else None]:
+    for variant in ENTRANTS[kind][: 1 if entry.program.sparse_hessian.nnz else None]:
         for tolerance in kind.tolerances:
             outcome = _guarded(entry, kind(variant, tolerance, limit, iterations=250))
             if outcome != "fails":

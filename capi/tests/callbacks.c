@@ -71,7 +71,7 @@ static equisel_problem *own_segment(record *r) {
     return p;
 }
 
-static void only_built_in_models_are_certified(void) {
+static void not_certified_without_a_derivative(void) {
     record r = {.failing = NONE};
     double x[2];
     equisel_result result = solve_once(segment(), x, 2);
@@ -212,7 +212,7 @@ static void program(void) {
 
 int main(void) {
     working();
-    only_built_in_models_are_certified();
+    not_certified_without_a_derivative();
     failing();
     congestion();
     game();

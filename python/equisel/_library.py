@@ -53,6 +53,7 @@ class CResult(ctypes.Structure):
         ("multipliers", COutput),
         ("farkas_ray", COutput),
         ("priorities", COutput),
+        ("wrong_derivative", c_int64),
     )
 
     def __init__(self, rows: int = 0, priorities: int = 0) -> None:
@@ -95,6 +96,8 @@ BlockFn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_int64, c_int64, c_void_p, c_i
 ValueFn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_int64)
 CostFn = ValueFn
 IndexedFn = CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_void_p, c_void_p, c_int64)
+DerivativeFn = CFUNCTYPE(c_int32, c_void_p, c_void_p, c_int64, c_void_p, c_int64)
+ProxFn = CFUNCTYPE(c_int32, c_void_p, c_int64, c_double, c_double, c_void_p, c_void_p)
 ObserverFn = CFUNCTYPE(None, c_void_p, POINTER(CResult), c_void_p, c_int64)
 
 # A letter for each parameter of the calls that return an equisel_error.
@@ -133,6 +136,9 @@ SIGNATURES = {
     "set_total_cost": "p",
     "set_worst_cost": "p",
     "set_callback_objective": "pppdp",
+    "set_jacobian": "pppnpp",
+    "set_hessian": "pppnpp",
+    "set_prox": "ppp",
     "solver_new": "ppp",
     "solver_free": "p",
     "warm_start": "ppn",

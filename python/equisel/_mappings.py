@@ -8,6 +8,7 @@ from ._arrays import (
     Array,
     Matrix,
     MatrixLike,
+    Sparse,
     dense,
     matrix_pointer,
     pointer,
@@ -17,6 +18,7 @@ from ._arrays import (
     view,
 )
 from ._callbacks import BlockFunction, VectorFunction, require_callable, store
+from ._derivatives import MatrixFunction, install_derivative, to_pattern
 from ._handle import Handle, Part
 from ._library import CostFn
 from ._rows import RowData
@@ -113,19 +115,32 @@ class CallbackMapping(Mapping):
 
     evaluate_block(x, span), if given, returns F(x)[span], so that an iteration of
     "arb-irg" costs one block. Its x is read-only and must not be kept.
+
+    jacobian(x), if given, returns the matrix of ∂Fᵢ/∂xⱼ, and lets a result be certified.
+    It is held densely unless sparsity, a matrix, has an entry wherever it may have one.
+    It may then also return a vector: the values of those entries, in their order.
     """
 
     evaluate: VectorFunction
     evaluate_block: BlockFunction | None
+    jacobian: MatrixFunction | None = None
+    sparsity: Sparse | None = None
 
     def __init__(
-        self, evaluate: VectorFunction, evaluate_block: BlockFunction | None = None
+        self,
+        evaluate: VectorFunction,
+        evaluate_block: BlockFunction | None = None,
+        *,
+        jacobian: MatrixFunction | None = None,
+        sparsity: MatrixLike | None = None,
     ) -> None:
         require_callable("evaluate", evaluate)
         require_callable("evaluate_block", evaluate_block, optional=True)
         self.evaluate, self.evaluate_block = evaluate, evaluate_block
+        self.jacobian, self.sparsity = jacobian, to_pattern("jacobian", jacobian, sparsity)
 
     def _install(self, handle: Handle) -> None:
         whole = handle.callbacks.vector("the mapping", self.evaluate)
         block = handle.callbacks.block("evaluate_block", self.evaluate_block)
         handle.call("set_callback_mapping", whole, block, None)
+        install_derivative(handle, "jacobian", self.jacobian, self.sparsity)

@@ -12,7 +12,11 @@ from ._update import Target
 class ResultBase: ...
 
 def define_results(
-    kind: type[Result], statuses: tuple[Status, ...], engines: tuple[str, ...], /
+    kind: type[Result],
+    statuses: tuple[Status, ...],
+    engines: tuple[str, ...],
+    warn_of_derivative: Callable[[], None],
+    /,
 ) -> None: ...
 def translate(
     raw: CResult, x: Array, rows_must_hold: bool, row_names: tuple[str, ...], /

@@ -10,6 +10,7 @@ from ._arrays import (
     Array,
     Matrix,
     MatrixLike,
+    Sparse,
     matrix_pointer,
     pointer,
     scalar,
@@ -18,6 +19,7 @@ from ._arrays import (
     view,
 )
 from ._callbacks import BlockFunction, VectorFunction, require_callable, store
+from ._derivatives import MatrixFunction, ProxFunction, install_derivative, install_prox, to_pattern
 from ._handle import Handle, Part, naming, require
 from ._library import ValueFn
 from ._rows import RowData
@@ -163,12 +165,20 @@ class CallbackObjective(Objective):
     gradient_block is to gradient what evaluate_block is to a CallbackMapping.
     strong_convexity is a μ for which f(x) − ½μ‖x‖² is convex; the lower bound is
     only as true as it is. Unless μ > 0, no priority or objective may follow this one.
+
+    hessian and sparsity are as a CallbackMapping's jacobian and sparsity.
+    If f(x) = Σ fᵢ(xᵢ), prox(i, z, step) may return the x that minimizes step·fᵢ(x) + ½(x − z)²,
+    and dx/dz. An f whose gradient blows up at the edge of X needs that.
+    A Game or a Program uses only value and gradient.
     """
 
     value: Callable[[Array], float]
     gradient: VectorFunction
     gradient_block: BlockFunction | None
     strong_convexity: float
+    hessian: MatrixFunction | None = None
+    sparsity: Sparse | None = None
+    prox: ProxFunction | None = None
 
     def __init__(
         self,
@@ -177,12 +187,18 @@ class CallbackObjective(Objective):
         gradient_block: BlockFunction | None = None,
         *,
         strong_convexity: float = 0.0,
+        hessian: MatrixFunction | None = None,
+        sparsity: MatrixLike | None = None,
+        prox: ProxFunction | None = None,
     ) -> None:
         require_callable("value", value)
         require_callable("gradient", gradient)
         require_callable("gradient_block", gradient_block, optional=True)
+        require_callable("prox", prox, optional=True)
         self.value, self.gradient, self.gradient_block = value, gradient, gradient_block
         self.strong_convexity = scalar("strong_convexity", strong_convexity)
+        self.hessian, self.sparsity = hessian, to_pattern("hessian", hessian, sparsity)
+        self.prox = prox
 
     def _evaluate(self, name: str, value: int, gradient: int | None, x: int, size: int) -> None:
         store(f"{name}.value", self.value(view(x, size).copy()), value, 1)
@@ -193,3 +209,5 @@ class CallbackObjective(Objective):
         whole = handle.callbacks.wrap(ValueFn, partial(self._evaluate, "objective"))
         block = handle.callbacks.block("gradient_block", self.gradient_block)
         handle.call("set_callback_objective", whole, block, self.strong_convexity, None)
+        install_derivative(handle, "hessian", self.hessian, self.sparsity)
+        install_prox(handle, self.prox)

@@ -1,6 +1,7 @@
 """What a solve returns."""
 
 import enum
+import warnings
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from . import _native
 from ._arrays import Array
 from ._families import Program
-from ._library import CResult
+from ._library import CResult, text
 from ._mappings import Constraints
 from ._problem import Problem, priced_rows
 
@@ -98,7 +99,13 @@ class Result(_native.ResultBase):
 # The fields live in the compiled base, under other names lest dataclass take them for defaults.
 for _field in fields(Result):
     setattr(Result, _field.name, getattr(_native.ResultBase, f"_{_field.name}"))
-_native.define_results(Result, tuple(Status), _ENGINES)
+
+
+def _warn_of_derivative() -> None:
+    warnings.warn(text("last_error"), RuntimeWarning, stacklevel=2)
+
+
+_native.define_results(Result, tuple(Status), _ENGINES, _warn_of_derivative)
 
 
 def empty_result(problem: Problem) -> CResult:

@@ -3,13 +3,15 @@
 imports imported;
 
 static PyObject *define_results(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *type, *statuses, *engines;
-    if (!PyArg_ParseTuple(args, "O!O!O!", &PyType_Type, &type, &PyTuple_Type, &statuses, &PyTuple_Type, &engines)) {
+    PyObject *type, *statuses, *engines, *warn;
+    if (!PyArg_ParseTuple(args, "O!O!O!O", &PyType_Type, &type, &PyTuple_Type, &statuses, &PyTuple_Type, &engines,
+                          &warn)) {
         return NULL;
     }
     imported.result_type = Py_NewRef(type);
     imported.statuses = Py_NewRef(statuses);
     imported.engines = Py_NewRef(engines);
+    imported.warn_of_derivative = Py_NewRef(warn);
     return NONE;
 }
 

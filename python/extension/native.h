@@ -14,7 +14,7 @@
 
 /* What the module keeps of NumPy and of _result.py. */
 typedef struct {
-    PyObject *ndarray, *empty, *result_type, *statuses, *engines;
+    PyObject *ndarray, *empty, *result_type, *statuses, *engines, *warn_of_derivative;
 } imports;
 extern imports imported;
 

@@ -24,6 +24,13 @@ static double *keep(equisel_output *output, double *room) {
 }
 
 PyObject *new_result(const equisel_result *raw, PyObject *x, int rows_must_hold, PyObject *row_names) {
+    if (raw->wrong_derivative) {
+        PyObject *none = PyObject_CallNoArgs(imported.warn_of_derivative);
+        if (none == NULL) {
+            return NULL;
+        }
+        Py_DECREF(none);
+    }
     result *self = (result *)PyType_GenericAlloc((PyTypeObject *)imported.result_type, 0);
     if (self == NULL) {
         return NULL;

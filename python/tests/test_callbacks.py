@@ -39,7 +39,7 @@ def test_callbacks_alone_give_a_lower_bound():
 
 
 @pytest.mark.parametrize("conflict", [False, True])
-def test_only_built_in_models_are_certified(conflict):
+def test_a_callback_without_a_derivative_is_not_certified(conflict):
     rows = equisel.Constraints([[1], [1]], [1, -np.inf], [np.inf, 0 if conflict else 2])
     callback = CallbackObjective(lambda x: x @ x / 2, lambda x: x)
     for objective, certified in (equisel.Quadratic(diagonal=[1]), True), (callback, False):
@@ -48,7 +48,7 @@ def test_only_built_in_models_are_certified(conflict):
         result = solve(problem)
         assert result.status == ("infeasible" if conflict else "solved")
         assert result.certified is certified
-        assert result.engine == ("active_set" if certified else "first_order")
+        assert (result.engine == "active_set") is certified  # it needs the matrices
         assert_allclose(result.x, [0.5 if conflict else 1], atol=1e-6)
 
 

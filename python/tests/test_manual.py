@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import autograd
+import autograd.numpy as anp
 import numpy as np
 from numpy.testing import assert_allclose
 
@@ -38,6 +40,25 @@ def test_callbacks():
         objective=equisel.CallbackObjective(value=lambda x: x @ x, gradient=lambda x: 2 * x),
     )
     assert_allclose(equisel.solve(problem).x, [0.5, 0.5], atol=1e-5)
+
+
+def test_automatic_derivatives():
+    def mapping(x):
+        return (anp.exp(anp.sum(x)) - anp.e) * anp.ones(2)
+
+    def cost(x):
+        return anp.sum(anp.cosh(x))
+
+    problem = equisel.Problem(
+        blocks=[equisel.Nonnegative(2)],
+        mapping=equisel.CallbackMapping(mapping, jacobian=autograd.jacobian(mapping)),
+        objective=equisel.CallbackObjective(
+            cost, autograd.grad(cost), hessian=autograd.hessian(cost)
+        ),
+    )
+    result = equisel.solve(problem)
+    assert result.certified
+    assert_allclose(result.x, [0.5, 0.5], atol=1e-6)
 
 
 def test_chain():

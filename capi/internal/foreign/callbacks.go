@@ -14,8 +14,7 @@ var ErrCallback = errors.New("a callback reported failure")
 
 var errNullCallback = &Error{Null, "a required callback is NULL"}
 
-// The shapes of callback, as in equisel.h. One that is optional selects a type
-// with one more method, since core finds capabilities by their interfaces.
+// The shapes of callback, as in equisel.h.
 type (
 	// VectorFunc sets out from x.
 	VectorFunc = func(out, x []float64) error
@@ -78,20 +77,15 @@ func (h Problem) SetCallbackMapping(evaluate VectorFunc, evaluateBlock BlockFunc
 		return errNullCallback
 	}
 	return h.setMapping(0, func(*problem) (core.Mapping, error) {
-		if evaluateBlock != nil {
-			return callbackBlockMapping{evaluate, evaluateBlock}, nil
-		}
-		return core.MappingFunc(evaluate), nil
+		return &callbackMapping{MappingFunc: evaluate, block: evaluateBlock}, nil
 	})
 }
 
-type callbackBlockMapping struct {
+type callbackMapping struct {
 	core.MappingFunc
-	block BlockFunc
-}
-
-func (m callbackBlockMapping) EvaluateBlock(dst, x []float64, first int) error {
-	return m.block(dst, x, first)
+	// These may be nil.
+	block    BlockFunc
+	jacobian *derivative
 }
 
 // SetCallbackObjective makes f the caller's own. gradientBlock may be nil.
@@ -103,29 +97,20 @@ func (h Problem) SetCallbackObjective(evaluate ValueFunc, gradientBlock BlockFun
 		if !(strongConvexity >= 0 && strongConvexity <= math.MaxFloat64) {
 			return nil, errorf(Invalid, "strong_convexity: %g is not a finite number, 0 or more", strongConvexity)
 		}
-		objective := callbackObjective{evaluate, strongConvexity}
-		if gradientBlock != nil {
-			return callbackBlockObjective{objective, gradientBlock}, nil
-		}
-		return objective, nil
+		return &callbackObjective{ObjectiveFunc: evaluate, strongConvexity: strongConvexity, block: gradientBlock}, nil
 	})
 }
 
 type callbackObjective struct {
 	core.ObjectiveFunc
 	strongConvexity float64
+	// These may be nil.
+	block   BlockFunc
+	hessian *derivative
+	prox    ProxFunc
 }
 
-func (f callbackObjective) StrongConvexity() float64 { return f.strongConvexity }
-
-type callbackBlockObjective struct {
-	callbackObjective
-	block BlockFunc
-}
-
-func (f callbackBlockObjective) GradientBlock(dst, x []float64, first int) error {
-	return f.block(dst, x, first)
-}
+func (f *callbackObjective) StrongConvexity() float64 { return f.strongConvexity }
 
 // SetCongestion makes F the costs of choices that load resources by a.
 func (h Problem) SetCongestion(a *Matrix, cost CostFunc) error {

@@ -32,8 +32,9 @@ func (p *problem) checkPoint(x []float64) error {
 // Gap is [core.PrimalGap] or [core.DualGap], whichever is given.
 func (h Problem) Gap(measure func(core.Problem, []float64) (float64, error), x []float64) (gap float64, err error) {
 	err = h.read(func(p *problem) error {
-		if err = p.checkPoint(x); err == nil {
-			gap, err = measure(p.Problem, x)
+		posed, err := p.posed()
+		if err = cmp.Or(err, p.checkPoint(x)); err == nil {
+			gap, err = measure(posed, x)
 		}
 		return err
 	})

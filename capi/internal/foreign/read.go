@@ -116,7 +116,7 @@ func kindOf(part any) string {
 		return "violation"
 	case *model.Sum:
 		return "sum"
-	case callbackObjective, callbackBlockObjective:
+	case *callbackObjective:
 		return "callback_objective"
 	}
 	return ""

@@ -75,7 +75,10 @@ type translator struct {
 }
 
 func (t *translator) pose(options Options) (core.Problem, core.Options, error) {
-	posed := t.problem.Problem
+	posed, err := t.problem.posed()
+	if err != nil {
+		return posed, options.Options, err
+	}
 	if len(t.problem.looseTerms) > 0 {
 		return posed, options.Options, errLooseTerms
 	}
