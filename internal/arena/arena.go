@@ -32,6 +32,16 @@ func Over(floats []float64, ints []int32) *Arena {
 // Floats returns n zeros.
 func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &a.usedFloats, n) }
 
+// Scattered is Floats for an array that is read at random. A long one from the heap asks for
+// huge pages, without which nearly every access would miss the cache of address translations too.
+func (a *Arena) Scattered(n int) []float64 {
+	values := a.Floats(n)
+	if !a.confined {
+		adviseHugePages(values)
+	}
+	return values
+}
+
 // Ints returns n zeros.
 func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n) }
 

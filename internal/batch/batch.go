@@ -71,7 +71,7 @@ func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multi
 
 // aligned returns n zeros that start a cache line.
 func aligned(store *arena.Arena, n int) []float64 {
-	spare := store.Floats(n + lineEntries - 1)
+	spare := store.Scattered(n + lineEntries - 1)
 	skip := -uintptr(unsafe.Pointer(&spare[0])) / unsafe.Sizeof(spare[0]) % lineEntries
 	return spare[skip:][:n:n]
 }

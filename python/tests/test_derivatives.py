@@ -177,4 +177,4 @@ def test_kinks_without_one_give_the_value():
     result = solve(problem)
     assert result.status == "solved"
     assert result.objective == pytest.approx(problem.objective.value(answer), rel=1e-6)
-    assert_allclose(problem.mapping(result.x), 0, atol=1e-8)
+    assert_allclose(problem.mapping.evaluate(result.x), 0, atol=1e-8)
