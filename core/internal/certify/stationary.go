@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
@@ -88,7 +89,11 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	if k > 1 { // at the origin nothing gives the rounding of the directions a scale
 		length = cmp.Or(length, 1)
 	}
-	return loss <= j.tolerance/2*size+rounding*(found.terms+found.largestOwn*length) && j.isFelt(k) && !j.hidesRay(k), nil
+	share := j.tolerance / 2
+	if k > 0 && l != f.Last() { // needlessly large directions would leave errors in x that every later level inherits
+		share = min(share, negligible/10)
+	}
+	return loss <= share*size+rounding*(found.terms+found.largestOwn*length) && j.isFelt(k) && !j.hidesRay(k), nil
 }
 
 // checkSigns reports whether level k's y has the right signs, and its remainder is no more than further digits.
@@ -114,13 +119,18 @@ func (j *Judge) checkSigns(c *Certificate, k int) (loss float64, ok bool) {
 func (j *Judge) sumGradient(c *Certificate, k int) {
 	f, found, l, y := j.form, &j.levels[k], &j.form.Levels[k], c.Multipliers[k]
 	g := &found.gradient
-	if l.RowsAlone {
-		g.Clear()
-	} else {
-		l.Apply(g, l.Linear, c.Z)
+	sumOwn := func(field *form.Level) {
+		if l.RowsAlone {
+			g.Clear()
+		} else {
+			field.Apply(g, field.Linear, c.Z)
+		}
+		g.AddTransposed(f.A, y[l.Soft.Start:l.Rows], l.Soft.Start)
 	}
-	g.AddTransposed(f.A, y[l.Soft.Start:l.Rows], l.Soft.Start)
-	j.measureOwn(c, k)
+	sumOwn(l.Unbent()) // else a huge multiplier of a curved set would pass for a large f, and excuse any error
+	if j.measureOwn(c, k); l.Unbent() != l {
+		sumOwn(l)
+	}
 	if g.AddTransposed(f.A, y[:l.Soft.Start], 0); k == 0 && !linalg.AllZero(c.Remainder) {
 		g.AddTransposed(f.A, c.Remainder[:l.Rows], 0)
 	}
@@ -154,13 +164,13 @@ func (j *Judge) settleSteep(c *Certificate, k int) (gain float64) {
 // measureOwn notes the sizes of level k's own field, while that is all that g holds.
 func (j *Judge) measureOwn(c *Certificate, k int) {
 	found, l := &j.levels[k], &j.form.Levels[k]
-	n, g := l.Variables, &found.gradient
-	high, low, linear, z, own, slope := g.High[:n], g.Low[:n], l.Linear[:n], c.Z[:n], found.own[:n], found.slope[:n]
+	n, g, field := l.Variables, &found.gradient, l.Unbent()
+	high, low, linear, z, own, slope := g.High[:n], g.Low[:n], field.Linear[:n], c.Z[:n], found.own[:n], found.slope[:n]
 	var terms, largest, steepest, held float64
 	for v, size := range g.Terms[:n] {
 		own[v], slope[v] = size, linalg.Max(math.Abs(high[v]+low[v]), math.Abs(linear[v]))
 		if k > 0 && l.Soft.End > l.Soft.Start { // the pulls of rows that conflict may cancel
-			slope[v] = linalg.Max(slope[v], size-l.AddProduct(linalg.Sum{}, v, c.Z).Terms)
+			slope[v] = linalg.Max(slope[v], size-field.AddProduct(linalg.Sum{}, v, c.Z).Terms)
 		}
 		terms, largest = terms+size*math.Abs(z[v]), linalg.Max(largest, size)
 		if l == j.form.Last() && j.state[v] != 0 && wrongPart(j.state[v], j.pinnedBy[v], high[v]+low[v]) == 0 {

@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/equisel/equisel/blocks"
@@ -32,6 +33,7 @@ type Level struct {
 	updates  *updates
 	arrows   derived        // the cones' Hessians off the diagonal
 	bending  *blocks.Matrix // the inequalities' Hessians, or nil
+	unbent   *Level         // the field without either, or nil if no constraint is curved
 	column   [1]int32
 	tested   uint64 // the revision of the matrix for which Symmetric holds, plus one
 }
@@ -86,6 +88,10 @@ func (f *Form) shapeLevel(l *Level, store *arena.Arena) error {
 			return err
 		}
 	}
+	if f.curved {
+		l.unbent = &Level{Matrices: slices.Clip(l.Matrices), Variables: l.Variables}
+		store.Vectors(f.Variables, &l.unbent.Diagonal, &l.unbent.Linear)
+	}
 	f.shapeBending(l)
 	return f.shapeArrows(l, store)
 }
@@ -111,6 +117,9 @@ func (f *Form) refreshLevel(l *Level, changed bool) error {
 	}
 	return f.loadLevel(l, origin)
 }
+
+// Unbent returns the level's H and c without the constraints' curvature, which grows with their multipliers.
+func (l *Level) Unbent() *Level { return cmp.Or(l.unbent, l) }
 
 // AddProduct adds entry j of Hz to a sum.
 func (l *Level) AddProduct(sum linalg.Sum, j int, z []float64) linalg.Sum {

@@ -199,6 +199,8 @@ func (f *Form) Linearize(k int, z, y []float64, weight float64) (x []float64, er
 		}
 	}
 	if f.curved {
+		copy(l.unbent.Diagonal, l.Diagonal)
+		copy(l.unbent.Linear, l.Linear)
 		err = f.bendSets(l, x, y, weight)
 	}
 	if l.bending != nil && err == nil {
