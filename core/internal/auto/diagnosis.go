@@ -146,9 +146,22 @@ func (p *path) exhausted() (Status, error) {
 }
 
 func (p *path) changeEngine() (Status, error) {
-	if !p.fallBack() {
+	if !p.fallBack() && !p.encore() {
 		return NoProgress, nil
 	}
 	p.warm = false
 	return Unsolved, p.beginPath()
+}
+
+// encore reports whether a path that has narrowly missed the standard gets another try, from its best estimate.
+// The stages that are late enough and yet clear of rounding may be few, and the lengths from the start were a guess.
+func (p *path) encore() bool {
+	const narrowly, maxEncores = 100, 3
+	if p.encores == maxEncores || !(p.answerExcess <= narrowly) || !p.stage.Selecting || p.stage.Mapping.General == nil {
+		return false
+	}
+	copy(p.start, p.answer)
+	p.encores, p.switched = p.encores+1, false
+	p.use(p.secondOrder != nil)
+	return true
 }

@@ -36,6 +36,7 @@ type course struct {
 	failures      int     // stages in a row that were not solved
 	passes        int     // stages in a row whose estimate met the standard
 	freshStarts   int     // after passes that were refuted
+	encores       int     // after narrow misses
 	diagnosis
 
 	answerExcess, lowerBound float64

@@ -26,7 +26,7 @@ func (p *path) firstEta() float64 {
 	if p.warm {
 		return p.pace.warm * p.stage.Balance
 	}
-	return p.pace.cold * p.stage.Balance * p.discount()
+	return p.pace.cold * p.stage.Balance * p.discount() * float64(1+p.encores)
 }
 
 // beginPath starts from the first point, with no stages behind it.
