@@ -59,6 +59,15 @@ func TestPlantedChains(t *testing.T) {
 	assert.GreaterOrEqual(t, 1000*promised.solved, 999*promised.cases, "fewer than 99.9% solved")
 }
 
+// Each of these has a trap: a later priority that magnifies the error in x, needlessly large directions,
+// a ball's huge multiplier, and rounding that hides a stall.
+func TestChainsOnHardSeeds(t *testing.T) {
+	for _, seed := range []uint64{2145, 6341, 10290, 38348} {
+		c := planted.GenerateChain(seed)
+		assert.NoError(t, c.Judge(built(core.Solve(c.Problem, core.Options{}))), c.Name)
+	}
+}
+
 // shortfall says what a result without a verdict lacks.
 func shortfall(c planted.Chain, result *core.Result) string {
 	if c.Infeasible {

@@ -25,9 +25,9 @@ var (
 )
 
 // These seeds were once answered falsely: a held cost or a weak row hid an error, a real entry
-// was taken for noise, and nearly dependent rows let x slip.
+// was taken for noise, and nearly dependent rows let x slip, also off the origin.
 func TestDifferentialOnHardSeeds(t *testing.T) {
-	for _, seed := range []uint64{32888, 35931, 84735, 175383, 197581} {
+	for _, seed := range []uint64{7691, 32888, 35931, 84735, 175383, 197581} {
 		c, err := rational.Draw(seed)
 		require.NoError(t, err)
 		assert.NoError(t, c.Judge(built(core.Solve(built(c.Problem.Build()), core.Options{}))), "%v", c)

@@ -106,6 +106,9 @@ func (p *path) asBest(e estimate, x, earlier []float64, last outcome) (estimate,
 			}
 			displacement = max(displacement, s.Displacement(last.residual+stage.NoiseExcused*last.noise))
 			e.excess = max(e.excess, displacement/p.Tolerance/stage.DisplacementSlack)
+		} else { // a residual at which the engine stalled may still be there, now that rounding hides it
+			hidden := min(p.stalledAt, stage.NoiseExcused*last.noise)
+			e.excess = max(e.excess, s.Displacement(hidden)/p.Tolerance/stage.DisplacementSlack)
 		}
 	} else { // rounding makes x wander, and two values of f may agree by chance
 		e.excess = max(e.excess, last.noise*s.Unit/allowed/valueNoise)

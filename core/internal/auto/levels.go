@@ -198,6 +198,9 @@ func (l *levels) review() (Status, error) {
 	if !solves && err == nil && l.level > 0 && l.snap() {
 		solves, err = l.isAccepted(last)
 	}
+	if solves && last && l.judge.IsFaint(l.trial) {
+		solves, err = l.preferOrigin()
+	}
 	if solves {
 		l.accepted.Copy(l.trial)
 		copy(l.best, l.trial.Z)
@@ -265,6 +268,17 @@ func (l *levels) snap() (snapped bool) {
 		}
 	}
 	return snapped
+}
+
+// preferOrigin tries zero in place of an answer that may be nothing but rounding, which snap cannot tell by its own size.
+func (l *levels) preferOrigin() (bool, error) {
+	l.accepted.Copy(l.trial)
+	clear(l.trial.Z)
+	if solves, err := l.isAccepted(true); solves || err != nil {
+		return solves, err
+	}
+	l.trial.Copy(l.accepted)
+	return l.isAccepted(true)
 }
 
 func (l *levels) isAccepted(last bool) (bool, error) {

@@ -32,6 +32,7 @@ type path struct {
 type course struct {
 	started, warm bool
 	goal, aim     float64 // the residual that this stage needs, and the one asked of the engine
+	stalledAt     float64 // the least residual, rounding included, of this path's stages that missed their goal; or 0
 	retries       int     // of this stage, in better units
 	failures      int     // stages in a row that were not solved
 	passes        int     // stages in a row whose estimate met the standard
@@ -61,7 +62,7 @@ func newPath(model form.Model, options Options, store *arena.Arena) (*path, erro
 		trajectory: newTrajectory(s.Size, s.Primal, store), point: store.Floats(s.Size),
 	}
 	if len(model.Earlier) > 0 || model.Cut { // the later links' values are off by the errors of all variables together
-		p.Tolerance = max(p.Tolerance/10, stage.FinestTolerance)
+		p.Tolerance = max(p.Tolerance/100, stage.FinestTolerance)
 	}
 	store.Vectors(s.N, &p.start, &p.answer, &p.candidate, &p.other)
 	store.Vectors(cmp.Or(s.Size-s.Hard, s.Hard-s.Primal), &p.answerPrices, &p.prices)

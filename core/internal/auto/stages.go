@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"cmp"
+
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/core/internal/stage"
 	"github.com/equisel/equisel/internal/linalg"
@@ -41,7 +43,7 @@ func (p *path) beginPath() error {
 		s.Lift(p.point)
 		p.engine.Forget()
 	}
-	p.trajectory.count, p.failures, p.retries = 0, 0, 0
+	p.trajectory.count, p.failures, p.retries, p.stalledAt = 0, 0, 0, 0
 	err := p.beginStage(p.firstEta(), 1)
 	p.started = err == nil
 	return err
@@ -114,7 +116,10 @@ func (p *path) endStage(state stage.State) (o outcome, again bool, err error) {
 			return o, true, p.beginStage(s.Eta, p.aim)
 		}
 	}
-	p.retries = 0
+	if p.retries = 0; !met {
+		gross := o.residual + stage.NoiseExcused*o.noise
+		p.stalledAt = min(gross, cmp.Or(p.stalledAt, gross))
+	}
 
 	if o.noise > p.Tolerance {
 		o.noise = min(o.noise, p.engine.Sensitivity())

@@ -86,3 +86,17 @@ func (j *Judge) Gradient(k, v int) float64 {
 	g := &j.levels[k].gradient
 	return g.High[v] + g.Low[v]
 }
+
+// IsFaint reports whether the answer that was just accepted for an affine form is so small that
+// the last level's Hz, though not zero, is lost in the rounding of every equation.
+func (j *Judge) IsFaint(c *Certificate) (faint bool) {
+	l, terms := j.form.Last(), j.levels[len(j.levels)-1].gradient.Terms
+	for v := 0; l.Affine && l.Curved && v < l.Variables; v++ {
+		product := l.AddProduct(linalg.Sum{}, v, c.Z).Terms
+		if product > rounding*terms[v] {
+			return false
+		}
+		faint = faint || product > 0
+	}
+	return faint
+}
