@@ -73,7 +73,8 @@ func (p *path) diverged() (Status, error) {
 	switch {
 	case p.passes > 0:
 		return p.conclude()
-	case p.isEstimating(): // the errors of its derivative can drive x off
+	case p.isEstimating(), !p.isFirstOrder() && !p.secondOrder.form.Affine && !p.stage.Selecting:
+		// Newton's method can run off on a curve or a wrong derivative, whereas first-order steps never move away from an equilibrium.
 		return p.changeEngine()
 	case !p.stage.Selecting:
 		return NoEquilibrium, nil

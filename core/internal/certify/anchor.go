@@ -51,6 +51,28 @@ func (j *Judge) hidesRay(k int) bool {
 	return cost > 0 && largest > felt*cost
 }
 
+// resolvesValue reports whether the last level's point is near enough for f, whose value counts as size, to show
+// its costs and the offsets of its pieces. Far out, the rounding of the other terms swallows both.
+func (j *Judge) resolvesValue(c *Certificate, k int, size float64) (bool, error) {
+	f, l, found := j.form, &j.form.Levels[k], &j.levels[k]
+	lost := 0.0 // the work of the costs that the errors hide, and that could drive a ray
+	for v := 0; l.Affine && l.Curved && v < f.N && f.Modulus() <= 0; v++ {
+		if found.residual[v] > felt*math.Abs(l.Linear[v]) && !linalg.Finite(f.Upper[v]-f.Lower[v]) {
+			lost += math.Abs(l.Linear[v] * c.Z[v])
+		}
+	}
+	excess, offset, err := f.PieceExcess(l, c.Z)
+	if err != nil || lost > j.tolerance*math.Abs(j.Value) {
+		return false, err
+	}
+	j.pieceExcess = max(excess, 0)
+	terms := offset
+	for i := l.PieceRows.Start; i < l.PieceRows.End; i++ {
+		terms += math.Abs(c.Multipliers[k][i]) * j.activity.Terms[i]
+	}
+	return offset == 0 || math.Abs(excess) <= j.tolerance/2*size+negligible*terms, nil
+}
+
 // isFeltInUnits takes each variable in the units in which its largest coefficient is 1.
 func (j *Judge) isFeltInUnits(k int) bool {
 	f, found, peak := j.form, &j.levels[k], j.scratch[0][:j.form.Levels[k].Variables]

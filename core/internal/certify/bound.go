@@ -177,7 +177,7 @@ func (j *Judge) LowerBound(c *Certificate) float64 {
 	for v := range slope {
 		slope[v], noise[v] = high[v]+low[v], linalg.Roundoff*sizes[v]
 	}
-	value, eta := j.Value-margin*linalg.Rounding*(math.Abs(j.Value)+found.terms), 0.0 // rows that are met count as hard
+	value, eta := j.Value-j.pieceExcess-margin*linalg.Rounding*(math.Abs(j.Value)+found.terms), 0.0 // rows that are met count as hard
 	if !plain {
 		eta = j.bestEta(c)
 		value -= eta*linalg.Max(found.curvature, 0) + found.drift

@@ -66,6 +66,8 @@ type Judge struct {
 	release   []float64 // see critical.go; empty with fewer than three levels
 	measured  int       // how many levels' residuals the last check came to
 	worst     float64   // the largest error so far, relative to its terms
+
+	pieceExcess float64 // by which Value exceeds what the rows of f's pieces make of it
 }
 
 // New returns the judge of an explicit form.

@@ -74,6 +74,9 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 			return false, err
 		}
 		j.Value, size = value, linalg.Clamp(math.Abs(value), cancelled*size, size)
+		if resolved, err := j.resolvesValue(c, k, size); !resolved {
+			return false, err
+		}
 		// A strongly convex f has one best point, which an error moves by its size over the modulus.
 		if math.IsInf(excess, 1) || excess > 0 && f.Modulus() > 0 && math.Sqrt(excess) > j.tolerance/10*f.Modulus()*asm.MaxAbs(c.Z[:f.N]) {
 			return false, nil

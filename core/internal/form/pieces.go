@@ -1,6 +1,10 @@
 package form
 
-import "math"
+import (
+	"math"
+
+	"github.com/equisel/equisel/asm"
+)
 
 // By duality, the maximum of uᵀ(Cx + d) over lower ≤ u ≤ upper and low ≤ aᵀu ≤ high is
 //
@@ -13,8 +17,8 @@ import "math"
 // maximumPlace is where some pieces lie in the form.
 type maximumPlace struct {
 	*Pieces
-	rows  Span
-	first int // variable
+	rows      Span
+	variables Span
 }
 
 func (f *Form) addPieces(p *Pieces, rows *pattern) maximumPlace {
@@ -22,7 +26,7 @@ func (f *Form) addPieces(p *Pieces, rows *pattern) maximumPlace {
 	if f.Variables = end; p.Weights.Normal != nil {
 		f.Variables += 2
 	}
-	return maximumPlace{Pieces: p, first: first, rows: rows.addMatrix(p.Matrix, func(i int) {
+	return maximumPlace{Pieces: p, variables: Span{first, f.Variables}, rows: rows.addMatrix(p.Matrix, func(i int) {
 		rows.addRange(first+2*i, first+2*i+2)
 		rows.addRange(end, f.Variables)
 	})}
@@ -37,7 +41,7 @@ func (p *Pieces) finishRow(i int, rest []float64) {
 
 // boundPieces sets the bounds of the pieces' rows, and the bounds and costs of their variables.
 func (f *Form) boundPieces(l *Level, p *maximumPlace) {
-	weights, j := &p.Weights, p.first
+	weights, j := &p.Weights, p.variables.Start
 	weights.Describe()
 	price := func(cost float64) {
 		f.Lower[j], l.Linear[j] = 0, cost
@@ -62,4 +66,17 @@ func (f *Form) boundPieces(l *Level, p *maximumPlace) {
 		price(weights.High)
 		price(-weights.Low)
 	}
+}
+
+// PieceExcess returns by how much a level's maxima at x exceed the cost of their variables in z, and their largest offset.
+func (f *Form) PieceExcess(l *Level, z []float64) (excess, offset float64, err error) {
+	for i := range l.maxima {
+		p := &l.maxima[i]
+		value, err := p.Value(z[:f.N])
+		if err != nil {
+			return 0, 0, err
+		}
+		excess, offset = excess+(value-asm.Dot(p.variables.Of(l.Linear), p.variables.Of(z))), max(offset, asm.MaxAbs(p.Offset))
+	}
+	return excess, offset, nil
 }
