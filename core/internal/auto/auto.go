@@ -185,6 +185,13 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	clear(m.certificate.Remainder)
 	m.exact.Propose(m.certificate)
 	verdict, conflict, err := m.judgeExact()
+	if verdict == certify.Solved && m.judge.IsFaint(m.certificate) { // see [levels.preferOrigin]
+		clear(m.certificate.Z)
+		if verdict, conflict, err = m.judgeExact(); verdict != certify.Solved {
+			m.exact.Propose(m.certificate)
+			verdict, conflict, err = m.judgeExact()
+		}
+	}
 	m.noteConflict(conflict, m.certificate)
 	refused := verdict != certify.Solved && (m.passes == 0 || state == certify.Proposed) // and refinement has had its chance since noise was dropped
 	switch m.missed = verdict == certify.Solved && !m.evident && m.isMissed(); {

@@ -154,6 +154,11 @@ func (j *Judge) isAnchored(c *Certificate, count int) bool {
 				}
 			}
 		}
+		for v, z := range c.Z[:f.Levels[0].Variables] { // a slight force on a loose variable shows in its own equation, but a row may pass it on
+			if force := math.Abs(f.Levels[0].Linear[v]); anchored[v] != z && force > 0 && f.Levels[0].Affine {
+				leastConstant = linalg.Min(leastConstant, force)
+			}
+		}
 		if resolved := largestError <= rounding/anchoring*leastConstant; resolved || loose == before {
 			return resolved
 		}

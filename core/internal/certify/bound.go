@@ -222,7 +222,7 @@ func (j *Judge) rowGaps(c *Certificate, eta float64) (sum float64) {
 // Solved meets. If they are missed by a negligible amount, a multiple of the misses restores the signs.
 func (j *Judge) Prices(dst []float64, c *Certificate) {
 	rows := j.form.MappingRows
-	if copy(dst, rows.Of(c.Multipliers[1])); !linalg.AllZero(c.Multipliers[0]) && !j.form.Levels[0].Curved {
+	if copy(dst, rows.Of(c.Multipliers[1])); !linalg.AllZero(c.Multipliers[0]) {
 		asm.AddScaled(dst, 1/j.largestEta(c), rows.Of(c.Multipliers[0]))
 	}
 }

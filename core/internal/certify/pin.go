@@ -139,8 +139,8 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 	return true
 }
 
-// isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss,
-// once the other rows have passed them on from one equation to the next, within their own rounding.
+// isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss: in the equation of one
+// of its main variables, or in all once the other rows have passed them on from one to the next, within their own rounding.
 func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
 	const hops = 2
 	f, l, found, errors := j.form, &j.form.Levels[k], &j.levels[k], j.sieve.unsure
@@ -151,6 +151,12 @@ func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
 	for v, residual := range found.residual[:l.Variables] {
 		if errors[v] = residual; !j.isEquation(k, v) {
 			errors[v] = math.Inf(1)
+		}
+	}
+	columns, values := f.A.Row(i)
+	for e, v := range columns { // stronger rows on the same variable need not fix it: they may be parallel
+		if a := math.Abs(values[e]); a >= prominent*f.Largest[i] && linalg.Finite(errors[v]) && errors[v] > j.tolerance/10*a*j.activity.Terms[i] {
+			return true
 		}
 	}
 	for range hops {
@@ -170,7 +176,6 @@ func (j *Judge) isOutweighed(c *Certificate, k, i int) bool {
 			}
 		}
 	}
-	columns, values := f.A.Row(i)
 	return leastRatio(errors, columns, values) > allowed
 }
 

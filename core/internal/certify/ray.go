@@ -34,6 +34,7 @@ func (j *Judge) isFarkasRay(c *Certificate) bool {
 	for i, effect := range j.form.Neglected[:l.Rows] {
 		neglected += effect * math.Abs(y[i])
 	}
+	gap.Terms += j.form.BallTerms(y)
 	margin := -gap.Value() - neglected
 	return margin > leastMargin*gap.Terms && (margin > negligible*gap.Terms || asm.MaxAbs(y[l.Soft.Start:l.Soft.End]) > j.tolerance)
 }

@@ -61,6 +61,16 @@ func (f *Form) bendSets(l *Level, x, y []float64, weight float64) error {
 	return l.arrows.store()
 }
 
+// BallTerms returns the magnitudes that went into the bounds of the balls' tangents, weighted by y. They may have cancelled there.
+func (f *Form) BallTerms(y []float64) (terms float64) {
+	for row := 0; f.curved && row < len(f.constrained); row++ {
+		if b := &f.Blocks[f.constrained[row]]; b.Center != nil && !b.L1 {
+			terms += math.Abs(y[row]) * b.Radius
+		}
+	}
+	return terms
+}
+
 // Cone returns the cone whose tangent a row is, or nil.
 func (f *Form) Cone(row int) *Block {
 	if row < len(f.constrained) && f.Blocks[f.constrained[row]].Cone {
