@@ -44,11 +44,15 @@ func (c Chain) judgeMultipliers(x, multipliers []float64) error {
 	case next.kinks != nil:
 		miss = c.subgradientMiss(next, force)
 	default:
-		gradient := make(vector, len(x))
-		if next.gradient != nil {
-			must(0, next.gradient(gradient, x))
+		missAt := func(x vector) float64 {
+			gradient := make(vector, len(x))
+			if next.gradient != nil {
+				must(0, next.gradient(gradient, x))
+			}
+			return c.naturalResidual(x.over(c.Units), force.plus(1/next.unit, gradient.times(c.Units)))
 		}
-		miss = c.naturalResidual(vector(x).over(c.Units), force.plus(1/next.unit, gradient.times(c.Units)))
+		// Where only the value of x is promised, the right multipliers are those of x*.
+		miss = min(missAt(x), missAt(c.X))
 	}
 	// Huge multipliers that cancel may excuse their own rounding, and no more.
 	if !(miss <= multiplierError*min(terms, 100)+reportError*terms) {

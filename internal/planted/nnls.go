@@ -44,15 +44,19 @@ func nonnegativeResidual(columns []vector, target vector) vector {
 	return residual
 }
 
-// leastSquares returns the weights of the columns, or nil if they are dependent.
+// leastSquares returns the weights of the columns, the least if they are dependent, or nil if that fails.
 func leastSquares(columns []vector, target vector) vector {
 	a := mat.NewDense(len(target), len(columns), nil)
 	for j, column := range columns {
 		a.SetCol(j, column)
 	}
 	var weights mat.VecDense
-	if weights.SolveVec(a, mat.NewVecDense(len(target), target)) != nil {
-		return nil
+	if b := mat.NewVecDense(len(target), target); weights.SolveVec(a, b) != nil {
+		var svd mat.SVD
+		if !svd.Factorize(a, mat.SVDThin) {
+			return nil
+		}
+		svd.SolveVecTo(&weights, b, svd.Rank(1e-12))
 	}
 	return weights.RawVector().Data
 }
