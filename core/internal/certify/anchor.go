@@ -48,6 +48,11 @@ func (j *Judge) hidesRay(k int) bool {
 			cost, largest = linalg.Max(cost, math.Abs(l.Linear[v])), linalg.Max(largest, residual)
 		}
 	}
+	for v, residual := range j.levels[k].residual[:l.Variables] { // a lesser cost can drive one too, unless it is noise
+		if lesser := math.Abs(l.Linear[v]); lesser > leastShare*cost && residual > lesser/100 && !linalg.Finite(f.Upper[v]-f.Lower[v]) {
+			return true
+		}
+	}
 	return cost > 0 && largest > felt*cost
 }
 

@@ -60,6 +60,7 @@ type Judge struct {
 	levels    []findings
 	activity  linalg.Sums // of each row, less its miss
 	distance  []float64   // of each active row from its bound
+	softRay   []float64   // a Farkas ray without the hard rows
 	length    float64     // ‖z‖∞
 	scratch   [4][]float64
 	sieve     sieve
@@ -76,7 +77,7 @@ func New(f *form.Form, tolerance float64, store *arena.Arena) *Judge {
 		form: f, tolerance: tolerance, tick: suitsEvidence(f), Face: newFace(f, store), levels: make([]findings, len(f.Levels)),
 		sieve: sieve{rows: store.Ints(f.RowCount())},
 	}
-	store.Vectors(f.RowCount(), &j.activity.High, &j.activity.Low, &j.activity.Terms, &j.distance)
+	store.Vectors(f.RowCount(), &j.activity.High, &j.activity.Low, &j.activity.Terms, &j.distance, &j.softRay)
 	store.Vectors(f.Variables, &j.scratch[0], &j.scratch[1], &j.scratch[2], &j.scratch[3])
 	if len(f.Levels) > 2 {
 		j.release, j.sieve.directions = store.Floats(len(f.Lower)), make([][]float64, len(f.Levels)-2)

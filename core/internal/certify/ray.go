@@ -26,7 +26,19 @@ func (j *Judge) isFarkasRay(c *Certificate) bool {
 	if !j.misses(c, 0, j.form.MappingRows, leastMargin) {
 		return false
 	}
-	l, y := &j.form.Levels[0], c.Multipliers[0]
+	y, soft := c.Multipliers[0], j.form.Levels[0].Soft
+	if j.separates(y) {
+		return true
+	}
+	misses := j.softRay // the sets' multipliers may be needlessly large, and blur the margin
+	clear(misses)
+	copy(soft.Of(misses), soft.Of(y))
+	return soft.Start > 0 && j.separates(misses)
+}
+
+// separates reports whether the first level's rows, weighted by y, add up to one that no point within the bounds meets.
+func (j *Judge) separates(y []float64) bool {
+	l := &j.form.Levels[0]
 	w := j.scratchSums()
 	w.Clear()
 	gap := j.addSupport(linalg.Sum{}, &w, y)

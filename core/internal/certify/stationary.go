@@ -20,6 +20,7 @@ type findings struct {
 	residual []float64   // the part of g that should be zero
 
 	largestOwn, steepest, largestResidual float64 // the largest entries of those three
+	largestMoving                         float64 // largestOwn, less the variables that their own slopes hold at a bound
 
 	terms     float64 // of the level's value: Σ own·|z|, and the same for its soft rows
 	work      float64 // of the level's errors along z: Σ residual·|z|
@@ -96,7 +97,7 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 	if k > 0 && l != f.Last() { // needlessly large directions would leave errors in x that every later level inherits
 		share = min(share, negligible/10)
 	}
-	return loss <= share*size+rounding*(found.terms+found.largestOwn*length) && j.isFelt(k) && !j.hidesRay(k), nil
+	return loss <= share*size+rounding*(found.terms+found.largestMoving*length) && j.isFelt(k) && !j.hidesRay(k), nil
 }
 
 // checkSigns reports whether level k's y has the right signs, and its remainder is no more than further digits.
@@ -169,7 +170,7 @@ func (j *Judge) measureOwn(c *Certificate, k int) {
 	found, l := &j.levels[k], &j.form.Levels[k]
 	n, g, field := l.Variables, &found.gradient, l.Unbent()
 	high, low, linear, z, own, slope := g.High[:n], g.Low[:n], field.Linear[:n], c.Z[:n], found.own[:n], found.slope[:n]
-	var terms, largest, steepest, held float64
+	var terms, largest, moving, steepest, held float64
 	for v, size := range g.Terms[:n] {
 		own[v], slope[v] = size, linalg.Max(math.Abs(high[v]+low[v]), math.Abs(linear[v]))
 		if k > 0 && l.Soft.End > l.Soft.Start { // the pulls of rows that conflict may cancel
@@ -178,6 +179,8 @@ func (j *Judge) measureOwn(c *Certificate, k int) {
 		terms, largest = terms+size*math.Abs(z[v]), linalg.Max(largest, size)
 		if l == j.form.Last() && j.state[v] != 0 && wrongPart(j.state[v], j.pinnedBy[v], high[v]+low[v]) == 0 {
 			held, slope[v] = linalg.Max(held, slope[v]), -slope[v]
+		} else {
+			moving = linalg.Max(moving, size)
 		}
 		steepest = linalg.Max(steepest, slope[v])
 	}
@@ -191,7 +194,7 @@ func (j *Judge) measureOwn(c *Certificate, k int) {
 	for i := l.Soft.Start; i < l.Soft.End; i++ {
 		terms += math.Abs(c.Multipliers[k][i]) * j.activity.Terms[i]
 	}
-	found.terms, found.largestOwn, found.steepest = terms, largest, steepest
+	found.terms, found.largestOwn, found.largestMoving, found.steepest = terms, largest, cmp.Or(moving, largest), steepest
 }
 
 // addDirection adds Hᵤd to level k's g, and the work of level u's field along d to its drift.

@@ -67,7 +67,7 @@ func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size
 	for probe := range probes {
 		for i, v := range x {
 			move := 2 * radius * lengths[i]
-			if probe > 0 { // the first moves all together, which is what a total responds to
+			if probe < probes-1 { // the last moves all together, which is what a total responds to, and a difference does not
 				move *= 2*random.Float64() - 1
 			}
 			ahead[i], behind[i] = v+move, v-move
@@ -88,7 +88,8 @@ func (p *Problem) measureChange(dst []float64, term *form.Term, x, lengths, size
 			continue
 		}
 		asm.Combine(ahead, ahead, -1, behind)
-		if p.Opposes(x, change, ahead, size, linalg.Rounding) {
+		terms := other // as far as they have shown: the value may be what is left when they cancel
+		if asm.Combine(terms, dst[:p.N], 1, size[:p.N]); p.Opposes(x, change, ahead, terms, linalg.Rounding) {
 			return ErrNotMonotone
 		}
 		for i, c := range change {
