@@ -48,8 +48,10 @@ func (j *Judge) hidesRay(k int) bool {
 			cost, largest = linalg.Max(cost, math.Abs(l.Linear[v])), linalg.Max(largest, residual)
 		}
 	}
-	for v, residual := range j.levels[k].residual[:l.Variables] { // a lesser cost can drive one too, unless it is noise
-		if lesser := math.Abs(l.Linear[v]); lesser > leastShare*cost && residual > lesser/100 && !linalg.Finite(f.Upper[v]-f.Lower[v]) {
+	// A lesser cost can drive one too. Once it is lost in its equation's rounding, the multipliers can pass the error on to any other.
+	for v, terms := range j.levels[k].gradient.Terms[:l.Variables] {
+		lesser, blur := math.Abs(l.Linear[v]), linalg.Min(largest, rounding*terms)
+		if lesser > leastShare*cost && blur > lesser/100 && !linalg.Finite(f.Upper[v]-f.Lower[v]) {
 			return true
 		}
 	}
