@@ -27,7 +27,10 @@ var (
 // Each of these has a trap: a held cost or a weak row that hides an error, a real entry that looks like
 // noise, nearly dependent rows that let x slip, and a point so far out that it loses a cost or an offset.
 func TestDifferentialOnHardSeeds(t *testing.T) {
-	for _, seed := range []uint64{7691, 32888, 35931, 84735, 175383, 197581, 242735, 270431, 361339, 392611, 401520, 463337, 468202, 534139, 738088, 855716} {
+	for _, seed := range []uint64{
+		7691, 32888, 35931, 84735, 175383, 197581, 242735, 270431, 361339, 392611, 401520,
+		463337, 468202, 534139, 738088, 855716, 995009, 1018139, 1046056, 1135977, 1149917,
+	} {
 		c, err := rational.Draw(seed)
 		require.NoError(t, err)
 		assert.NoError(t, c.Judge(built(core.Solve(built(c.Problem.Build()), core.Options{}))), "%v", c)

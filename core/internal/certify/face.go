@@ -3,6 +3,7 @@ package certify
 import (
 	"math"
 
+	"github.com/equisel/equisel/asm"
 	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/internal/linalg"
@@ -88,12 +89,16 @@ func (j *Judge) Gradient(k, v int) float64 {
 }
 
 // IsFaint reports whether the answer that was just accepted for an affine form is so small that
-// the last level's Hz, though not zero, is lost in the rounding of every equation.
+// the last level's Hz, though not zero, is next to nothing beside the other terms of its equations.
 func (j *Judge) IsFaint(c *Certificate) (faint bool) {
-	l, terms := j.form.Last(), j.levels[len(j.levels)-1].gradient.Terms
-	for v := 0; l.Affine && l.Curved && v < l.Variables; v++ {
+	l := j.form.Last()
+	if !l.Affine || !l.Curved {
+		return false
+	}
+	limit := 10 * leastShare * asm.MaxAbs(j.levels[len(j.levels)-1].gradient.Terms)
+	for v := range l.Variables {
 		product := l.AddProduct(linalg.Sum{}, v, c.Z).Terms
-		if product > rounding*terms[v] {
+		if product > limit {
 			return false
 		}
 		faint = faint || product > 0

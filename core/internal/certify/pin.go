@@ -124,7 +124,7 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 		columns, values := f.A.Row(i)
 		if l.Soft.Has(i) && miss > s.share*size {
 			resolution := leastRatio(equations, columns, values) // the change in the miss that moves some equation by its terms
-			if linalg.Finite(resolution) && (linalg.Min(miss, worst*resolution) > negligible*size || j.isOutweighed(c, k, i)) {
+			if linalg.Finite(resolution) && (linalg.Min(miss, worst*resolution) > negligible*size || j.isOutweighed(c, k, i) || j.hidesRelief(k, i, miss)) {
 				return false
 			}
 			if !linalg.Finite(resolution) || miss > linalg.Min(s.share*resolution, negligible*size) {
@@ -137,6 +137,17 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 	}
 	j.weighRows(c, k)
 	return true
+}
+
+// hidesRelief reports whether a variable could take away some of soft row i's miss, but the row's pull on it is lost in the errors of g.
+func (j *Judge) hidesRelief(k, i int, miss float64) bool {
+	columns, values := j.form.A.Row(i)
+	for e, v := range columns {
+		if a := math.Abs(values[e]); a*j.length >= prominent*miss && j.levels[k].residual[v] > a*miss/100 && j.isEquation(k, int(v)) {
+			return true
+		}
+	}
+	return false
 }
 
 // isOutweighed reports whether soft row i is so weak that the errors in g could account for its miss: in the equation of one

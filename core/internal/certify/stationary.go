@@ -113,7 +113,7 @@ func (j *Judge) checkSigns(c *Certificate, k int) (loss float64, ok bool) {
 			if wrongPart(state[i], pinnedBy[i], -y) != 0 {
 				return 0, false
 			}
-			loss += math.Abs(y) * distance[i]
+			loss += math.Abs(y) * (distance[i] + j.form.Neglected[i])
 		}
 	}
 	return loss, true
