@@ -124,7 +124,7 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 		columns, values := f.A.Row(i)
 		if l.Soft.Has(i) && miss > s.share*size {
 			resolution := leastRatio(equations, columns, values) // the change in the miss that moves some equation by its terms
-			if linalg.Finite(resolution) && (linalg.Min(miss, worst*resolution) > negligible*size || j.isOutweighed(c, k, i) || j.hidesRelief(k, i, miss)) {
+			if linalg.Finite(resolution) && (linalg.Min(miss, worst*resolution) > negligible*size || j.isOutweighed(c, k, i) || j.hidesRelief(k, i, miss, worst)) {
 				return false
 			}
 			if !linalg.Finite(resolution) || miss > linalg.Min(s.share*resolution, negligible*size) {
@@ -140,10 +140,11 @@ func (j *Judge) pinMisses(c *Certificate, k int) bool {
 }
 
 // hidesRelief reports whether a variable could take away some of soft row i's miss, but the row's pull on it is lost in the errors of g.
-func (j *Judge) hidesRelief(k, i int, miss float64) bool {
+// The other rows can pass those from one equation to the next, so each counts as having the worst, relative to its terms.
+func (j *Judge) hidesRelief(k, i int, miss, worst float64) bool {
 	columns, values := j.form.A.Row(i)
 	for e, v := range columns {
-		if a := math.Abs(values[e]); a*j.length >= prominent*miss && j.levels[k].residual[v] > a*miss/100 && j.isEquation(k, int(v)) {
+		if a := math.Abs(values[e]); a*j.length >= prominent*miss && worst*j.levels[k].gradient.Terms[v] > a*miss/100 && j.isEquation(k, int(v)) {
 			return true
 		}
 	}
