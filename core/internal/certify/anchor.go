@@ -80,6 +80,21 @@ func (j *Judge) resolvesValue(c *Certificate, k int, size float64) (bool, error)
 	return offset == 0 || math.Abs(excess) <= j.tolerance/2*size+negligible*terms, nil
 }
 
+// mayHideConflict reports whether the point that was just found feasible lies far beyond every
+// bound that it is at, and the rounding there shows beside the bound of one of the mapping's rows.
+func (j *Judge) mayHideConflict() bool {
+	const beyond = 100
+	f, shows := j.form, false
+	nearer := func(k int) float64 { return linalg.Min(math.Abs(f.Lower[k]), math.Abs(f.Upper[k])) }
+	for i := f.MappingRows.Start; i < f.MappingRows.End && !shows; i++ {
+		shows = j.state[f.Variables+i] != 0 && j.distance[i] > j.tolerance*linalg.Max(nearer(f.Variables+i), 1)
+	}
+	for k := 0; k < len(f.Lower) && shows; k++ {
+		shows = j.state[k] == 0 || j.length > beyond*nearer(k)
+	}
+	return shows
+}
+
 // isFeltInUnits takes each variable in the units in which its largest coefficient is 1.
 func (j *Judge) isFeltInUnits(k int) bool {
 	f, found, peak := j.form, &j.levels[k], j.scratch[0][:j.form.Levels[k].Variables]

@@ -110,7 +110,7 @@ func (j *Judge) Answer(c *Certificate) (verdict Verdict, conflict bool, err erro
 }
 
 func (j *Judge) verdict(c *Certificate, solves, conflict bool) Verdict {
-	if solves && (conflict || !j.misses(c, 0, j.form.MappingRows, linalg.Min(negligible, j.tolerance/10))) {
+	if solves && (conflict || !j.misses(c, 0, j.form.MappingRows, linalg.Min(negligible, j.tolerance/10)) && !j.mayHideConflict()) {
 		return Solved
 	}
 	return Unproved
