@@ -12,6 +12,9 @@ var (
 
 const spanBytes = unsafe.Sizeof(span{})
 
+// Only the assembly names these. At the generic level it jumps to the twins.
+var _ = [...]any{runDenseGo, runSparseGo, runAggregativeGo, &overflow, &signless, spanBytes, recordDistance, entryDistance}
+
 //go:noescape
 func runDense(a *Dense, from, to int) (reached int)
 

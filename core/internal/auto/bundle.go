@@ -85,7 +85,7 @@ func (b *bundle) advance(limit int) (done int, status Status, err error) {
 		status, err = b.begin()
 		return 1, status, err
 	}
-	if done, status, err = b.inner.Advance(limit); err != nil || status == Unsolved && !(b.inner.isSlow() && b.inner.base != nil) {
+	if done, status, err = b.inner.Advance(limit); err != nil || status == Unsolved && (!b.inner.isSlow() || b.inner.base == nil) {
 		return done, Unsolved, err
 	}
 	clear(b.trial.Multipliers)

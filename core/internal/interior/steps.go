@@ -67,7 +67,7 @@ func (e *Engine) beginBarrier() error {
 
 func (e *Engine) startBarrier() error {
 	b := &e.barrier
-	if e.affine && !(e.lu.IsFinite() && b.estimate()) {
+	if e.affine && (!e.lu.IsFinite() || !b.estimate()) {
 		return e.stiffen()
 	}
 	b.tether(e.tether)
