@@ -74,6 +74,7 @@ type Engine struct {
 	firstSize, lastSize     float64 // of the first point and the last, in units
 	sizeAtLeast             float64 // of the point that had the least complementarity
 	remaining               float64 // the share of the first residuals that is left
+	leastRemaining          float64 // that share when it last counted as progress
 }
 
 // A part is a bounded piece of an iteration. It names the next, unless it is the last.

@@ -82,7 +82,7 @@ func (e *Engine) startBarrier() error {
 }
 
 func (e *Engine) noteStart() {
-	e.idle, e.slow, e.least, e.nextGuess, e.remaining = 0, 0, math.Inf(1), math.Inf(1), 1
+	e.idle, e.slow, e.least, e.nextGuess, e.remaining, e.leastRemaining = 0, 0, math.Inf(1), math.Inf(1), 1, 1
 	e.first, e.firstSize = e.barrier.mean, max(e.firstSize, e.size(e.barrier.w), e.primal, e.dual)
 }
 
@@ -182,6 +182,10 @@ func (e *Engine) reviewProgress(before float64) {
 		e.slow = 0
 	} else if e.slow >= slowSteps && e.remaining < nearlyFeasible {
 		e.soften()
+	}
+	// Short steps may leave the complementarity as it is for a long time, and yet wear the residuals down.
+	if e.restarts > 0 && e.Complementarity() > nearEnd && e.remaining > linalg.Rounding && e.remaining < progress*e.leastRemaining {
+		e.leastRemaining, e.idle = e.remaining, 0
 	}
 	// The multipliers are on their way to a much larger size, and take the complementarity with them. The horizon limits that.
 	if now <= e.least {
