@@ -6,7 +6,7 @@ from fnmatch import fnmatch
 from .tools import figure, paragraph, seconds, table, timer
 
 SIZES = (10**3, 10**4, 10**5, 10**6)
-SOLVE_SECONDS = 15  # times the patience; keeps the whole report to a few minutes
+SOLVE_SECONDS = 30  # times the patience; keeps the whole report to a few minutes
 MEGABYTE = 1e6
 
 
