@@ -49,13 +49,9 @@ def test_automatic_derivatives():
     def cost(x):
         return anp.sum(anp.cosh(x))
 
-    problem = equisel.Problem(
-        blocks=[equisel.Nonnegative(2)],
-        mapping=equisel.CallbackMapping(mapping, jacobian=autograd.jacobian(mapping)),
-        objective=equisel.CallbackObjective(
-            cost, autograd.grad(cost), hessian=autograd.hessian(cost)
-        ),
-    )
+    field = equisel.CallbackMapping(mapping, jacobian=autograd.jacobian(mapping))
+    f = equisel.CallbackObjective(cost, autograd.grad(cost), hessian=autograd.hessian(cost))
+    problem = equisel.Problem([equisel.Nonnegative(2)], field, f)
     result = equisel.solve(problem)
     assert result.certified
     assert_allclose(result.x, [0.5, 0.5], atol=1e-6)
