@@ -23,7 +23,8 @@ func (j *Judge) Conflict(c *Certificate) bool {
 
 // isFarkasRay is Conflict at a point that was just found feasible.
 func (j *Judge) isFarkasRay(c *Certificate) bool {
-	if !j.misses(c, 0, j.form.MappingRows, leastMargin) {
+	// A ray holds wherever the point is, so misses that only its distance makes look small count too.
+	if !j.misses(c, 0, j.form.MappingRows, leastMargin) && !(asm.MaxAbs(j.form.MappingRows.Of(c.Multipliers[0])) > j.tolerance) {
 		return false
 	}
 	y, soft := c.Multipliers[0], j.form.Levels[0].Soft
