@@ -36,8 +36,10 @@ test-race: ## Run concurrent solvers under the race detector
 	$(GO) test -race -run 'Share|Cancel' ./core ./model
 	$(GO) test -race ./capi/internal/foreign
 
+# Emulation is up to forty times slower, so the long sweeps are left to the native runs.
 test-arm64: ## Test the NEON kernels and the solver under qemu-aarch64
-	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -short $(EMBEDDED) ./internal/linalg ./core/internal/...
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -skip 'EveryKindOf|PausesAre' $(filter-out ./core,$(EMBEDDED)) ./internal/linalg ./core/internal/...
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -run 'Differential|HardSeeds' ./core
 
 cross: ## Build for the other supported targets
 	for target in linux/arm linux/riscv64 wasip1/wasm; do \

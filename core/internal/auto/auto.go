@@ -185,7 +185,7 @@ func (m *Method) advanceExact(limit int) (int, error) {
 	clear(m.certificate.Remainder)
 	m.exact.Propose(m.certificate)
 	verdict, conflict, err := m.judgeExact()
-	if verdict == certify.Solved && m.judge.IsFaint(m.certificate) { // see [levels.preferOrigin]
+	if verdict == certify.Solved && m.judge.IsFaint(m.certificate) { // see [levels.cleanAnswer]
 		clear(m.certificate.Z)
 		if verdict, conflict, err = m.judgeExact(); verdict != certify.Solved {
 			m.exact.Propose(m.certificate)

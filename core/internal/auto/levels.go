@@ -198,8 +198,8 @@ func (l *levels) review() (Status, error) {
 	if !solves && err == nil && l.level > 0 && l.snap() {
 		solves, err = l.isAccepted(last)
 	}
-	if solves && last && l.judge.IsFaint(l.trial) {
-		solves, err = l.preferOrigin()
+	if solves && last {
+		solves, err = l.cleanAnswer()
 	}
 	if solves {
 		l.accepted.Copy(l.trial)
@@ -270,10 +270,15 @@ func (l *levels) snap() (snapped bool) {
 	return snapped
 }
 
-// preferOrigin tries zero in place of an answer that may be nothing but rounding, which snap cannot tell by its own size.
-func (l *levels) preferOrigin() (bool, error) {
+// cleanAnswer clears the rounding from an answer, as far as the judge agrees: a 1-norm promises exact zeros.
+// One that may be nothing but rounding, which snap cannot tell by its own size, is tried at the origin.
+func (l *levels) cleanAnswer() (bool, error) {
 	l.accepted.Copy(l.trial)
-	clear(l.trial.Z)
+	if l.judge.IsFaint(l.trial) {
+		clear(l.trial.Z)
+	} else if !l.form.HasKinks() || !l.snap() {
+		return true, nil
+	}
 	if solves, err := l.isAccepted(true); solves || err != nil {
 		return solves, err
 	}

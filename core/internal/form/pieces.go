@@ -2,6 +2,7 @@ package form
 
 import (
 	"math"
+	"slices"
 
 	"github.com/equisel/equisel/asm"
 )
@@ -79,4 +80,9 @@ func (f *Form) PieceExcess(l *Level, z []float64) (excess, offset float64, err e
 		excess, offset = excess+(value-asm.Dot(p.variables.Of(l.Linear), p.variables.Of(z))), max(offset, asm.MaxAbs(p.Offset))
 	}
 	return excess, offset, nil
+}
+
+// HasKinks reports whether some level has pieces, or some set is a 1-norm ball.
+func (f *Form) HasKinks() bool {
+	return f.kinked || slices.ContainsFunc(f.constrained, func(i int32) bool { return f.Blocks[i].L1 })
 }
