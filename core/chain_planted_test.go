@@ -62,7 +62,7 @@ func TestPlantedChains(t *testing.T) {
 // Each of these has a trap: a later priority that magnifies the error in x, needlessly large directions,
 // a ball's huge multiplier, rounding that hides a stall, and Newton's method running off.
 func TestChainsOnHardSeeds(t *testing.T) {
-	for _, seed := range []uint64{2145, 6341, 10290, 38348, 108517, 203249, 211531, 301881} {
+	for _, seed := range []uint64{2145, 6341, 10290, 38348, 108517, 203249, 211531, 301881, 403829} {
 		c := planted.GenerateChain(seed)
 		assert.NoError(t, c.Judge(built(core.Solve(c.Problem, core.Options{}))), c.Name)
 	}

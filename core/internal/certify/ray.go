@@ -110,14 +110,14 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 	for i := range l.Rows {
 		columns, values := f.A.Row(i)
 		if change := (linalg.Sum{}).PlusRow(columns, values, d); aboveRounding(change) == 0 {
-			residual = math.Abs(change.Value())
+			residual = math.Abs(change.Value()) + sumRounding*change.Terms
 			blame(columns, values)
 		}
 	}
 	for u := range k + 1 {
 		for v, upper := 0, &f.Levels[u]; v < upper.Variables; v++ {
 			if change := upper.AddProduct(linalg.Sum{}, v, d); aboveRounding(change) == 0 {
-				residual = math.Abs(change.Value())
+				residual = math.Abs(change.Value()) + sumRounding*change.Terms
 				upper.EachRow(v, blame)
 			}
 		}
