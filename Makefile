@@ -21,12 +21,12 @@ test-go: ## Test the Go packages
 
 test-long: ## Solve thousands of planted problems
 	$(GO) test ./core -run TestPlantedProblems -v -planted 10000 -timeout 1h
-	$(GO) test ./core -run TestPlantedChains -v -chains 10000 -timeout 1h
 	$(GO) test ./core -run TestDifferential -v -differential 100000 -timeout 1h
 	$(GO) test ./core -run TestRestatedChains -v -restated 100000 -timeout 1h
 	$(GO) test ./core -run TestWeakDirections -v -weak 10000 -timeout 1h
 	$(GO) test ./core/internal/activeset -trials 300000 -timeout 1h
 	$(GO) test ./core/internal/pivot -trials 20000 -timeout 1h
+	$(GO) test ./core -run TestPlantedChains -v -chains 10000 -timeout 1h
 
 test-kernels: ## Test the solver on each kernel level that this CPU has, and without assembly
 	for level in generic avx2 avx512; do EQUISEL_KERNELS=$$level $(GO) test -count 1 $(EMBEDDED) || exit; done

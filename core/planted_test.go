@@ -18,6 +18,12 @@ var (
 	plantedFirst = flag.Uint64("planted.first", 0, "the seed of the first")
 )
 
+// An entropy gains much here by a move so short that another variable's rounding would excuse it.
+func TestAShortMoveOffAPoleIsNotOverlooked(t *testing.T) {
+	c := planted.Generate(9493)
+	assert.NoError(t, c.Judge(built(core.Solve(c.Problem, core.Options{}))), c.Name)
+}
+
 func TestPlantedProblems(t *testing.T) {
 	solved := 0
 	for i := range *plantedCount {

@@ -109,12 +109,18 @@ func (p *Problem) restoreNear(z, x []float64) {
 	p.RestoreX(z) // for rounding
 }
 
+// trusted is the share of a force that is not put down to the stage's errors.
+const trusted = 0.99
+
 // Descend looks for a point z of X that beats w's x in the stage by more than an allowed amount, with F and
 // the multipliers held as they are. A residual weighs a force by its variable's length, which follows from
 // the curvature of f, and so can overlook one that starts where f is singular. This takes steps of every size.
 func (p *Problem) Descend(z, w []float64, allowed float64) (found bool, err error) {
-	const shrinkage, trusted = 16, 0.99 // of the step; the share of f's slope that is not put down to the stage's errors
-	if !p.Selecting || p.Gradient.General == nil || p.Separable != nil {
+	const shrinkage = 16 // of the step
+	if p.Selecting && p.Separable != nil {
+		return p.descendByProx(z, w, allowed)
+	}
+	if !p.Selecting || p.Gradient.General == nil {
 		return false, nil
 	}
 	x, coupling, force, slope := w[:p.N], p.scratch[0], p.scratch[1][:p.N], p.scratch[2][:p.N]
@@ -146,6 +152,38 @@ func (p *Problem) Descend(z, w []float64, allowed float64) (found bool, err erro
 		}
 	}
 	return false, nil
+}
+
+// descendByProx is Descend for a separable f, which may gain much by a move that is short beside the lengths.
+func (p *Problem) descendByProx(z, w []float64, allowed float64) (bool, error) {
+	x, coupling, step, target := w[:p.N], p.scratch[0], p.scratch[1][:p.N], p.scratch[2][:p.N]
+	if err := p.Coupling(coupling, w); err != nil {
+		return false, err
+	}
+	for i, length := range p.Length[:p.N] {
+		step[i] = length * length / p.Unit
+	}
+	equalize(p.Model.Blocks, step)
+	for i, v := range x {
+		target[i] = v - step[i]*coupling[i]
+	}
+	for i := range p.Model.Blocks {
+		p.resolveBlock(&p.Blocks[i], z, target, step, 0, true)
+	}
+	if p.RestoreX(z); !linalg.AllFinite(z) {
+		return false, nil
+	}
+	p.MeasureNoise(w)
+	gain := 0.0
+	for i, v := range x {
+		gain += coupling[i]*(v-z[i]) - ((1-trusted)*math.Abs(coupling[i])+NoiseExcused*p.Noise[i])*math.Abs(v-z[i])
+	}
+	before, err := p.Value(x)
+	if err != nil {
+		return false, err
+	}
+	after, err := p.Value(z)
+	return err == nil && gain+before-after > allowed+NoiseExcused*linalg.Rounding*math.Abs(before), err
 }
 
 // Opposes reports whether an operator's change near w points against the move that caused
