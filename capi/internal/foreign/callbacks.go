@@ -151,8 +151,7 @@ func member(family IndexedFunc, index int) core.ObjectiveFunc {
 // program keeps the rows within reach of updates.
 type program struct {
 	*programModel
-	rows         *model.Constraints
-	inequalities int
+	rows *model.Constraints
 }
 
 // Embedded under its own name, the model would hide its method Program from core.
@@ -167,7 +166,7 @@ func (h Problem) SetProgram(a *Matrix, lower, upper []float64, count int, inequa
 		if count < 0 || count > maxVariables {
 			return nil, errorf(Length, "inequalities: %d is not from 0 to %d", count, maxVariables)
 		}
-		mapping := program{inequalities: count}
+		var mapping program
 		if a != nil || len(lower) > 0 {
 			if mapping.rows, err = newConstraints(Require(a), lower, upper); err != nil {
 				return nil, err

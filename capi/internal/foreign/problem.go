@@ -156,7 +156,8 @@ func (p *problem) priceCount() (count int) {
 		count = len(lower)
 	}
 	if mapping, ok := p.Mapping.(program); ok && p.shared == nil {
-		count += mapping.inequalities
+		_, inequalities := mapping.Program()
+		count += len(inequalities)
 	}
 	return count
 }

@@ -63,7 +63,8 @@ func (j *Judge) hidesRay(k int) bool {
 func (j *Judge) resolvesValue(c *Certificate, k int, size float64) (bool, error) {
 	f, l, found := j.form, &j.form.Levels[k], &j.levels[k]
 	lost := 0.0 // the work of the costs that the errors hide, and that could drive a ray
-	for v := 0; l.Affine && l.Curved && v < f.N && f.Modulus() <= 0; v++ {
+	mayHaveRay := l.Affine && l.Curved && f.Modulus() <= 0
+	for v := 0; mayHaveRay && v < f.N; v++ {
 		if found.residual[v] > felt*math.Abs(l.Linear[v]) && !linalg.Finite(f.Upper[v]-f.Lower[v]) {
 			lost += math.Abs(l.Linear[v] * c.Z[v])
 		}

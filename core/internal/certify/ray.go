@@ -30,11 +30,13 @@ func (j *Judge) isFarkasRay(c *Certificate) bool {
 	y, soft := c.Multipliers[0], j.form.Levels[0].Soft
 	if j.separates(y) {
 		return true
+	} else if soft.Start == 0 {
+		return false
 	}
 	misses := j.softRay // the sets' multipliers may be needlessly large, and blur the margin
 	clear(misses)
 	copy(soft.Of(misses), soft.Of(y))
-	return soft.Start > 0 && j.separates(misses)
+	return j.separates(misses)
 }
 
 // separates reports whether the first level's rows, weighted by y, add up to one that no point within the bounds meets.
