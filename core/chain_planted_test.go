@@ -59,8 +59,9 @@ func TestPlantedChains(t *testing.T) {
 	assert.GreaterOrEqual(t, 1000*promised.solved, 999*promised.cases, "fewer than 99.9% solved")
 }
 
-// Each of these has a trap: a later priority that magnifies the error in x, needlessly large directions,
-// a ball's huge multiplier, rounding that hides a stall, and Newton's method running off.
+// The traps, in order: a later priority that magnifies the error in x; needlessly large directions; a ball's huge
+// multiplier; rounding that hides a stall; Newton's method running off; a tangent's bound that cancels; misses of
+// 1e-34 that pin rows; a probe along which f is flat; and a ray whose descent is rounding.
 func TestChainsOnHardSeeds(t *testing.T) {
 	for _, seed := range []uint64{2145, 6341, 10290, 38348, 108517, 203249, 211531, 301881, 403829} {
 		c := planted.GenerateChain(seed)

@@ -50,7 +50,7 @@ func (c Chain) Judge(result *core.Result) error {
 	if _, rows := c.Problem.Mapping.(core.RowMapping); rows && result.Conflict != c.Conflict {
 		return fmt.Errorf("conflict is %v", result.Conflict)
 	}
-	return c.judgeMultipliers(result.X, result.Multipliers)
+	return c.judgeMultipliers(result.X, result.Multipliers, result.Certified)
 }
 
 // JudgePoint returns an error unless x, a point of X, is an answer.

@@ -144,7 +144,7 @@ func TestTheJudgeRefusesForgedMultipliersAndRays(t *testing.T) {
 				continue
 			}
 			forged := vector(result.Multipliers).plus(4*c.links[0].unit/row.plain.largest(), axis(len(result.Multipliers), i))
-			err := c.judgeMultipliers(result.X, forged)
+			err := c.judgeMultipliers(result.X, forged, result.Certified)
 			if row.value < row.upper && forged[i] > 0 {
 				require.ErrorContains(t, err, "from that bound", c.Name)
 			} else if shifted++; err != nil { // or else the multipliers are not unique

@@ -11,7 +11,7 @@ const multiplierError = 1e-5
 
 // judgeMultipliers checks that each multiplier has the sign of an active bound, and that
 // −(G(x) + Aᵀλ) is normal to X. The planted multipliers are no help: they are seldom unique.
-func (c Chain) judgeMultipliers(x, multipliers []float64) error {
+func (c Chain) judgeMultipliers(x, multipliers []float64, certified bool) error {
 	priced, after := c.pricedRows()
 	rows := c.rowsAt(priced, x)
 	if len(multipliers) != len(rows) {
@@ -51,8 +51,10 @@ func (c Chain) judgeMultipliers(x, multipliers []float64) error {
 			}
 			return c.naturalResidual(x.over(c.Units), force.plus(1/next.unit, gradient.times(c.Units)))
 		}
-		// Where only the value of x is promised, the right multipliers are those of x*.
-		miss = min(missAt(x), missAt(c.X))
+		// Without a certificate only the value of x may be promised, and then the right multipliers are those of x*.
+		if miss = missAt(x); !certified {
+			miss = min(miss, missAt(c.X))
+		}
 	}
 	// Huge multipliers that cancel may excuse their own rounding, and no more.
 	if !(miss <= multiplierError*min(terms, 100)+reportError*terms) {
