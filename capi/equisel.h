@@ -406,8 +406,8 @@ typedef struct equisel_result {
     equisel_output farkas_ray;
     equisel_output priorities; /* the value of each at x */
 
-    /* 1 if a Jacobian, Hessian or gradient was seen to disagree with its function, so that no
-     * verdict is given. equisel_last_error names it. */
+    /* 1 if a Jacobian, Hessian or gradient was seen to disagree with its function, so that
+     * nothing is certified. equisel_last_error names it. */
     int64_t wrong_derivative;
 } equisel_result;
 

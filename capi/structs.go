@@ -136,8 +136,8 @@ func writeResult(dst *C.equisel_result, result *foreign.Result, err error) error
 		dst.farkas_ray.count = C.int64_t(result.Outputs.FarkasRay.Count)
 		dst.priorities.count = C.int64_t(result.Outputs.Priorities.Count)
 	}
-	if result.Err != nil {
-		explain(result.Err)
+	if cause := cmp.Or(result.Err, result.WrongDerivative); cause != nil {
+		explain(cause)
 	}
 	return nil
 }
@@ -151,7 +151,7 @@ func writeScalars(dst *C.equisel_result, result *foreign.Result) {
 		dst.certified, dst.engine = flag(result.Certified), C.equisel_engine(result.Engine)
 	}
 	if dst.struct_size >= C.sizeof_equisel_result {
-		dst.wrong_derivative = C.int64_t(flag(result.Err != nil && result.Status != core.Failed))
+		dst.wrong_derivative = C.int64_t(flag(result.WrongDerivative != nil))
 	}
 }
 

@@ -55,7 +55,11 @@ func shiftedBy(shift float64) distortion {
 
 var distortions = map[string]distortion{
 	"right": scaledBy(1), "negated": scaledBy(-1), "zero": scaledBy(0), "doubled": scaledBy(2), "huge": scaledBy(1e12),
-	"full rank": shiftedBy(1), "barely full rank": shiftedBy(1e-6), "full rank by noise": shiftedBy(1e-9),
+	"full rank": shiftedBy(1), "full rank by coarse differences": shiftedBy(1e-4),
+	"by differences": func(at func(i, j int) float64, i, j int, unit float64) float64 {
+		return at(i, j) + 1e-7*unit*math.Sin(float64(7*i+j*j+1))
+	},
+	"barely full rank": shiftedBy(1e-6), "full rank by noise": shiftedBy(1e-9),
 	"transposed": func(at func(i, j int) float64, i, j int, _ float64) float64 { return at(j, i) },
 	"rank-deficient": func(at func(i, j int) float64, i, j int, _ float64) float64 {
 		return at(i, j) * float64(min(i, j, 1))
@@ -93,15 +97,15 @@ func TestAWrongJacobianGivesNoFalseStatus(t *testing.T) {
 		var named, solved, certified int
 		for range *auditCount {
 			c := distorted(&seed, distort)
-			result := built(core.Solve(c.Problem, core.Options{MaxIterations: 1000}))
+			result := built(core.Solve(c.Problem, core.Options{MaxIterations: 20_000}))
 			assert.NoError(t, c.Judge(result), "%s: certified %v: %s", name, result.Certified, c.Name)
-			if errors.Is(result.Err, core.ErrDerivative) {
+			if result.WrongDerivative != nil {
 				named++
 				assert.NotEqual(t, "right", name, c.Name)
-				assert.EqualError(t, result.Err, "mapping: the Jacobian disagrees with F")
-				assert.Contains(t, []core.Status{core.NoProgress, core.IterationLimit}, result.Status)
+				assert.EqualError(t, result.WrongDerivative, "mapping: the Jacobian disagrees with F")
 				assert.False(t, result.Certified)
-			} else if result.Status == core.Solved {
+			}
+			if result.Status == core.Solved {
 				solved++
 			}
 			if result.Certified {
@@ -109,7 +113,7 @@ func TestAWrongJacobianGivesNoFalseStatus(t *testing.T) {
 			}
 		}
 		t.Logf("%s: %d named, %d solved and %d certified of %d", name, named, solved, certified, *auditCount)
-		assert.GreaterOrEqual(t, 10*(named+solved), 9**auditCount, name)
+		assert.GreaterOrEqual(t, 10*solved, 9**auditCount, name)
 	}
 }
 
@@ -139,16 +143,21 @@ func exponentialSegment(t *testing.T, shift float64) core.Problem {
 
 func TestANonlinearJacobianIsAuditedWithoutAllocating(t *testing.T) {
 	assert.True(t, requireAnswer(t, exponentialSegment(t, 0), 0.75, 0.25).Certified)
-	for _, shift := range []float64{1, -1, 1e-2, 1e-4} {
+	for _, shift := range []float64{1, -1, 1e-2, 1e-4, 1e-6} {
 		solver := built(core.NewSolver(exponentialSegment(t, shift), core.Options{}))
 		var result *core.Result
 		assert.Zero(t, testing.AllocsPerRun(1, func() {
 			solver.Reset()
 			result = solver.Solve()
 		}))
-		assert.Equal(t, core.NoProgress, result.Status, shift)
-		assert.ErrorIs(t, result.Err, core.ErrDerivative, shift)
-		assert.ErrorIs(t, solver.Resume().Err, core.ErrDerivative, shift)
+		assert.Equal(t, core.Solved, result.Status, shift)
+		assert.InDeltaSlice(t, []float64{0.75, 0.25}, result.X, 1e-6, shift)
+		assert.False(t, result.Certified)
+		assert.NoError(t, result.Err)
+		assert.ErrorIs(t, result.WrongDerivative, core.ErrDerivative, shift)
+		cold := result.Iterations
+		assert.ErrorIs(t, solver.Solve().WrongDerivative, core.ErrDerivative, shift)
+		assert.Less(t, result.Iterations, cold, "a warm solve does not make the same mistake again")
 	}
 }
 
@@ -157,7 +166,7 @@ func TestAnAuditAtALimitDoesNotDisturbTheSolve(t *testing.T) {
 	solver := built(core.NewSolver(exponentialSegment(t, 1), core.Options{}))
 	result, named := solver.Step(1), false
 	for ; result.Status == core.IterationLimit; result = solver.Step(1) {
-		named = named || errors.Is(result.Err, core.ErrDerivative)
+		named = named || errors.Is(result.WrongDerivative, core.ErrDerivative)
 	}
 	assert.True(t, named)
 	assert.Equal(t, whole.Iterations, result.Iterations)
@@ -178,24 +187,36 @@ func (w withCurvature) Derivative(d, _, _ []float64) error {
 }
 
 func TestAWrongGradientOrHessianIsNamed(t *testing.T) {
-	squares := func(factor float64) core.ObjectiveFunc {
+	// squares is ‖x‖² with the gradient (a·x₀ + shift, b·x₁ + shift).
+	squares := func(a, b, shift float64) core.ObjectiveFunc {
 		return func(gradient, x []float64) (float64, error) {
-			copy(gradient, []float64{2 * x[0], factor * x[1]})
+			copy(gradient, []float64{a*x[0] + shift, b*x[1] + shift})
 			return x[0]*x[0] + x[1]*x[1], nil
 		}
 	}
+	const gradient, hessian = "the gradient disagrees with the values", "the Hessian disagrees with the gradient"
 	norm := built(model.NewL1([]float64{1, 1}))
-	for want, f := range map[string]core.Objective{
-		"objective: the gradient disagrees with the values":            squares(1),
-		"objective: the Hessian disagrees with the gradient":           withCurvature{squares(2), 1},
-		"objective: terms[1]: the Hessian disagrees with the gradient": built(model.NewSum(2, norm, withCurvature{squares(2), 1e14})),
+	for name, c := range map[string]struct {
+		f       core.Objective
+		finding string
+		status  core.Status
+	}{
+		"one entry halved":    {squares(2, 1, 0), gradient, core.NoProgress},
+		"and a wrong Hessian": {withCurvature{squares(2, 1, 0), 5}, gradient, core.NoProgress},
+		"a term halved":       {built(model.NewSum(2, norm, squares(1, 1, 0))), "terms[1]: " + gradient, core.NoProgress},
+		"all halved":          {squares(1, 1, 0), gradient, core.Solved},
+		"forward differences": {squares(2, 2, 1e-4), gradient, core.Solved},
+		"Hessian":             {withCurvature{squares(2, 2, 0), 1}, hessian, core.Solved},
+		"a term's Hessian":    {built(model.NewSum(2, norm, withCurvature{squares(2, 2, 0), 1e14})), "terms[1]: " + hessian, core.Solved},
 	} {
-		result := built(core.Solve(segment(1, f), core.Options{}))
-		assert.Equal(t, core.NoProgress, result.Status, want)
-		assert.EqualError(t, result.Err, want)
-		assert.Equal(t, math.Inf(-1), result.LowerBound)
+		result := built(core.Solve(segment(1, c.f), core.Options{}))
+		if assert.Equal(t, c.status, result.Status, name); c.status == core.Solved {
+			assert.InDeltaSlice(t, []float64{0.5, 0.5}, result.X, 1e-6, name)
+		}
+		assert.EqualError(t, result.WrongDerivative, "objective: "+c.finding, name)
+		assert.Equal(t, math.Inf(-1), result.LowerBound, name)
 	}
-	assert.True(t, requireAnswer(t, segment(1, withCurvature{squares(2), 2}), 0.5, 0.5).Certified)
+	assert.True(t, requireAnswer(t, segment(1, withCurvature{squares(2, 2, 0), 2}), 0.5, 0.5).Certified)
 }
 
 func TestAWrongJacobianDoesNotDenyAnEquilibrium(t *testing.T) {
@@ -206,7 +227,7 @@ func TestAWrongJacobianDoesNotDenyAnEquilibrium(t *testing.T) {
 	for _, slope := range []float64{0, -1, 1e-9} {
 		mapping := newWithJacobian(1, arctangent, func(dst, _ []float64) { dst[0] = slope })
 		result := built(core.Solve(core.Problem{Blocks: []proj.Set{proj.Free(1)}, Mapping: mapping}, core.Options{}))
-		require.Equal(t, core.NoProgress, result.Status, slope)
-		assert.ErrorIs(t, result.Err, core.ErrDerivative)
+		require.Equal(t, core.Solved, result.Status, slope)
+		assert.InDelta(t, 3, result.X[0], 1e-5)
 	}
 }

@@ -25,7 +25,7 @@ type automatic struct {
 }
 
 // newAutomatic sets the method up. If lazy, its one solve may allocate.
-func newAutomatic(problem Problem, model form.Model, options Options, lazy bool, store *arena.Arena) (method, error) {
+func newAutomatic(problem Problem, model form.Model, options Options, lazy bool, store *arena.Arena) (*automatic, error) {
 	store.Lazy = lazy
 	m, err := auto.New(model, auto.Options{
 		Tolerance: options.Tolerance, NeverStop: options.Tolerance == NeverStop, Confined: options.Workspace != nil,

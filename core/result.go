@@ -42,9 +42,7 @@ func nameOf(names []string, i int) string {
 // ErrNotFinite is the cause of [Failed] when F, f or a projection gave NaN or an infinity.
 var ErrNotFinite = form.ErrNotFinite
 
-// ErrDerivative is wrapped by the cause of [NoProgress], or of a late [IterationLimit], when [Auto] finds that a
-// Jacobian disagrees with F, a Hessian with its gradient, or a gradient with its function's values. The text
-// names the part. Since a verdict may rest on any of these, none is given then.
+// ErrDerivative is wrapped by [Result.WrongDerivative].
 var ErrDerivative = derivative.ErrMismatch
 
 // Result is where a solve stands. One returned by a [Solver] belongs to that
@@ -73,7 +71,7 @@ type Result struct {
 	Certified bool
 	// Iterations counts from the start of this solve, across Resume and Step.
 	Iterations int
-	// Err is the cause of Failed. With any other status it is nil, or wraps [ErrDerivative].
+	// Err is the cause of Failed, and otherwise nil.
 	Err error
 	// Multipliers has the price λ of each shared row or, without those, of each row of a [RowMapping],
 	// or each row and then each inequality of a [ProgramMapping].
@@ -89,4 +87,8 @@ type Result struct {
 	Priorities []float64
 	// Engine is the one that was last at work. Where the factors do not fit, that is FirstOrder.
 	Engine Engine
+	// WrongDerivative, unless nil, names a Jacobian that [Auto] found to disagree with F, a Hessian with its gradient,
+	// or a gradient with its function. Nothing is certified then. A wrong Jacobian or Hessian is no longer
+	// relied on, and a gradient that is far off gives NoProgress.
+	WrongDerivative error
 }

@@ -110,7 +110,9 @@ func setUp(problem Problem, options Options, lazy bool, store *arena.Arena) (*So
 
 	if options.Method == Auto {
 		s.audit = newAudit(problem, store)
-		s.method, err = newAutomatic(problem, s.model, options, lazy, store)
+		var a *automatic
+		a, err = newAutomatic(problem, s.model, options, lazy, store)
+		s.method, s.audit.method = a, a.Method
 	} else {
 		s.method, err = newScheduled(problem, s.model, options, store)
 	}
@@ -157,12 +159,15 @@ func (s *Solver) Step(n int) *Result {
 		s.cancelled.Store(false)
 		return &s.result
 	}
-	s.result.Status, s.result.Err = s.run(n, began)
-	if err := s.report(); err != nil && s.result.Status != Failed {
-		s.result.Status, s.result.Err = Failed, err
-	}
-	if s.audit.checker != nil {
-		s.audit.review(&s.result)
+	for again := true; again; {
+		before := s.result.Iterations
+		s.result.Status, s.result.Err = s.run(n, began)
+		if err := s.report(); err != nil && s.result.Status != Failed {
+			s.result.Status, s.result.Err = Failed, err
+		}
+		if again = s.audit.checker != nil && s.audit.review(&s.result); again {
+			n, s.concluded = n-(s.result.Iterations-before), false
+		}
 	}
 	switch s.result.Status {
 	case Solved:
@@ -205,7 +210,9 @@ func (s *Solver) begin() bool {
 	}
 	copy(s.result.X, first)
 	s.method.restart(s.result.X, s.warm)
-	s.audit.restart(s.result.X)
+	if s.result.WrongDerivative = nil; s.audit.checker != nil {
+		s.audit.restart(s.result.X)
+	}
 	s.result.Status, s.result.Iterations, s.result.Conflict, s.result.Certified = Unsolved, 0, false, false
 	s.begun, s.warm, s.concluded = true, true, false
 	s.observeAt = max(1, s.options.ObserveEvery)

@@ -23,8 +23,10 @@ func CheckDerivatives(problem core.Problem, options Options) error {
 		return nil
 	}
 	return s.repeat(func() error {
+		var found derivative.Findings
 		x := s.point()
-		if err := cmp.Or(checker.Check(x, s.random.Uint64())); err != nil {
+		failure := checker.Check(&found, x, s.random.Uint64())
+		if err := cmp.Or(failure, found.Err()); err != nil {
 			return fmt.Errorf("%w near x = %v", err, x)
 		}
 		return nil

@@ -123,7 +123,7 @@ static void wrong_or_failing(void) {
     OK(equisel_set_jacobian(p, NULL, NULL, 0, jacobian, full_rank));
     equisel_solver *s = new_solver(p, NULL);
     equisel_result result = solve(s, x, 2);
-    CHECK(result.status == EQUISEL_NO_PROGRESS && result.wrong_derivative == 1);
+    CHECK(result.status == EQUISEL_SOLVED && result.certified == 0 && result.wrong_derivative == 1);
     SAYS("the Jacobian disagrees with F");
     REFUSED(BUSY, equisel_set_jacobian(p, NULL, NULL, 0, jacobian, NULL));
     OK(equisel_solver_free(s));

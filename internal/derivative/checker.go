@@ -1,6 +1,7 @@
 package derivative
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/equisel/equisel/asm"
@@ -25,6 +26,8 @@ const (
 	leastSize = 1e-2
 	// patterns is the number of random directions. Each is taken both ways, so that every variable can leave its bound.
 	patterns = 2
+	// factorTrials is how many such sets of directions must agree on a gradient's factor, which a few may do by chance.
+	factorTrials = 8
 )
 
 // precision is how closely a kind of derivative is looked at.
@@ -37,8 +40,12 @@ type precision struct {
 var (
 	// A certificate rests on a Jacobian's null space, which slight errors destroy.
 	fieldPrecision = precision{firstStep: 1e-6, tolerance: 1e-8, shortest: 1e-12}
+	// Where the field is straight, a longer step shows much more.
+	straightPrecision = precision{firstStep: 1e-3, tolerance: 1e-11, shortest: 1e-12}
 	// Near a minimum f changes only to second order, so a short step may be lost in terms that cancel unseen.
 	functionPrecision = precision{firstStep: 1e-5, tolerance: 1e-6, shortest: 1}
+	// Finite differences are well within this. So slight an error in a gradient costs f about its square.
+	coarsePrecision = precision{firstStep: 2.5e-4, tolerance: 1e-3, shortest: 1}
 )
 
 // Checker checks one problem's derivatives, at points of X alone and without allocating.
@@ -52,6 +59,8 @@ type Checker struct {
 	here, there              sample
 	// For each row: the last miss, for how many steps it has been steady, and one that was for long enough.
 	miss, steady, proven []float64
+	// factor is the secant's slope over the given one, where a miss was last believed.
+	factor float64
 }
 
 // New returns the checker of a problem with n variables, or nil if it gives no derivative.
@@ -77,26 +86,69 @@ func New[R any, F Function](sets []proj.Set, n int, mapping Mapping, priorities 
 	return c
 }
 
-// Check returns the first derivative that is wrong near x, a point of X, as a finding; or else a callback's error.
-// Values that are not finite prove nothing. The seed selects the directions.
-func (c *Checker) Check(x []float64, seed uint64) (finding, err error) {
-	for i := range c.parts {
-		p := &c.parts[i]
-		kept := c.kept[:copy(c.kept, values(p.m))]
-		wrong, err := c.isWrong(p, x, seed)
-		if restore(p.m, kept); err != nil {
-			return nil, err
-		} else if wrong {
-			return p.finding, nil
-		}
-	}
-	return nil, nil
+// Finding is a wrong derivative, unless Err is nil.
+type Finding struct {
+	Err error
+	// Gross says that neither finite differences nor, for a lone gradient, a constant factor would explain it.
+	Gross bool
 }
 
-func (c *Checker) isWrong(p *part, x []float64, seed uint64) (bool, error) {
-	within, count := fieldPrecision, len(x)
+// Findings are the worst among the Jacobians and Hessians, which only steer a solve,
+// and among the gradients, which also say where it ends.
+type Findings struct{ Curvature, Gradient Finding }
+
+// Err returns the finding that matters most, or nil.
+func (f *Findings) Err() error { return cmp.Or(f.Gradient.Err, f.Curvature.Err) }
+
+// Check adds to the findings what is wrong near x, a point of X, and returns a callback's error.
+// Values that are not finite prove nothing. The seed selects the directions.
+func (c *Checker) Check(found *Findings, x []float64, seed uint64) error {
+	for i := range c.parts {
+		p, finding, fine := &c.parts[i], &found.Curvature, fieldPrecision
+		if p.function != nil {
+			finding, fine = &found.Gradient, functionPrecision
+		}
+		if finding.Gross {
+			continue
+		}
+		kept := c.kept[:copy(c.kept, values(p.m))]
+		wrong, err := c.isWrong(p, x, seed, fine)
+		if !wrong && err == nil && p.function == nil {
+			wrong, err = c.isWrong(p, x, seed, straightPrecision)
+		}
+		gross := false
+		if wrong {
+			gross, err = c.isGross(p, x, seed)
+		}
+		if restore(p.m, kept); err != nil {
+			return err
+		}
+		if gross || wrong && finding.Err == nil {
+			*finding = Finding{p.finding, gross}
+		}
+	}
+	return nil
+}
+
+func (c *Checker) isGross(p *part, x []float64, seed uint64) (bool, error) {
+	factor := c.factor
+	gross, err := c.isWrong(p, x, seed, coarsePrecision)
+	if !gross || !p.lone || !(factor > 0 && linalg.Finite(factor)) {
+		return gross, err
+	}
+	p.factor = factor // a multiple of a lone gradient has the same minimizers
+	gross = false
+	for k := uint64(0); k < factorTrials && !gross && err == nil; k++ {
+		gross, err = c.isWrong(p, x, seed+k, coarsePrecision)
+	}
+	p.factor = 1
+	return gross, err
+}
+
+func (c *Checker) isWrong(p *part, x []float64, seed uint64, within precision) (bool, error) {
+	count := len(x)
 	if p.function != nil {
-		within, count = functionPrecision, 1
+		count = 1
 	}
 	length := max(asm.MaxAbs(x), within.shortest)
 	c.measureSizes(x, length)
@@ -190,6 +242,9 @@ func (c *Checker) compare(i int, step, tolerance float64) bool {
 		c.steady[i] = 1
 	default:
 		c.steady[i] = 0
+	}
+	if c.steady[i] == steadySteps {
+		c.factor = change / (change - step*miss)
 	}
 	// Rounding can swallow a term of the function whole, and then a longer step agrees after all.
 	// So a row that has not changed at all is only believed if its miss lasts to the end.

@@ -52,7 +52,9 @@ type part struct {
 	derivative differentiable
 	m, a       *blocks.Matrix
 	function   Function
-	finding    error // made at set-up, so that reporting it allocates nothing
+	lone       bool    // the function is a whole link
+	factor     float64 // by which its gradient is taken
+	finding    error   // made at set-up, so that reporting it allocates nothing
 }
 
 type parts []part
@@ -66,16 +68,16 @@ func (p *parts) addField(field func(dst, x []float64) error, model any, finding 
 }
 
 // addFunction adds the summands of f, but for those that the solver reads as data. F is core's name for a function.
-func addFunction[F Function](p *parts, name string, f Function) {
+func addFunction[F Function](p *parts, name string, f Function, lone bool) {
 	switch model := f.(type) {
 	case interface{ Summands() []F }:
 		for i, term := range model.Summands() {
 			if !isData(term) {
-				addFunction[F](p, fmt.Sprintf("%s: terms[%d]", name, i), term)
+				addFunction[F](p, fmt.Sprintf("%s: terms[%d]", name, i), term, false)
 			}
 		}
 	default:
-		*p = append(*p, part{function: f, finding: &mismatch{name + ": the gradient disagrees with the values"}})
+		*p = append(*p, part{function: f, lone: lone, factor: 1, finding: &mismatch{name + ": the gradient disagrees with the values"}})
 		p.addField(f.Gradient, f, name+": the Hessian disagrees with the gradient")
 	}
 }
@@ -95,7 +97,7 @@ func findParts[R any, F Function](mapping Mapping, priorities []F, objective Fun
 		_, inequalities := model.Program()
 		for j, h := range inequalities {
 			if !isData(h) {
-				addFunction[F](&p, fmt.Sprintf("mapping: inequalities[%d]", j), h)
+				addFunction[F](&p, fmt.Sprintf("mapping: inequalities[%d]", j), h, false)
 			}
 		}
 	case differentiable:
@@ -103,11 +105,11 @@ func findParts[R any, F Function](mapping Mapping, priorities []F, objective Fun
 	}
 	for k, f := range priorities {
 		if !isData(f) {
-			addFunction[F](&p, fmt.Sprintf("priorities[%d]", k), f)
+			addFunction[F](&p, fmt.Sprintf("priorities[%d]", k), f, true)
 		}
 	}
 	if !isData(objective) {
-		addFunction[F](&p, "objective", objective)
+		addFunction[F](&p, "objective", objective, true)
 	}
 	return p
 }
@@ -128,7 +130,7 @@ func (c *Checker) take(dst *sample, p *part, x []float64) error {
 		}
 		dst.begin(0, value)
 		for j, g := range c.diagonal {
-			dst.add(0, g, c.direction[j], math.Abs(c.direction[j]), math.Abs(x[j]))
+			dst.add(0, p.factor*g, c.direction[j], math.Abs(c.direction[j]), math.Abs(x[j]))
 		}
 		return err
 	}

@@ -158,6 +158,8 @@ def in_pattern(new: Matrix, old: Matrix) -> Matrix:
     if not isinstance(new, Sparse):
         row, column = np.nonzero(new)
         new = Sparse(old.shape, row, column, new[row, column])
+    if np.array_equal(new.row, old.row) and np.array_equal(new.column, old.column):
+        return new
     places, first = np.unique(np.ravel_multi_index((old.row, old.column), old.shape), True)
     nonzero = new.value != 0
     wanted = np.ravel_multi_index((new.row[nonzero], new.column[nonzero]), old.shape)

@@ -113,7 +113,7 @@ def test_a_prox_copes_with_an_infinite_gradient():
 def test_a_wrong_derivative_is_named():
     with pytest.warns(RuntimeWarning, match="mapping: the Jacobian disagrees with F"):
         result = solve(curved_segment(jacobian=lambda x: slopes(x) + np.eye(2)))
-    assert (result.status, result.certified) == ("no_progress", False)
+    assert_answer(result, [0.75, 0.25], certified=False)
 
 
 @pytest.mark.parametrize(

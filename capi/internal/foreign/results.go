@@ -34,7 +34,7 @@ type Result struct {
 	Objective, LowerBound, Residual, Violation float64
 	Conflict, Certified                        bool
 	Iterations                                 int
-	Err                                        error
+	Err, WrongDerivative                       error
 	Outputs                                    Outputs
 }
 
@@ -111,7 +111,7 @@ func (t *translator) explain(err error) error {
 func (t *translator) translate(r *Result, from *core.Result) {
 	r.Status, r.Conflict, r.Certified, r.Iterations, r.Err = from.Status, from.Conflict, from.Certified, from.Iterations, from.Err
 	r.Objective, r.LowerBound, r.Residual, r.Violation = from.Objective, from.LowerBound, from.Residual, from.Violation
-	r.Engine = from.Engine
+	r.Engine, r.WrongDerivative = from.Engine, from.WrongDerivative
 	priorities := from.Priorities
 	if t.leastNorm {
 		own := len(t.problem.Priorities)

@@ -89,6 +89,7 @@ type Method struct {
 	start    []float64
 	ray      []float64 // the misses of the mapping's rows, once they have proved a conflict
 	measures certify.Measures
+	trust    trust
 	progress
 }
 
@@ -114,7 +115,9 @@ type progress struct {
 // Restart begins a solve at x, a point of X. When warm, x is where the last one ended.
 func (m *Method) Restart(x []float64, warm bool) {
 	copy(m.start, x)
-	warm = warm && m.status == Solved
+	if warm = warm && m.status == Solved; !warm && m.Distrusts() {
+		m.setTrust(believed)
+	}
 	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised, lowerBound: math.Inf(-1)}
 }
 
@@ -311,7 +314,7 @@ func (m *Method) endPath(certified bool) error {
 }
 
 func (m *Method) beginLevels(faced bool, effort int) error {
-	if err := m.make(madeLevels); err != nil || m.levels == nil {
+	if err := m.make(madeLevels); err != nil || m.levels == nil || m.Distrusts() {
 		m.status = m.guess
 		return err
 	}

@@ -163,6 +163,6 @@ func (p *path) encore() bool {
 	}
 	copy(p.start, p.answer)
 	p.encores, p.switched = p.encores+1, false
-	p.use(p.secondOrder != nil)
+	p.use(true)
 	return true
 }

@@ -95,6 +95,7 @@ type engines struct {
 	// headStart is how many first-order iterations come before the second-order engine.
 	headStart int
 	resumes   bool // it may then have a second turn, of any length
+	barred    bool // the second-order engine may not be used
 
 	engine   engine
 	pace     pace
@@ -172,7 +173,7 @@ func (e *engines) choose(x []float64, warm bool) (err error) {
 	if e.switched, e.spent = false, 0; warm {
 		return nil
 	}
-	second := e.secondOrder != nil && e.headStart == 0
+	second := e.headStart == 0
 	if e.resumes && !second && len(x) <= quasiNewtonSize {
 		second, err = e.secondOrder.form.SeemsStronglyMonotone(x)
 	}
@@ -181,12 +182,14 @@ func (e *engines) choose(x []float64, warm bool) (err error) {
 }
 
 func (e *engines) use(secondOrder bool) {
-	if secondOrder {
+	if secondOrder && e.hasSecondOrder() {
 		e.engine, e.pace = e.secondOrder, secondOrderPace
 	} else {
 		e.engine, e.pace = e.firstOrder, firstOrderPace
 	}
 }
+
+func (e *engines) hasSecondOrder() bool { return e.secondOrder != nil && !e.barred }
 
 func (e *engines) isFirstOrder() bool { return e.engine == engine(e.firstOrder) }
 
@@ -195,12 +198,12 @@ func (e *engines) isEstimating() bool { return !e.isFirstOrder() && e.secondOrde
 // overdue counts an iteration, and reports whether it used up the head start.
 func (e *engines) overdue() bool {
 	e.spent++
-	return e.spent == e.headStart && e.isFirstOrder()
+	return e.spent == e.headStart && e.isFirstOrder() && !e.barred
 }
 
 // fallBack changes to the other engine, and reports whether there was one to try.
 func (e *engines) fallBack() bool {
-	if e.switched || e.secondOrder == nil {
+	if e.switched || !e.hasSecondOrder() {
 		return false
 	}
 	e.switched = !e.resumes || e.spent != e.headStart

@@ -28,7 +28,7 @@ type Form struct {
 	// Explicit says that all sets are described and all fields have a derivative.
 	// Affine says that the flat data are moreover the problem itself, not a tangent.
 	Explicit, Affine bool
-	// Estimated says that a derivative by differences only serves the path, and that nothing can be certified.
+	// Estimated says that an inexact derivative only serves the path, and that nothing can be certified.
 	Estimated bool
 
 	// Lower and Upper bound the Variables, and then the rows of A.
@@ -114,9 +114,14 @@ func New(model Model, store *arena.Arena) (*Form, error) {
 	return f, nil
 }
 
-func (f *Form) classify() {
+// Distrust says whether the derivatives that were given count as estimates too.
+func (f *Form) Distrust(given bool) {
 	// The path takes a callback as it is, but goes no further than the first objective.
-	f.Estimated = f.Mapping.Opaque() || f.HasCallback() && len(f.Earlier) == 0
+	f.Estimated = given || f.Mapping.Opaque() || f.HasCallback() && len(f.Earlier) == 0
+}
+
+func (f *Form) classify() {
+	f.Distrust(false)
 	f.curved = len(f.Inequalities) > 0
 	fits := f.N <= reserveDifferenced || !f.Estimated && !f.curved && (f.N <= maxDifferenced || !f.HasCallback())
 	isCurved := func(p Pieces) bool { return !p.Weights.Polyhedral() }
