@@ -96,6 +96,9 @@ func (e *Engine) endRound() error {
 		copy(e.barrier.compliance, p.step)
 		e.drifts = true
 	}
+	if e.round < plainRounds && (e.round > 0 || e.sharpenings > 0) && e.affine {
+		p.spareZeros()
+	}
 	before, flushed := p.worst, p.move()
 	if err := p.remeasure(); err != nil {
 		return err

@@ -141,6 +141,16 @@ func (p *polish) move() (flushed bool) {
 	return flushed
 }
 
+// spareZeros drops the slight steps of entries that are zero. They are the factors' errors, and an equation
+// with no other terms would have to be solved to the rounding of that noise. Krylov steps restore any that were meant.
+func (p *polish) spareZeros() {
+	for k, step := range p.step {
+		if p.w[k] == 0 && math.Abs(step) <= plausible*p.typical(k) {
+			p.step[k] = 0
+		}
+	}
+}
+
 // collapsed returns an entry's new value, or zero if that is all but nothing of the old.
 func collapsed(before, after float64) float64 {
 	if math.Abs(after) <= collapse*math.Abs(before) {
