@@ -30,7 +30,9 @@ func Over(floats []float64, ints []int32) *Arena {
 }
 
 // Floats returns n zeros.
-func (a *Arena) Floats(n int) []float64 { return cut(a.floats, &a.spareFloats, &a.usedFloats, n) }
+func (a *Arena) Floats(n int) []float64 {
+	return cut(a.floats, &a.spareFloats, &a.usedFloats, n, floatChunk)
+}
 
 // Scattered is Floats for an array that is read at random. A long one from the heap asks for
 // huge pages, without which nearly every access would miss the cache of address translations too.
@@ -43,7 +45,7 @@ func (a *Arena) Scattered(n int) []float64 {
 }
 
 // Ints returns n zeros.
-func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n) }
+func (a *Arena) Ints(n int) []int32 { return cut(a.ints, &a.spareInts, &a.usedInts, n, intChunk) }
 
 // Vectors sets each of the vectors to n zeros.
 func (a *Arena) Vectors(n int, vectors ...*[]float64) {
@@ -77,11 +79,11 @@ func (a *Arena) Used() (floats, ints int) { return a.usedFloats, a.usedInts }
 // Overflowed reports whether any slice came from the heap.
 func (a *Arena) Overflowed() bool { return a.usedFloats > len(a.floats) || a.usedInts > len(a.ints) }
 
-// chunk is how many numbers one allocation provides for short slices, since a small
+// These are how many numbers one allocation provides for short slices, since a small
 // problem's set-up would otherwise be spent in the allocator.
-const chunk = 256
+const floatChunk, intChunk = 192, 48
 
-func cut[T any](storage []T, spare *[]T, used *int, n int) []T {
+func cut[T any](storage []T, spare *[]T, used *int, n, chunk int) []T {
 	start := *used
 	*used += n
 	if *used > len(storage) {

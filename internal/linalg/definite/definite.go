@@ -58,7 +58,7 @@ type Tester struct {
 func NewTester(m *blocks.Matrix) *Tester {
 	n, _ := m.Shape()
 	t := &Tester{factor: newEnvelope(m)}
-	var store arena.Arena
+	store := arena.Over(make([]float64, 7*n), nil)
 	store.Vectors(n, &t.scale, &t.diagonal, &t.shift, &t.work[0], &t.work[1], &t.work[2], &t.work[3])
 	if !m.IsDense() {
 		t.columns = make([]int32, n)
