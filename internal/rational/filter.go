@@ -43,7 +43,7 @@ func (p Problem) ambiguity(a proof) (string, error) {
 	}
 	if clean, changed := p.withoutNoise(a.X); changed {
 		b, err := clean.prove()
-		if err != nil || p.differ(a.Answer, b.Answer) {
+		if err != nil || p.differ(a.Answer, b.Answer) || a.Status == core.Solved && p.judgeEquilibrium(a.Answer, b.X) != nil {
 			return "entry below rounding", err
 		}
 	}

@@ -74,7 +74,11 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 		if err != nil || !linalg.Finite(value) {
 			return false, err
 		}
-		j.Value, size = value, linalg.Clamp(math.Abs(value), cancelled*size, size)
+		least := cancelled * size
+		if l.Affine && found.largestResidual > cancelled*negligible*found.steepest { // the terms that cancel may be those of the error
+			least = 0
+		}
+		j.Value, size = value, linalg.Clamp(math.Abs(value), least, size)
 		if resolved, err := j.resolvesValue(c, k, size); !resolved {
 			return false, err
 		}
