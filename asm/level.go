@@ -1,16 +1,19 @@
 package asm
 
 import (
-	"os"
 	"slices"
 	"strings"
+
+	"github.com/equisel/equisel/internal/dispatch"
 )
 
 // levels names the kernels that this build and processor can run, slowest first.
 var levels = append([]string{"generic"}, vectorLevels()...)
 
 // level indexes levels. The assembly reads it.
-var level = chooseLevel(levels, os.Getenv("EQUISEL_KERNELS"))
+var level uint8
+
+func init() { dispatch.Follow(func(request string) { level = chooseLevel(levels, request) }) }
 
 // Level names the kernels in use: "generic", "avx2", "avx512" or "neon".
 func Level() string { return levels[level] }

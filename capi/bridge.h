@@ -7,7 +7,8 @@
 #include "equisel.h"
 
 /* Handles and contexts cross as integers: they need not be addresses, and Go
- * requires everything typed as a pointer to be one. */
+ * requires everything typed as a pointer to be one. So does every address that Go gives
+ * to C: when Go stores a pointer, its collector follows whatever was there before. */
 typedef uintptr_t equiselToken;
 
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
 void equiselSetError(const char *text, size_t length);
 
 /* Returns a copy of the text that is never freed, the same one each time. */
-const char *equiselKeep(const char *text, size_t length);
+equiselToken equiselKeep(const char *text, size_t length);
 
 /* Go cannot call a C function pointer itself. */
 int32_t equiselCallVector(equisel_vector_fn f, equiselToken context, double *out, const double *x,
@@ -49,7 +50,19 @@ typedef struct {
 equiselProx equiselCallProx(equisel_prox_fn f, equiselToken context, int64_t index, double z,
                             double step);
 
-/* Says whether Go may be entered, and on a thread's first call readies its error text. */
-equisel_error equiselEnter(void);
+/* Why Go cannot be entered in this process, or EQUISEL_OK. */
+extern equisel_error equiselUnavailable;
+
+/* Go says that it has started. */
+void equiselStarted(void);
+
+/* Says whether Go may be entered. If so, equiselLeave must follow; it passes the call's code on. */
+int equiselEnter(void);
+equisel_error equiselLeave(equisel_error error);
+
+/* These go around the host's code during a call. The second passes the callback's code on. */
+typedef struct equiselThread equiselThread;
+equiselThread *equiselBeginCallback(void);
+int32_t equiselEndCallback(equiselThread *thread, int32_t code);
 
 #endif

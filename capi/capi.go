@@ -8,12 +8,12 @@ package main
 
 // #cgo CFLAGS: -Wall -Wextra -Wno-unused-parameter
 // #cgo LDFLAGS: -pthread
+// #cgo !amd64,!arm64 LDFLAGS: -lm
 // #include "bridge.h"
 import "C"
 
 import (
 	"runtime"
-	"time"
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
@@ -53,27 +53,21 @@ func floats(array C.equiselArray) []float64 { return slice[float64](array) }
 
 func integer(n C.int64_t) int { return foreign.Int(int64(n)) }
 
-// static returns a C string that lasts for ever, for one of a few fixed texts.
-func static(text string) *C.char { return C.equiselKeep(characters(text), C.size_t(len(text))) }
+// static returns the address of a C string that lasts for ever, for one of a few fixed texts.
+func static(text string) C.equiselToken { return C.equiselKeep(characters(text), C.size_t(len(text))) }
 
 func characters(text string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.StringData(text))) }
 
 //export equiselKernels
-func equiselKernels() *C.char { return static(asm.Level()) }
-
-//export equiselSleep
-func equiselSleep(seconds C.double) C.equisel_error {
-	return serve(func() error {
-		const longest = 1e9 // some thirty years, well within a Duration
-		if !(seconds < longest) {
-			return errSleep
-		}
-		realtime.SleepUntil(time.Now().Add(time.Duration(max(seconds, 0) * C.double(time.Second))))
-		return nil
-	})
+func equiselKernels(name *C.equiselToken) C.equisel_error {
+	*name = static(asm.Level())
+	return C.EQUISEL_OK
 }
 
-var errSleep = &foreign.Error{Code: foreign.Invalid, Text: "seconds: must be a number below 1e9"}
+// equiselWake only pays for entering Go, which is dear on a new thread and after a pause.
+//
+//export equiselWake
+func equiselWake() C.equisel_error { return C.EQUISEL_OK }
 
 //export equiselPrepareThread
 func equiselPrepareThread(cpu, lockMemory C.int32_t) C.equisel_error {

@@ -1,6 +1,7 @@
 # The C library. Paths are relative to the root of the repository.
 
 GO ?= go
+OBJCOPY ?= objcopy
 PREFIX ?= /usr/local
 C_BUILD ?= build
 
@@ -17,11 +18,15 @@ C_FILL = sed -e 's|@PREFIX@|$(C_PREFIX)|' -e 's|@VERSION@|$(C_VERSION)|' -e 's|@
 libraries:
 	$(GO) build -trimpath -buildmode=c-shared -ldflags '-extldflags "$(C_LINK)"' -o "$(C_BUILD)/libequisel.so" ./capi
 	$(GO) build -trimpath -buildmode=c-archive -o "$(C_BUILD)/libequisel.a" ./capi
+	@# Go's runtime must start before the host's constructors: see startup.c.
+	cd "$(C_BUILD)" && $(AR) x libequisel.a go.o && $(OBJCOPY) --rename-section .init_array=.init_array.00102 go.o \
+		&& $(AR) rs libequisel.a go.o && rm go.o
 	ln -sf libequisel.so "$(C_BUILD)/$(C_SONAME)"
-	rm -f "$(C_BUILD)/libequisel.h"
+	mv "$(C_BUILD)/libequisel.h" "$(C_BUILD)/go-exports.h"
 
 install: libraries
-	install -d "$(C_ROOT)/include" "$(C_ROOT)/lib/pkgconfig" "$(C_ROOT)/lib/cmake/equisel"
+	install -d "$(C_ROOT)/include" "$(C_ROOT)/lib/pkgconfig" "$(C_ROOT)/lib/cmake/equisel" "$(C_ROOT)/share/doc/equisel"
+	install -m 644 LICENSE internal/notices/NOTICES "$(C_ROOT)/share/doc/equisel"
 	install -m 644 capi/equisel.h "$(C_ROOT)/include"
 	install -m 644 "$(C_BUILD)/libequisel.a" "$(C_ROOT)/lib"
 	install -m 755 "$(C_BUILD)/libequisel.so" "$(C_ROOT)/lib/libequisel.so.$(C_VERSION)"

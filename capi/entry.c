@@ -1,8 +1,22 @@
 /* The public calls. Each checks that Go may be entered, then passes its arguments
  * to the Go function of the same name. */
+#include <errno.h>
+#include <pthread.h>
+#include <time.h>
+
 #include "_cgo_export.h"
 
-#define ENTER(call) (equiselEnter() == EQUISEL_OK ? (call) : EQUISEL_ERROR_FORKED)
+static equisel_error refusal(void) {
+    return equiselUnavailable != EQUISEL_OK ? equiselUnavailable : EQUISEL_ERROR_SYSTEM;
+}
+
+static equisel_error cancellation_point(equisel_error error) {
+    pthread_testcancel();
+    return error;
+}
+
+#define ENTER(call) (equiselEnter() ? equiselLeave(call) : refusal())
+#define SOLVE(call) cancellation_point(ENTER(call))
 #define TOKEN(pointer) ((equiselToken)(pointer))
 
 /* Go's prototypes have no const. */
@@ -20,7 +34,8 @@ static int64_t product(int64_t rows, int64_t columns) {
 }
 
 const char *equisel_kernels(void) {
-    return equiselEnter() == EQUISEL_OK ? equiselKernels() : "unknown";
+    equiselToken name;
+    return ENTER(equiselKernels(&name)) == EQUISEL_OK ? (const char *)name : "unknown";
 }
 
 equisel_error equisel_problem_new(equisel_problem **problem) {
@@ -240,24 +255,24 @@ equisel_error equisel_workspace_size(equisel_problem *problem, const equisel_opt
 
 equisel_error equisel_solve(equisel_solver *solver, double *x, int64_t count,
                             equisel_result *result) {
-    return ENTER(equiselSolve(TOKEN(solver), array(x, count), result));
+    return SOLVE(equiselSolve(TOKEN(solver), array(x, count), result));
 }
 
 equisel_error equisel_update_and_solve(equisel_solver *solver, const equisel_part_change *changes,
                                        int64_t change_count, double *x, int64_t count,
                                        equisel_result *result) {
-    return ENTER(equiselUpdateAndSolve(TOKEN(solver), array(changes, change_count), array(x, count),
+    return SOLVE(equiselUpdateAndSolve(TOKEN(solver), array(changes, change_count), array(x, count),
                                        result));
 }
 
 equisel_error equisel_resume(equisel_solver *solver, double *x, int64_t count,
                              equisel_result *result) {
-    return ENTER(equiselResume(TOKEN(solver), array(x, count), result));
+    return SOLVE(equiselResume(TOKEN(solver), array(x, count), result));
 }
 
 equisel_error equisel_step(equisel_solver *solver, int64_t iterations, double *x, int64_t count,
                            equisel_result *result) {
-    return ENTER(equiselStep(TOKEN(solver), iterations, array(x, count), result));
+    return SOLVE(equiselStep(TOKEN(solver), iterations, array(x, count), result));
 }
 
 equisel_error equisel_warm_start(equisel_solver *solver, const double *x, int64_t count) {
@@ -301,7 +316,7 @@ equisel_error equisel_price_of_stability(equisel_problem *problem, const equisel
                                          double *equilibrium_x, double *optimum_x, int64_t count,
                                          equisel_result *equilibrium, equisel_result *optimum,
                                          double *ratio) {
-    return ENTER(equiselPriceOfStability(TOKEN(problem), OPTIONS(options),
+    return SOLVE(equiselPriceOfStability(TOKEN(problem), OPTIONS(options),
                                          array(equilibrium_x, count), array(optimum_x, count),
                                          equilibrium, optimum, ratio));
 }
@@ -313,7 +328,12 @@ equisel_error equisel_read_shape(equisel_problem *problem, int64_t *variables, i
 
 equisel_error equisel_read_part(equisel_problem *problem, int64_t part, const char **kind,
                                 int64_t *size) {
-    return ENTER(equiselReadPart(TOKEN(problem), part, (char **)kind, size));
+    equiselToken name = TOKEN("");
+    const equisel_error error = ENTER(equiselReadPart(TOKEN(problem), part, &name, size));
+    if (kind != NULL) {
+        *kind = (const char *)name;
+    }
+    return error;
 }
 
 equisel_error equisel_read_parts(equisel_problem *problem, int64_t part, int64_t *parts,
@@ -342,7 +362,26 @@ equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory) {
     return ENTER(equiselPrepareThread(cpu, lock_memory));
 }
 
-equisel_error equisel_sleep(double seconds) { return ENTER(equiselSleep(seconds)); }
+/* Sets how long to wait. It runs as a call does, since its arithmetic must raise no flag of the host's. */
+__attribute__((noinline)) static equisel_error to_duration(double seconds, struct timespec *duration) {
+    static const char refused[] = "seconds: must be a number below 1e9";
+    if (!(seconds < 1e9)) {
+        equiselSetError(refused, sizeof refused - 1);
+        return EQUISEL_ERROR_INVALID;
+    }
+    const int64_t nanoseconds = seconds > 0 ? (int64_t)(seconds * 1e9) : 0;
+    *duration = (struct timespec){nanoseconds / 1000000000, nanoseconds % 1000000000};
+    return EQUISEL_OK;
+}
+
+/* The wait is outside Go, where it can be cancelled. */
+equisel_error equisel_sleep(double seconds) {
+    struct timespec left = {0, 0};
+    const equisel_error error = cancellation_point(ENTER(to_duration(seconds, &left)));
+    while ((left.tv_sec > 0 || left.tv_nsec > 0) && nanosleep(&left, &left) != 0 && errno == EINTR) {
+    }
+    return error != EQUISEL_OK ? error : ENTER(equiselWake());
+}
 
 equisel_error equisel_allocation_count(int64_t *count) {
     return ENTER(equiselAllocationCount(count));

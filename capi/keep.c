@@ -13,9 +13,9 @@ typedef struct kept {
 static kept *all;
 static pthread_mutex_t all_lock = PTHREAD_MUTEX_INITIALIZER;
 
-const char *equiselKeep(const char *text, size_t length) {
+equiselToken equiselKeep(const char *text, size_t length) {
     if (length == 0) {
-        return "";
+        return (equiselToken)"";
     }
     pthread_mutex_lock(&all_lock);
     kept *k = all;
@@ -28,5 +28,5 @@ const char *equiselKeep(const char *text, size_t length) {
         all = k;
     }
     pthread_mutex_unlock(&all_lock);
-    return k != NULL ? k->text : "unknown";
+    return (equiselToken)(k != NULL ? k->text : "unknown");
 }

@@ -24,7 +24,7 @@ func equiselReadShape(problem C.equiselToken, variables, blocks *C.int64_t, maxi
 }
 
 //export equiselReadPart
-func equiselReadPart(problem C.equiselToken, part C.int64_t, kind **C.char, size *C.int64_t) C.equisel_error {
+func equiselReadPart(problem C.equiselToken, part C.int64_t, kind *C.equiselToken, size *C.int64_t) C.equisel_error {
 	return serve(func() error {
 		name, variables, err := foreign.Problem(problem).Part(integer(part))
 		put(kind, static(name))

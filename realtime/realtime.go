@@ -17,7 +17,7 @@ const AnyCPU = -1
 // pass of a loop would otherwise pay. Every step is tried: the error has a line for
 // each that the system refused, and the others remain in force.
 //
-// Memory is locked as it is touched, so solve once before the loop begins.
+// Memory is locked as it is touched, so solve once before the loop begins. A stronger lock that the process has already is kept.
 func Prepare(cpu int, lockMemory bool) error {
 	runtime.LockOSThread()
 	var refused []error

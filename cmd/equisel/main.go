@@ -4,6 +4,7 @@
 //
 //	equisel solve FILE [flags]
 //	equisel version
+//	equisel notices
 //
 // Run "equisel help" for the flags. The formats are described in docs/files.md.
 package main
@@ -17,6 +18,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/notices"
 )
 
 // version is that of the library too, and of the C header and the Python package.
@@ -33,6 +35,7 @@ const usage = `Equisel minimizes a convex function over the equilibria of a mono
 Usage:
   equisel solve FILE [flags]   solve a JSON problem file or a QPS/MPS file; - is standard input
   equisel version              print the version and the kernel set in use
+  equisel notices              print the licences of what is linked in
   equisel help                 print this text
 
 Flags of solve:
@@ -82,10 +85,13 @@ func dispatch(command string, arguments []string, c console) error {
 		}
 		_, err := fmt.Fprintf(c.out, "equisel %s (kernels: %s)\n", version, asm.Level())
 		return err
+	case "notices":
+		_, err := io.WriteString(c.out, notices.Text)
+		return err
 	case "help", "--help", "-h":
 		return pflag.ErrHelp
 	}
-	return fmt.Errorf("the command %q is none of solve, version, help", command)
+	return fmt.Errorf("the command %q is none of solve, version, notices, help", command)
 }
 
 func printUsage(w io.Writer) error {

@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/internal/dispatch"
 	"github.com/equisel/equisel/internal/arena"
 	"github.com/equisel/equisel/proj"
 )
@@ -44,7 +45,11 @@ const (
 )
 
 // level picks the kernels. The assembly reads it.
-var level = uint8(1 + slices.Index([]string{"avx2", "avx512"}, asm.Level()))
+var level uint8
+
+func init() {
+	dispatch.Follow(func(string) { level = uint8(1 + slices.Index([]string{"avx2", "avx512"}, asm.Level())) })
+}
 
 // Vectorized reports whether the kernels in use are assembly rather than the twins.
 func Vectorized() bool { return level != generic }
