@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/equisel/equisel/asm"
+	"github.com/equisel/equisel/core/internal/form"
 	"github.com/equisel/equisel/internal/linalg"
 )
 
@@ -143,7 +144,7 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 			recedes = recedes && aboveRounding(l.AddProduct(linalg.Sum{}, v, d)) == 0
 		}
 		for u := range k {
-			recedes = recedes && j.keepsSolving(ray, u)
+			recedes = recedes && j.keepsSolving(c.Z, ray, u)
 		}
 	}
 	if recedes && slope.Value()+noise < -leastDescent*slope.Terms {
@@ -152,8 +153,8 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 	return Unproved
 }
 
-// keepsSolving reports whether level u's pins and the signs of its multipliers hold all along a ray.
-func (j *Judge) keepsSolving(ray *Certificate, u int) bool {
+// keepsSolving reports whether level u's pins and the signs of its multipliers hold all along a ray from z.
+func (j *Judge) keepsSolving(z []float64, ray *Certificate, u int) bool {
 	f, l, d := j.form, &j.form.Levels[u], ray.Z
 	holds := j.allChanges(d, l, func(k int, _ float64) bool { return !j.Pinned(k, u) })
 	if !l.IsMapping { // an objective must keep its value
@@ -178,5 +179,21 @@ func (j *Judge) keepsSolving(ray *Certificate, u int) bool {
 	for v, change := range d[:l.Variables] {
 		holds = holds && mayGrow(v, aboveRounding(l.AddProduct(g.At(v), v, d)), change)
 	}
-	return holds
+	return holds && j.doesNoWork(l, z, d)
+}
+
+// doesNoWork reports whether F(z)ᵀd = cᵀd + zᵀHᵀd is zero, as it is between two equilibria. Summed in
+// this order it shows a force that is too small to pin a variable, beside the terms of a point far out.
+func (j *Judge) doesNoWork(l *form.Level, z, d []float64) bool {
+	var work linalg.Sum
+	w := j.scratchSums()
+	w.Clear()
+	for v, change := range d[:l.Variables] {
+		work = work.Plus(l.Linear[v], change)
+		l.EachRow(v, func(columns []int32, values []float64) { w.AddRow(change, columns, values) })
+	}
+	for v, value := range z[:l.Variables] {
+		work = work.Plus(aboveRounding(w.At(v)), value)
+	}
+	return math.Abs(work.Value()) <= negligible*work.Terms
 }
