@@ -13,7 +13,7 @@ static int32_t remember(void *context, double *out, const double *x, int64_t cou
 }
 
 static void *make_garbage(void *unused) {
-    for (int i = 0; i < 3000; i++) {
+    for (int i = 0; i < 20000; i++) {
         equisel_problem *problem = new_problem();
         OK(equisel_add_free(problem, 20000));
         OK(equisel_problem_free(problem));
@@ -25,7 +25,7 @@ static void *make_garbage(void *unused) {
 int main(void) {
     enum { N = 100000 };
     static double x[N];
-    equisel_problem *large = new_problem(), *small = segment();
+    equisel_problem *small = segment(), *large = new_problem();
     OK(equisel_add_free(large, N));
     OK(equisel_set_callback_mapping(large, remember, NULL, NULL));
     CHECK(solve_once(large, x, N).status == EQUISEL_FAILED);

@@ -338,7 +338,7 @@ func (m *Method) advanceLevels() error {
 	case err == nil && ((m.conflict || m.missed) && !m.denoised || status == NoProgress && m.guess != Solved) && m.readOtherwise():
 	case status != NoProgress:
 		m.conclude(status)
-	case m.form.Affine || m.guess == Unsolved:
+	case m.form.Affine || m.guess == Unsolved || m.guess == Infeasible: // a weak row looks like a conflict to the path, but has no ray
 		m.status = NoProgress
 	default:
 		m.status = m.guess

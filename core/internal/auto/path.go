@@ -81,6 +81,9 @@ func (p *path) advance() (Status, error) {
 	if err != nil && err != interior.ErrPaused {
 		p.passes = 0
 	}
+	if err == form.ErrNotFinite && p.started && p.stage.Strayed(p.point[:p.stage.N]) { // the path ran off, which is no fault of the model's
+		status, err = NoProgress, nil
+	}
 	if p.neverStop && (status == Solved || status == NoProgress) {
 		// Only a limit may end this solve, so the path is followed again from its best estimate.
 		copy(p.start, p.answer)
