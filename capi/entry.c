@@ -46,6 +46,10 @@ equisel_error equisel_problem_load(const char *path, equisel_problem **problem) 
     return ENTER(equiselProblemLoad((char *)path, (equiselToken *)problem));
 }
 
+equisel_error equisel_problem_save(equisel_problem *problem, const char *path) {
+    return ENTER(equiselProblemSave(TOKEN(problem), (char *)path));
+}
+
 equisel_error equisel_problem_free(equisel_problem *problem) {
     return ENTER(equiselProblemFree(TOKEN(problem)));
 }
@@ -356,6 +360,20 @@ equisel_error equisel_read_matrix(equisel_problem *problem, int64_t part, int64_
 equisel_error equisel_read_text(equisel_problem *problem, equisel_text text, char *strings,
                                 int64_t capacity, int64_t *count) {
     return ENTER(equiselReadText(TOKEN(problem), text, array(strings, capacity), count));
+}
+
+equisel_error equisel_set_text(equisel_problem *problem, equisel_text text, const char *strings,
+                               int64_t count) {
+    return ENTER(equiselSetText(TOKEN(problem), text, array(strings, count)));
+}
+
+equisel_error equisel_set_sense(equisel_problem *problem, int32_t maximize, int32_t rows_must_hold) {
+    return ENTER(equiselSetSense(TOKEN(problem), maximize, rows_must_hold));
+}
+
+equisel_error equisel_read_sense(equisel_problem *problem, int32_t *maximize,
+                                 int32_t *rows_must_hold) {
+    return ENTER(equiselReadSense(TOKEN(problem), maximize, rows_must_hold));
 }
 
 equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory) {

@@ -7,7 +7,7 @@
  * Build a problem (equisel_problem_new, equisel_add_*, equisel_set_*) or load
  * one, make a solver for it, then alternate equisel_update* and equisel_solve.
  *
- * These rules hold throughout.
+ * These rules hold throughout. docs/embedding.md has the reasons, and the rest.
  *
  * Errors.   Calls return an equisel_error. A refused call changes no problem or
  *           solver (but see equisel_update_and_solve), and equisel_last_error says
@@ -20,6 +20,10 @@
  * Threads.  Any thread may make any call. Separate solvers run in parallel, also
  *           on one problem. A call that would disturb a running one gets
  *           EQUISEL_ERROR_BUSY. No call is safe in a signal handler.
+ *           equisel_sleep is a cancellation point, and so is the end of a call that
+ *           solves. pthread_cancel waits for that, also in callbacks.
+ * Floats.   Traps, rounding and flushing to zero affect no result. You and your
+ *           callbacks find them, and the flags, as you left them.
  * Memory.   After a thread's first call, the calls under "Updates" and "Solving"
  *           allocate nothing, whether they succeed or not.
  */
@@ -50,7 +54,7 @@ enum {
     EQUISEL_ERROR_INVALID = 3,  /* the data or an option is not acceptable */
     EQUISEL_ERROR_HANDLE = 4,   /* the handle was freed, or never was one of this type */
     EQUISEL_ERROR_BUSY = 5,     /* the handle is in use */
-    EQUISEL_ERROR_FILE = 6,     /* a file could not be opened or read */
+    EQUISEL_ERROR_FILE = 6,     /* a file could not be opened, read or written */
     EQUISEL_ERROR_FORKED = 7,   /* this process is a fork of the one that loaded the library */
     EQUISEL_ERROR_SYSTEM = 8,   /* the operating system refused a request */
     EQUISEL_ERROR_INTERNAL = 9  /* a fault in the library: please report it */
@@ -75,6 +79,10 @@ equisel_error equisel_problem_new(equisel_problem **problem /* out */);
 
 /* Reads a JSON, QPS or MPS file. See "Reading a problem" for what it held. */
 equisel_error equisel_problem_load(const char *path, equisel_problem **problem /* out */);
+
+/* Writes the problem with its present data to a JSON file, whole or not at all, from which
+ * equisel_problem_load gives the same bits back. A callback is refused. */
+equisel_error equisel_problem_save(equisel_problem *problem, const char *path);
 
 /* Frees the handle; NULL is ignored. The problem's solvers remain usable. */
 equisel_error equisel_problem_free(equisel_problem *problem);
@@ -350,7 +358,7 @@ enum {
     EQUISEL_ITERATION_LIMIT = 2, /* also the end of the count given to equisel_step */
     EQUISEL_TIME_LIMIT = 3,
     EQUISEL_CANCELLED = 4,
-    EQUISEL_NO_EQUILIBRIUM = 5,  /* the iterates diverge, whatever the objective */
+    EQUISEL_NO_EQUILIBRIUM = 5,  /* there is none, whatever the objective */
     EQUISEL_UNBOUNDED = 6,       /* f or a priority falls without end over the equilibria */
     EQUISEL_NOT_MONOTONE = 7,    /* F was seen not to be monotone, or f not convex */
     EQUISEL_NO_PROGRESS = 8,     /* rounding, a kink or a wrong derivative is in the way */
@@ -361,14 +369,15 @@ enum {
 /* "solved", "iteration_limit" and so on. The string is static. */
 const char *equisel_status_name(equisel_status status);
 
-/* The part of the method EQUISEL_AUTO that was last at work. */
+/* What was last at work: a part of EQUISEL_AUTO, or the iteration of another method. */
 typedef int32_t equisel_engine;
 enum {
-    EQUISEL_NO_ENGINE = 0,      /* another method ran, or no iteration has been made */
-    EQUISEL_ACTIVE_SET = 1,     /* for small hierarchies of rows */
-    EQUISEL_PIVOTING = 2,       /* for small affine mappings */
-    EQUISEL_INTERIOR_POINT = 3, /* factors a sparse matrix */
-    EQUISEL_FIRST_ORDER = 4     /* needs no matrix, so it also takes over where factors do not fit */
+    EQUISEL_NO_ENGINE = 0,         /* no iteration has been made */
+    EQUISEL_ACTIVE_SET = 1,        /* for small hierarchies of rows */
+    EQUISEL_PIVOTING = 2,          /* for small affine mappings */
+    EQUISEL_INTERIOR_POINT = 3,    /* factors a sparse matrix */
+    EQUISEL_FIRST_ORDER = 4,       /* needs no matrix, so it takes over where factors do not fit */
+    EQUISEL_PROJECTED_GRADIENT = 5 /* the other methods */
 };
 
 /* "none", "active_set" and so on. The string is static. */
@@ -409,6 +418,9 @@ typedef struct equisel_result {
     /* 1 if a Jacobian, Hessian or gradient was seen to disagree with its function, so that
      * nothing is certified. equisel_last_error names it. */
     int64_t wrong_derivative;
+
+    /* Why the status is not EQUISEL_SOLVED and what to try, in plain words; otherwise "". */
+    char reason[256];
 } equisel_result;
 
 static inline equisel_result equisel_empty_result(void) {
@@ -420,7 +432,7 @@ static inline equisel_result equisel_empty_result(void) {
 
 typedef int32_t equisel_method;
 enum {
-    EQUISEL_AUTO = 0,    /* follows the regularization path to full accuracy */
+    EQUISEL_AUTO = 0,    /* solves to full accuracy, with a certificate where there is one */
     EQUISEL_ARB_IRG = 1, /* averaging randomized block iteratively regularized gradient */
     EQUISEL_A_IRG = 2,   /* its deterministic form */
     EQUISEL_SR = 3       /* two-loop sequential regularization */
@@ -606,17 +618,28 @@ equisel_error equisel_read_text(equisel_problem *problem, equisel_text text,
                                 char *strings /* out */, int64_t capacity,
                                 int64_t *count /* out */);
 
+/* ---- Labels, which are saved with a problem and have no effect on a solve ---- */
+
+/* Replaces the names of the variables or of the rows, given as equisel_read_text gives them. */
+equisel_error equisel_set_text(equisel_problem *problem, equisel_text text, const char *strings,
+                               int64_t count);
+
+/* maximize is as in equisel_read_shape. rows_must_hold marks a program, as from a QPS or MPS
+ * file: a conflict among F's rows means that it is infeasible. */
+equisel_error equisel_set_sense(equisel_problem *problem, int32_t maximize, int32_t rows_must_hold);
+equisel_error equisel_read_sense(equisel_problem *problem, int32_t *maximize /* out */,
+                                 int32_t *rows_must_hold /* out */);
+
 /* ---- Real time ---- */
 
 /* Readies the calling thread for a control loop: pins it to a CPU (unless cpu is -1),
- * locks the process's memory (unless lock_memory is 0) and pays the costs of a
- * thread's first call. Every step is tried. EQUISEL_ERROR_SYSTEM means that some were
- * refused: equisel_last_error says which and why, and the others remain in force. */
+ * locks the process's memory (unless lock_memory is 0), never more weakly than it is, and
+ * pays the costs of a thread's first call. Every step is tried. EQUISEL_ERROR_SYSTEM means
+ * that some were refused: equisel_last_error says which, and the others remain in force. */
 equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory);
 
-/* Waits for the next tick of a loop; a time that is not positive returns at once. The first
- * call after a pause has to wake the Go runtime. Waiting here pays for that before the tick
- * begins, and not between reading the sensors and sending the command. */
+/* Waits for the next tick of a loop, and leaves the library ready for a quick call.
+ * A time that is not positive returns at once. */
 equisel_error equisel_sleep(double seconds);
 
 /* How many heap objects the library has allocated so far, on all threads. It briefly

@@ -12,7 +12,7 @@ const char *equisel_error_message(equisel_error error) {
         [EQUISEL_ERROR_INVALID] = "the data or an option is not acceptable",
         [EQUISEL_ERROR_HANDLE] = "the handle was freed, or never was one of this type",
         [EQUISEL_ERROR_BUSY] = "the handle is in use",
-        [EQUISEL_ERROR_FILE] = "a file could not be opened or read",
+        [EQUISEL_ERROR_FILE] = "a file could not be opened, read or written",
         [EQUISEL_ERROR_FORKED] = "Equisel cannot run after fork without exec: spawn a new process",
         [EQUISEL_ERROR_SYSTEM] = "the operating system refused a request",
         [EQUISEL_ERROR_INTERNAL] = "a fault in Equisel: please report it",
@@ -44,6 +44,7 @@ const char *equisel_engine_name(equisel_engine engine) {
         [EQUISEL_PIVOTING] = "pivoting",
         [EQUISEL_INTERIOR_POINT] = "interior_point",
         [EQUISEL_FIRST_ORDER] = "first_order",
+        [EQUISEL_PROJECTED_GRADIENT] = "projected_gradient",
     };
     return LOOK_UP(names, engine);
 }

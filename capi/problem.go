@@ -37,16 +37,6 @@ func equiselProblemNew(problem *C.equiselToken) C.equisel_error {
 	})
 }
 
-//export equiselProblemLoad
-func equiselProblemLoad(path *C.char, problem *C.equiselToken) C.equisel_error {
-	return serve(func() error {
-		foreign.Require(problem)
-		handle, err := foreign.Load(C.GoString(foreign.Require(path)))
-		*problem = C.equiselToken(handle)
-		return err
-	})
-}
-
 //export equiselProblemFree
 func equiselProblemFree(problem C.equiselToken) C.equisel_error {
 	return serve(foreign.Problem(problem).Free)

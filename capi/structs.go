@@ -152,6 +152,8 @@ func writeScalars(dst *C.equisel_result, result *foreign.Result) {
 	}
 	if dst.struct_size >= C.sizeof_equisel_result {
 		dst.wrong_derivative = C.int64_t(flag(result.WrongDerivative != nil))
+		reason := unsafe.Slice((*byte)(unsafe.Pointer(&dst.reason)), len(dst.reason))
+		reason[copy(reason[:len(reason)-1], result.Reason)] = 0
 	}
 }
 

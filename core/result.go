@@ -85,6 +85,8 @@ type Result struct {
 	FarkasRay []float64
 	// Priorities has the value of each priority at X.
 	Priorities []float64
+	// Reason says in plain words why the status is not Solved, and what to try. Its wording may change.
+	Reason string
 	// Engine is the one that was last at work. Where the factors do not fit, that is FirstOrder.
 	Engine Engine
 	// WrongDerivative, unless nil, names a Jacobian that [Auto] found to disagree with F, a Hessian with its gradient,

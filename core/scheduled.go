@@ -134,7 +134,9 @@ func (s *scheduled) locate(x []float64) {
 
 func (s *scheduled) report(result *Result) {
 	s.locate(result.X)
-	result.LowerBound = s.lowerBound
+	if result.LowerBound, result.Engine = s.lowerBound, NoEngine; s.begun {
+		result.Engine = ProjectedGradient
+	}
 	switch y := result.Multipliers; {
 	case s.saddle != nil:
 		s.saddle.setMultipliers(y, s.lifted, s.meanRegularization())

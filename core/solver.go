@@ -1,6 +1,7 @@
 package core
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -47,24 +48,26 @@ type Solver struct {
 	concluded bool // that solve has reached a verdict
 	observeAt int  // the iteration at which the observer is next due
 	cancelled atomic.Bool
+	context   context.Context // of the running call, or nil
 }
 
 // Solve sets a solver up and runs it once. The error reports bad input;
 // how the solve went is in the result's status. The result is that of a [Solver],
 // but comes sooner for a small problem, since a fallback is only set up if needed.
 func Solve(problem Problem, options Options) (*Result, error) {
-	var solver *Solver
-	var err error
-	if options.Workspace == nil {
-		solver, err = setUp(problem, options, true, new(arena.Arena))
-	} else {
-		solver, err = NewSolver(problem, options)
-	}
+	solver, err := setUpOnce(problem, options)
 	if err != nil {
 		return nil, err
 	}
 	result := *solver.Solve()
 	return &result, nil
+}
+
+func setUpOnce(problem Problem, options Options) (*Solver, error) {
+	if options.Workspace != nil {
+		return NewSolver(problem, options)
+	}
+	return setUp(problem, options, true, new(arena.Arena))
 }
 
 // NewSolver checks the problem and takes all the storage that solving it needs.
@@ -175,6 +178,7 @@ func (s *Solver) Step(n int) *Result {
 	case Failed:
 		s.begun, s.warm, s.result.Certified = false, false, false
 	}
+	s.result.Reason = s.reason()
 	return &s.result
 }
 
@@ -200,7 +204,7 @@ func (s *Solver) begin() bool {
 	if s.model.Project(first, s.result.X); !linalg.AllFinite(first) {
 		r, nan := &s.result, math.NaN()
 		*r = Result{
-			Status: Failed, Err: ErrNotFinite, X: r.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1),
+			Status: Failed, Err: ErrNotFinite, Reason: notFinite, X: r.X, Objective: nan, Residual: nan, LowerBound: math.Inf(-1),
 			Multipliers: r.Multipliers, Priorities: r.Priorities,
 		}
 		clear(r.Multipliers)
@@ -221,9 +225,8 @@ func (s *Solver) begin() bool {
 
 func (s *Solver) run(remaining int, began time.Duration) (Status, error) {
 	for remaining > 0 {
-		if s.cancelled.Load() {
-			s.cancelled.Store(false)
-			return Cancelled, nil
+		if status := s.interruption(); status != Unsolved {
+			return status, nil
 		}
 		limit := remaining
 		if s.options.Observer != nil {
@@ -253,7 +256,7 @@ func (s *Solver) observe() {
 		interval = 1 + s.result.Iterations/growth
 	}
 	s.observeAt = s.result.Iterations + interval
-	s.result.Status, s.result.Err = Unsolved, nil
+	s.result.Status, s.result.Err, s.result.Reason = Unsolved, nil, reasons[Unsolved]
 	if s.report() == nil {
 		s.options.Observer(&s.result)
 	}
@@ -304,7 +307,7 @@ func (s *Solver) SetLimits(maxIterations int, timeLimit time.Duration) error {
 }
 
 // Cancel stops the running solve or, if there is none, the next one. It may be
-// called from any goroutine: context.AfterFunc(ctx, solver.Cancel) ties a solver to a context.
+// called from any goroutine. To tie one solve to a context, use [Solver.SolveContext].
 func (s *Solver) Cancel() { s.cancelled.Store(true) }
 
 var (

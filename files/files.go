@@ -1,5 +1,5 @@
-// Package files reads a problem from a JSON problem file, or from a linear or
-// quadratic program in a QPS or MPS file. docs/files.md describes the formats.
+// Package files loads a problem from a JSON problem file, or from a linear or quadratic program
+// in a QPS or MPS file, and saves one as JSON. docs/files.md describes the formats.
 package files
 
 import (
@@ -19,14 +19,14 @@ type File struct {
 	// Problem is ready for [core.NewSolver]. Its parts have the concrete types of
 	// packages proj and model, so that a type assertion reaches their update methods.
 	Problem core.Problem
-	// Program marks a linear or quadratic program from a QPS or MPS file. Its rows are
+	// Program marks a linear or quadratic program, as from a QPS or MPS file. Its rows are
 	// meant to hold, so it is infeasible when a result reports [core.Result.Conflict].
 	Program bool
 	// Maximize marks a program that maximizes. Problem minimizes the negated objective,
 	// so negate a result's Objective, and its LowerBound to get an upper bound.
 	Maximize bool
-	// VariableNames name the entries of x, and RowNames the rows of the mapping.
-	// They are nil where the format has no names.
+	// VariableNames name the entries of x, and RowNames the rows of the mapping or, if it has none,
+	// the shared ones. They are nil if the file has no names.
 	VariableNames, RowNames []string
 	// Warnings tell of what was accepted but deserves the user's attention. They are
 	// written for people, and their wording may change.

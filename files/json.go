@@ -3,6 +3,7 @@ package files
 import (
 	"fmt"
 
+	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/files/internal/jsontext"
 	"github.com/equisel/equisel/internal/textfile"
 )
@@ -34,7 +35,8 @@ func parseJSON(text string) (*File, error) {
 	if root.has("version") && scalar(root, "version", finite) != 1 {
 		root.fail("version", "%s is unknown; this program reads version 1", textfile.Quote(jsontext.Unquote(root.get("version"))))
 	}
-	root.allow("version", "blocks", "shared", "mapping", "priorities", "objective", "start")
+	root.allow("version", "blocks", "shared", "mapping", "priorities", "objective", "start",
+		"rows_must_hold", "negated", "variable_names", "row_names")
 	scalar(root, "version", finite)
 
 	var file draft
@@ -54,10 +56,33 @@ func parseJSON(text string) (*File, error) {
 	if root.has("objective") {
 		file.Problem.Objective = file.readObjective(root.child("objective", root.get("objective")))
 	}
+	if err == nil {
+		file.readLabels(root)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return &file.File, nil
+}
+
+// readLabels reads what a saved QPS or MPS file has besides its problem.
+func (d *draft) readLabels(root *object) {
+	d.Program = root.has("rows_must_hold") && scalar(root, "rows_must_hold", boolean)
+	d.Maximize = root.has("negated") && scalar(root, "negated", boolean)
+	if root.has("variable_names") {
+		d.VariableNames = list(root, "variable_names", root.get("variable_names"), label, d.variables, "variable")
+	}
+	if root.has("row_names") {
+		rows, ok := d.Problem.Mapping.(core.RowMapping)
+		if !ok {
+			rows = d.Problem.Shared
+		}
+		var lower []float64
+		if rows != nil {
+			_, lower, _ = rows.Rows()
+		}
+		d.RowNames = list(root, "row_names", root.get("row_names"), label, len(lower), "row")
+	}
 }
 
 func (d *draft) readBlocks(root *object) {

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
@@ -91,7 +92,7 @@ func (o *object) each(field, list string, visit func(i int, item string)) {
 	})
 }
 
-// A rule turns the text of a value into a number, or says why it will not do.
+// A rule turns the text of a value into a number or the like, or says why it will not do.
 type rule[T any] func(value string) (T, error)
 
 func finite(value string) (float64, error) {
@@ -120,6 +121,22 @@ func whole(least, most int) rule[int] {
 		}
 		return int(number), err
 	}
+}
+
+func boolean(value string) (bool, error) {
+	if !strings.EqualFold(value, "true") && !strings.EqualFold(value, "false") {
+		return false, fmt.Errorf("must be true or false, not %s", textfile.Quote(value))
+	}
+	return strings.EqualFold(value, "true"), nil
+}
+
+// label refuses a NUL, which ends a name in C.
+func label(value string) (string, error) {
+	var name string
+	if value[0] == '"' && json.Unmarshal([]byte(value), &name) == nil && !strings.Contains(name, "\x00") {
+		return name, nil
+	}
+	return "", fmt.Errorf("must be a string without NUL, not %s", textfile.Quote(value))
 }
 
 func scalar[T any](o *object, key string, read rule[T]) T {

@@ -21,6 +21,7 @@ import equisel, sys
 result = equisel.solve(equisel.load(sys.argv[1]))
 print(result.status, equisel.__file__)
 """
+ADAPTERS = [ROOT / "python" / "tests" / f"test_{name}.py" for name in ("qpsolvers", "cvxpy")]
 
 
 def python(*arguments, cwd, **environment):
@@ -35,6 +36,11 @@ def install_and_use(source, folder):
     problem = shutil.copy(ROOT / "examples" / "cournot.json", folder)
     used = python("-c", PROGRAM, problem, cwd=folder, PYTHONPATH=str(site))
     assert used.stdout.strip() == f"solved {site / 'equisel' / '__init__.py'}", used.stderr
+    (notices,) = site.glob("equisel-*.dist-info/licenses/**/NOTICES")
+    assert "The Go Authors" in notices.read_text()
+    tests = [shutil.copy(test, folder) for test in ADAPTERS]
+    adapted = python("-m", "pytest", "-k", "duals", *tests, cwd=folder, PYTHONPATH=str(site))
+    assert adapted.returncode == 0, adapted.stdout
 
 
 def test_from_the_folder(tmp_path):
@@ -46,10 +52,31 @@ def test_from_git(tmp_path):
     install_and_use(f"git+{ROOT.as_uri()}", tmp_path)
 
 
-def test_from_a_wheel_built_from_the_source_archive(tmp_path):
-    built = python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, cwd=tmp_path)
+@pytest.fixture(scope="module")
+def distributions(tmp_path_factory):
+    """The source archive, and a wheel that was built from it."""
+    folder = tmp_path_factory.mktemp("dist")
+    built = python("-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
     assert built.returncode == 0, built.stderr
-    (wheel,) = tmp_path.glob("*.whl")
+    return folder
+
+
+def test_from_the_source_archive(tmp_path, distributions):
+    (archive,) = distributions.glob("*.tar.gz")
+    install_and_use(archive, tmp_path)
+
+
+def test_make_works_in_the_source_archive(tmp_path, distributions):
+    (archive,) = distributions.glob("*.tar.gz")
+    subprocess.run(["tar", "-xf", archive, "--strip-components=1"], cwd=tmp_path, check=True)
+    subprocess.run(["make"], cwd=tmp_path, check=True)
+    subprocess.run(["make", "install", "PREFIX=prefix"], cwd=tmp_path, check=True)
+    subprocess.run(["build/equisel", "solve", "examples/cournot.json"], cwd=tmp_path, check=True)
+    assert (tmp_path / "prefix" / "lib" / "libequisel.a").exists()
+
+
+def test_from_a_wheel(tmp_path, distributions):
+    (wheel,) = distributions.glob("*.whl")
     assert "-cp311-abi3-" in wheel.name
     assert wheel.stem.endswith(os.uname().machine)
     with zipfile.ZipFile(wheel) as archive:

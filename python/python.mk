@@ -26,7 +26,7 @@ test-python: $(PYTHON_EXTENSION) ## Test the Python package against a fresh buil
 	go build -buildmode=c-shared -o $(PYTHON_LIBRARY) ./capi
 	EQUISEL_LIBRARY=$(PYTHON_LIBRARY) PYTHONPATH=$(abspath python) $(PYTHON_ENV)/bin/pytest -q
 
-test-python-install: $(PYTHON_ENV)/ready ## Install from the folder, from git and from a wheel, and use each
+test-python-install: $(PYTHON_ENV)/ready ## Install from the folder, from git, from the source archive and from a wheel, and use each
 	$(PYTHON_ENV)/bin/pytest -q python/install_test.py
 
 lint-python: $(PYTHON_ENV)/ready ## Run ruff and mypy

@@ -1,4 +1,4 @@
-/* Loading files, which are written to the current directory, and reading problems back. */
+/* Loading and saving files, which are written to the current directory, and reading problems back. */
 #include "check.h"
 
 static equisel_error load(const char *path, const char *text, equisel_problem **problem) {
@@ -95,8 +95,45 @@ static void refusals(void) {
     SAYS("objectve");
 }
 
+static int32_t push(void *context, double *out, const double *x, int64_t count) {
+    (void)context;
+    memcpy(out, x, (size_t)count * sizeof *x);
+    return 0;
+}
+
+static void saving(void) {
+    equisel_problem *p = segment(), *again = NULL;
+    OK(equisel_set_text(p, EQUISEL_TEXT_VARIABLE_NAMES, "left\0right", 11));
+    REFUSED(INVALID, equisel_set_text(p, EQUISEL_TEXT_ROW_NAMES, "unended", 7));
+    OK(equisel_set_sense(p, 0, 1));
+    equisel_solver *s = new_solver(p, NULL);
+    OK(equisel_update(p, EQUISEL_MAPPING, EQUISEL_FIELD_OFFSET, VN(-1 / 3.0, -1 / 3.0)));
+    OK(equisel_problem_save(p, "tick.json"));
+    double x[2], replayed[2];
+    solve(s, x, 2);
+    OK(equisel_solver_free(s));
+
+    REFUSED(FILE, equisel_problem_save(p, "absent/tick.json"));
+    REFUSED(NULL, equisel_problem_save(p, NULL));
+    OK(equisel_set_callback_mapping(p, push, NULL, NULL));
+    REFUSED(INVALID, equisel_problem_save(p, "tick.json"));
+    SAYS("not a callback");
+
+    OK(equisel_problem_load("tick.json", &again));
+    remove("tick.json");
+    solve_once(again, replayed, 2);
+    NEAR(x, 0.25, 0.25 / 3);
+    CHECK(memcmp(x, replayed, sizeof x) == 0);
+    char names[11];
+    int32_t maximize = -1, rows_must_hold = -1;
+    OK(equisel_read_text(again, EQUISEL_TEXT_VARIABLE_NAMES, names, sizeof names, NULL));
+    OK(equisel_read_sense(again, &maximize, &rows_must_hold));
+    CHECK(memcmp(names, "left\0right", sizeof names) == 0 && maximize == 0 && rows_must_hold == 1);
+}
+
 int main(void) {
     json();
+    saving();
     program();
     warnings_follow_the_data();
     refusals();

@@ -90,7 +90,9 @@ static void a_limit_is_not_certified(void) {
     result.certified = result.engine = -1;
     OK(equisel_step(new_solver(segment(), &options), 1, x, 2, &result));
     CHECK(result.status == EQUISEL_ITERATION_LIMIT && result.certified == 0);
-    CHECK(result.engine == EQUISEL_NO_ENGINE);
+    CHECK(result.engine == EQUISEL_PROJECTED_GRADIENT && strstr(result.reason, "use the method auto"));
+    OK(equisel_solve(new_solver(segment(), NULL), x, 2, &result));
+    CHECK(result.status == EQUISEL_SOLVED && result.reason[0] == 0);
 }
 
 static void workspace(void) {

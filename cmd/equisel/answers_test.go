@@ -139,7 +139,7 @@ func TestReportTranslatesAConflictWithAnyStatus(t *testing.T) {
 		file.Program = true
 		r := newReport(file, core.Auto, result)
 		assert.Equal(t, []any{"infeasible", certified, status.String()}, []any{r.Status, r.Certified, r.LeastViolationStatus})
-		assert.Regexp(t, `^status +infeasible.*\ncertified +`+map[bool]string{true: "yes", false: "no"}[certified], r.summary())
+		assert.Regexp(t, `^status +infeasible.*\nwhat to try +relax.*\ncertified +`+map[bool]string{true: "yes", false: "no"}[certified], r.summary())
 		if status != core.Solved {
 			assert.Regexp(t, `(?s) ended as `+status.String()+`\n.*rows that x misses\n +floor`, r.summary())
 		}
@@ -154,7 +154,7 @@ func TestReportTranslatesAConflictWithAnyStatus(t *testing.T) {
 func TestTheEngineIsNamed(t *testing.T) {
 	assert.Contains(t, execute(segment, "solve", "-", "--json").out, `"engine":"pivoting"`)
 	assert.Regexp(t, `\nengine +pivoting\n`, execute(segment, "solve", "-").out)
-	assert.Contains(t, execute(segment, "solve", "-", "--json", "--method", "a-irg", "--max-iterations", "1").out, `"engine":"none"`)
+	assert.Contains(t, execute(segment, "solve", "-", "--json", "--method", "a-irg", "--max-iterations", "1").out, `"engine":"projected_gradient"`)
 }
 
 func TestALimitIsNotCertified(t *testing.T) {

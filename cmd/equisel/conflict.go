@@ -45,23 +45,19 @@ func findConflicts(mapping core.RowMapping, names []string, x []float64) []confl
 	smallViolation, smallPull := negligibleShare*asm.MaxAbs(violations), negligibleShare*asm.MaxAbs(pulls)
 	for i, violation := range violations {
 		if math.Abs(violation) > smallViolation || math.Abs(pulls[i]) > smallPull {
-			row := conflict{Index: i, Violation: number(violation)}
-			if names != nil {
-				row.Name = names[i]
-			}
-			found = append(found, row)
+			found = append(found, conflict{Index: i, Name: nameAt(names, i), Violation: number(violation)})
 		}
 	}
 	return worstFirst(found)
 }
 
 // rowsOfRay lists the rows that a Farkas ray weighs. x may meet some of them, but not all.
-func rowsOfRay(rows core.RowMapping, ray, x []float64) (found []conflict) {
+func rowsOfRay(rows core.RowMapping, names []string, ray, x []float64) (found []conflict) {
 	_, lower, upper := rows.Rows()
 	for i, weight := range ray {
 		if weight != 0 {
 			level, _ := rowAt(rows, i, x)
-			found = append(found, conflict{Index: i, Violation: number(level - min(max(level, lower[i]), upper[i])), weight: weight})
+			found = append(found, conflict{Index: i, Name: nameAt(names, i), Violation: number(level - min(max(level, lower[i]), upper[i])), weight: weight})
 		}
 	}
 	return worstFirst(found)
@@ -72,4 +68,11 @@ func worstFirst(rows []conflict) []conflict {
 		return cmp.Compare(math.Abs(float64(b.Violation)), math.Abs(float64(a.Violation)))
 	})
 	return rows
+}
+
+func nameAt(names []string, i int) string {
+	if names == nil {
+		return ""
+	}
+	return names[i]
 }

@@ -24,7 +24,7 @@ type request struct {
 	method, selection     string
 	options               core.Options
 	iterations            count
-	json                  bool
+	json, verbose         bool
 	solution, trace, plot string
 	warnings              []string
 }
@@ -46,6 +46,7 @@ func (r *request) flags() *pflag.FlagSet {
 	flags.Float64Var(&s.B, "b", 0, "the `exponent` in η = η₀/(k+1)^b (default: to suit the sets)")
 	flags.Float64Var(&s.R, "r", 0, "the `exponent` in the averaging weights γ^r (default 0)")
 	flags.BoolVar(&r.json, "json", false, "print one JSON object in place of the summary")
+	flags.BoolVarP(&r.verbose, "verbose", "v", false, "print an iteration log, on standard error")
 	flags.StringVar(&r.solution, "solution", "", "write x to `FILE.csv`")
 	flags.StringVar(&r.trace, "trace", "", "write the course of the residual and the objective to `FILE.csv`")
 	flags.StringVar(&r.plot, "plot", "", "draw that course in `FILE.png` or FILE.svg")

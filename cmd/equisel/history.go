@@ -14,28 +14,35 @@ type sample struct {
 	iteration                             int
 	elapsed                               time.Duration
 	residual, objective, bound, violation number
+	engine                                core.Engine
+}
+
+// display shows a solve as it goes on.
+type display interface {
+	show(sample)
+	end(sample)
 }
 
 // history records the course of a solve. The solver spaces its observations
 // logarithmically, so even a solve of days leaves only some hundreds.
 type history struct {
-	file     *files.File
-	progress *progress // nil without a terminal
-	began    time.Time
-	samples  []sample
+	file    *files.File
+	display display // or nil
+	began   time.Time
+	samples []sample
 }
 
 func (h *history) observe(result *core.Result) {
 	h.record(result)
-	if h.progress != nil {
-		h.progress.show(h.samples[len(h.samples)-1])
+	if h.display != nil {
+		h.display.show(h.samples[len(h.samples)-1])
 	}
 }
 
 func (h *history) finish(result *core.Result) {
 	h.record(result)
-	if h.progress != nil {
-		h.progress.erase()
+	if h.display != nil {
+		h.display.end(h.samples[len(h.samples)-1])
 	}
 }
 
@@ -45,7 +52,7 @@ func (h *history) record(result *core.Result) {
 	}
 	objective, bound := inFileSense(h.file, result)
 	h.samples = append(h.samples, sample{
-		iteration: result.Iterations, elapsed: time.Since(h.began),
+		iteration: result.Iterations, elapsed: time.Since(h.began), engine: result.Engine,
 		residual: number(result.Residual), objective: objective, bound: bound, violation: number(result.Violation),
 	})
 }

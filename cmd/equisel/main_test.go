@@ -203,11 +203,11 @@ func TestProgressLine(t *testing.T) {
 	assert.Nil(t, newProgress(&terminal))
 	p := &progress{terminal: &terminal, width: 20}
 	p.show(sample{elapsed: progressInterval / 2})
-	p.erase()
+	p.end(sample{})
 	assert.Empty(t, terminal.String(), "a quick solve shows none")
 	p.show(sample{elapsed: time.Second, iteration: 42})
 	p.show(sample{elapsed: time.Second + 1, iteration: 43})
-	p.erase()
+	p.end(sample{})
 	assert.Equal(t, "\r1.0s  iteration 42  \r\r"+strings.Repeat(" ", 20)+"\r", terminal.String())
 }
 
@@ -254,4 +254,25 @@ func TestWarningsReachTheUser(t *testing.T) {
 	o := execute(game, "solve", "-", "--json", "--max-iterations=1")
 	assert.Contains(t, o.err, "warning: mapping: this Cournot game is outside the sufficient condition")
 	assert.Len(t, decode(t, o).Warnings, 1)
+}
+
+func TestVerboseLogsEachIterationApartFromTheAnswer(t *testing.T) {
+	o := execute(segment, "solve", "-", "--verbose", "--json", "--method", "a-irg", "--max-iterations", "3")
+	assert.Regexp(t, `^equisel .*\nvariables 2, blocks 2, rows 0, priorities 0\nmethod a-irg, tolerance 1e-06\n\n`+
+		` +iter +objective +lower bound .*\n +1 .*\n +2 .*\n +3 .* projected_gradient\n-+\n$`, o.err)
+	assert.Equal(t, "iteration_limit", decode(t, o).Status)
+	assert.Contains(t, o.out, `"reason":"the limit came first`)
+	assert.Regexp(t, `\nwhat to try .*raise the limit \(--max-iterations\)\n`, execute(segment, "solve", "-", "--max-iterations", "1").out)
+}
+
+func TestNoticesNameTheFonts(t *testing.T) {
+	assert.Contains(t, execute("", "notices").out, "SIL OPEN FONT LICENSE")
+}
+
+func TestSavedNamesBelongToTheirOwnRows(t *testing.T) {
+	const start = `{"version": 1, "blocks": [{"set": "box", "lower": [0], "upper": [1]}], "row_names": ["wall"], "rows_must_hold": true, `
+	const rows = `"matrix": [[1]], "lower": [2], "upper": [3]}`
+	assert.Regexp(t, `shared rows in conflict\n +wall`, execute(start+`"shared": {`+rows+`}`, "solve", "-").out)
+	both := start + `"shared": {"matrix": [[1], [2]], "lower": [0, 0], "upper": [9, 1]}, "mapping": {"type": "constraints", ` + rows + `}`
+	assert.Regexp(t, `(?s)ALL THE ROWS.*the mapping's rows in conflict\n +wall.*\n +row 1 `, execute(both, "solve", "-").out)
 }

@@ -20,7 +20,7 @@ type progress struct {
 }
 
 // newProgress returns nil unless w is a terminal.
-func newProgress(w io.Writer) *progress {
+func newProgress(w io.Writer) display {
 	file, ok := w.(*os.File)
 	if !ok || !term.IsTerminal(int(file.Fd())) {
 		return nil
@@ -40,7 +40,7 @@ func (p *progress) show(s sample) {
 	p.rewrite(fmt.Sprintf("%.1fs  iteration %d  residual %.2e  objective %.7g", s.elapsed.Seconds(), s.iteration, s.residual, s.objective))
 }
 
-func (p *progress) erase() {
+func (p *progress) end(sample) {
 	if p.shownAt > 0 {
 		p.rewrite("")
 	}

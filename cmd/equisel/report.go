@@ -15,10 +15,13 @@ import (
 // on to choose among the points of least violation, and its own status tells how that went.
 var infeasible = core.Infeasible.String()
 
+const programConflict = "no point meets all the rows; relax one of those in conflict, or a bound of its variables"
+
 // report is a result in the terms of the user's file, laid out as --json prints it.
 type report struct {
 	Status       string    `json:"status"`
 	Certified    bool      `json:"certified"`
+	Reason       string    `json:"reason,omitempty"`
 	Error        string    `json:"error,omitempty"`
 	Objective    number    `json:"objective"`
 	LowerBound   number    `json:"lower_bound"`
@@ -41,7 +44,7 @@ type report struct {
 func newReport(file *files.File, method core.Method, result *core.Result) *report {
 	objective, bound := inFileSense(file, result)
 	r := &report{
-		Status: result.Status.String(), Certified: result.Certified,
+		Status: result.Status.String(), Certified: result.Certified, Reason: result.Reason,
 		Objective: objective, LowerBound: bound, Residual: number(result.Residual),
 		Method: method.String(), Engine: result.Engine.String(), Kernels: asm.Level(), Iterations: result.Iterations,
 		Warnings: file.Warnings, Priorities: numbers(result.Priorities), X: result.X, Names: file.VariableNames,
@@ -51,7 +54,7 @@ func newReport(file *files.File, method core.Method, result *core.Result) *repor
 	}
 	r.rowReport = newRowReport(file, result)
 	if file.Program && result.Conflict {
-		r.Status, r.LeastViolationStatus = infeasible, r.Status
+		r.Status, r.LeastViolationStatus, r.Reason = infeasible, r.Status, programConflict
 	}
 	if r.Status == infeasible {
 		r.LowerBound, bound = none, none // there is no optimum to bound

@@ -40,18 +40,22 @@ func newRowReport(file *files.File, result *core.Result) *rowReport {
 	}
 	r := &rowReport{
 		Violation: number(result.Violation), Conflict: result.Conflict || result.Status == core.Infeasible,
-		FarkasRay: numbers(result.FarkasRay), Multipliers: numbers(result.Multipliers), RowNames: file.RowNames,
+		FarkasRay: numbers(result.FarkasRay), Multipliers: numbers(result.Multipliers),
 		shared: file.Problem.Shared != nil,
 	}
+	soft, hasSoftRows := file.Problem.Mapping.(core.RowMapping)
+	if !r.shared || !hasSoftRows { // with both, the names are the mapping's and the multipliers are not
+		r.RowNames = file.RowNames
+	}
 	if result.Status == core.Infeasible {
-		r.ConflictingRows = rowsOfRay(rows, result.FarkasRay, result.X)
+		r.ConflictingRows = rowsOfRay(rows, r.RowNames, result.FarkasRay, result.X)
 		return r
 	}
-	if soft, ok := file.Problem.Mapping.(core.RowMapping); ok && result.Conflict {
+	if hasSoftRows && result.Conflict {
 		r.ConflictingRows = findConflicts(soft, file.RowNames, result.X)
 	}
 	if r.shared || !result.Conflict {
-		r.active = findActive(rows, file.RowNames, result)
+		r.active = findActive(rows, r.RowNames, result)
 	}
 	return r
 }
@@ -86,7 +90,7 @@ func findActive(rows core.RowMapping, names []string, result *core.Result) (foun
 		reaches := func(bound float64) bool {
 			return price == 0 && result.Status == core.Solved && math.Abs(level-bound) <= activeShare*terms
 		}
-		row := activeRow{index: i, price: price + 0}
+		row := activeRow{index: i, name: nameAt(names, i), price: price + 0}
 		switch {
 		case price > 0 || reaches(upper[i]):
 			row.relation, row.bound = "≤", upper[i]
@@ -97,9 +101,6 @@ func findActive(rows core.RowMapping, names []string, result *core.Result) (foun
 		}
 		if lower[i] == upper[i] {
 			row.relation = "="
-		}
-		if names != nil {
-			row.name = names[i]
 		}
 		found = append(found, row)
 	}

@@ -34,8 +34,11 @@ func solve(arguments []string, c console) error {
 		c.complain("warning: " + warning)
 	}
 
-	course := &history{file: file, progress: newProgress(c.err)}
-	if course.progress != nil || r.trace != "" || r.plot != "" {
+	course := &history{file: file, display: newProgress(c.err)}
+	if r.verbose {
+		course.display = newIterationLog(c.err, course, r.options)
+	}
+	if course.display != nil || r.trace != "" || r.plot != "" {
 		r.options.Observer = func(result *core.Result) { course.observe(r.withoutSelection(file, result)) }
 	}
 	problem, err := r.problem(file)

@@ -14,15 +14,10 @@ import (
 // listed is how many variables or rows a summary shows, so that it fits a screen.
 const listed = 12
 
-var meanings = map[string]string{
-	core.Solved.String():         "x is an equilibrium, and the best one",
-	core.IterationLimit.String(): "x is the point so far; --max-iterations allows more",
-	core.TimeLimit.String():      "x is the point so far; --time-limit allows more",
-	core.Cancelled.String():      "x is the point so far",
-	core.NoEquilibrium.String():  "the iterates diverge, whatever the objective",
-	core.Unbounded.String():      "the objective or a priority improves without end over the equilibria",
-	core.NotMonotone.String():    "the mapping is not monotone, or the objective not convex",
-	core.NoProgress.String():     "rounding or a kink keeps the tolerance out of reach",
+// advice adds the flags to a reason.
+var advice = map[string]string{
+	core.IterationLimit.String(): " (--max-iterations)",
+	core.TimeLimit.String():      " (--time-limit)",
 }
 
 // summary returns the report for people.
@@ -32,6 +27,9 @@ func (r *report) summary() string {
 		fmt.Fprintf(&text, "%-12s %s\n", label, fmt.Sprintf(format, arguments...))
 	}
 	line("status", "%s: %s", r.Status, r.meaning())
+	if _, remedy, found := strings.Cut(r.Reason, "; "); found {
+		line("what to try", "%s%s", remedy, advice[r.Status])
+	}
 	if r.Certified {
 		line("certified", "yes: proved on the problem's own data")
 	} else {
@@ -78,14 +76,14 @@ func (r *report) writeRows(text *strings.Builder) {
 	solved := cmp.Or(r.LeastViolationStatus, r.Status) == core.Solved.String()
 	if len(r.ConflictingRows) > 0 {
 		// Without a ray, the rows that x misses are known to be those at fault only at a point of least violation.
-		heading := "rows that x misses"
+		heading, ofShared := "rows that x misses", r.Status == infeasible && r.LeastViolationStatus == ""
 		switch {
-		case r.shared && r.Status == infeasible:
+		case ofShared:
 			heading = "shared rows in conflict"
 		case solved:
 			heading = "rows in conflict"
 		}
-		if r.shared && r.Status != infeasible {
+		if r.shared && !ofShared {
 			heading = "the mapping's " + heading
 		}
 		fmt.Fprintf(text, "\n%s\n", heading)
@@ -103,8 +101,9 @@ func (r *report) writeRows(text *strings.Builder) {
 
 func (r *report) meaning() string {
 	solved, conflict := core.Solved.String(), r.rowReport != nil && r.Conflict
+	cause, _, _ := strings.Cut(cmp.Or(r.Reason, "x is an equilibrium, and the best one"), "; ")
 	switch {
-	case r.Status == infeasible && r.shared:
+	case r.Status == infeasible && r.LeastViolationStatus == "":
 		return "NO POINT MEETS ALL THE SHARED ROWS"
 	case r.Status == infeasible && r.LeastViolationStatus == solved:
 		return "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least"
@@ -119,9 +118,9 @@ func (r *report) meaning() string {
 	case r.Status == solved && r.rowReport != nil:
 		return "x meets the rows, and is the best point that does"
 	case conflict:
-		return "the rows conflict; " + cmp.Or(r.Error, meanings[r.Status])
+		return "the rows conflict; " + cause
 	}
-	return cmp.Or(r.Error, meanings[r.Status])
+	return cause
 }
 
 func (c conflict) describe() (name, miss string) {

@@ -2,12 +2,16 @@
 
 Build a Problem from sets, shared rows, a mapping, priorities and an objective, or load one
 from a file. Then call solve, or keep a Solver to update and solve again.
+The modules qpsolvers and cvxpy make Equisel a solver of those packages.
 """
+
+import importlib as _importlib
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._arrays import Sparse
 from ._families import Game, Program
+from ._files import load, save
 from ._library import text as _text
-from ._load import load
 from ._mappings import Affine, CallbackMapping, Congestion, Constraints, Cournot, Mapping
 from ._measures import Stability, dual_gap, price_of_stability, primal_gap, row_violations
 from ._objectives import (
@@ -87,6 +91,7 @@ __all__ = [
     "price_of_stability",
     "primal_gap",
     "row_violations",
+    "save",
     "solve",
 ]
 
@@ -94,3 +99,15 @@ __all__ = [
 def kernels() -> str:
     """Returns the vector kernels in use: "generic", "avx2", "avx512" or "neon"."""
     return _text("kernels")
+
+
+if _TYPE_CHECKING:
+    from . import cvxpy as cvxpy
+    from . import qpsolvers as qpsolvers
+else:
+
+    def __getattr__(name: str) -> object:
+        """Imports the modules that need an optional package only when they are used."""
+        if name not in ("cvxpy", "qpsolvers"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _importlib.import_module(f".{name}", __name__)

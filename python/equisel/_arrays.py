@@ -1,9 +1,11 @@
 """Conversion of whatever users pass into the arrays that the library reads."""
 
+from __future__ import annotations
+
 import ctypes
 import operator
 from dataclasses import dataclass
-from typing import Any, Protocol, SupportsIndex, TypeAlias
+from typing import Any, Protocol, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,11 +33,22 @@ def floats(name: str, value: object, absent: float = np.nan) -> Array:
     return np.array(array, dtype=np.float64, order="C")
 
 
+class _Number(np.ndarray[tuple[int], np.dtype[np.float64]]):
+    """A vector of one entry that was written as a number. It stands for any length."""
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+def is_number(value: object) -> TypeGuard[Array]:
+    return isinstance(value, _Number) and value.shape == (1,)
+
+
 def vector(name: str, value: object, size: int | None = None, absent: float = np.nan) -> Array:
-    """Returns a vector. Where its size is known, one number stands for all the entries."""
+    """Returns a vector. One number stands for all the entries, now or once their count is known."""
     array = floats(name, value, absent)
-    if array.ndim == 0 and size is not None:
-        return np.full(size, array)
+    if array.ndim == 0 or is_number(value):
+        return array.reshape(1).view(_Number) if size is None else np.full(size, array.flat[0])
     if array.ndim > 1 and array.size not in array.shape:
         raise ValueError(f"{name}: expected a vector, not shape {array.shape}")
     if size is not None and array.size != size:
@@ -43,11 +56,15 @@ def vector(name: str, value: object, size: int | None = None, absent: float = np
     return array.reshape(-1)
 
 
+def common_size(*vectors: Array | None) -> int | None:
+    """Returns the size of the first that is given as more than a number."""
+    return next((v.size for v in vectors if v is not None and not is_number(v)), None)
+
+
 def bounds(lower: object, upper: object, size: int | None = None) -> tuple[Array, Array]:
     """Returns both bounds, of the given size or else that of whichever is a vector."""
-    low, high = floats("lower", lower, -np.inf), floats("upper", upper, np.inf)
-    if size is None:
-        size = low.size if low.ndim else high.size
+    low, high = vector("lower", lower, absent=-np.inf), vector("upper", upper, absent=np.inf)
+    size = common_size(low, high) if size is None else size
     return vector("lower", low, size), vector("upper", high, size)
 
 
@@ -93,7 +110,7 @@ class Sparse:
     ) -> None:
         rows, columns = (count("shape", length, bits=31) for length in shape)
         self.shape = rows, columns
-        self.value = vector("value", value)
+        self.value = np.asarray(vector("value", value))
         self.row = self._indices("row", row, rows)
         self.column = self._indices("column", column, columns)
 

@@ -1,5 +1,7 @@
 """Mappings made from a family of Python functions: Nash games and convex programs."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 

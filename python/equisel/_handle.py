@@ -26,11 +26,11 @@ class Handle:
     def call(self, name: str, *arguments: object) -> None:
         call(name, self.token, *arguments)
 
-    def shape(self) -> tuple[int, int, bool]:
-        """Returns the numbers of variables and blocks, and whether a file asked for a maximum."""
-        variables, blocks, maximize = ctypes.c_int64(), ctypes.c_int64(), ctypes.c_int32()
-        self.call("read_shape", *map(ctypes.byref, (variables, blocks, maximize)))
-        return variables.value, blocks.value, bool(maximize.value)
+    def shape(self) -> tuple[int, int]:
+        """Returns the numbers of variables and blocks."""
+        variables, blocks = ctypes.c_int64(), ctypes.c_int64()
+        self.call("read_shape", ctypes.byref(variables), ctypes.byref(blocks), None)
+        return variables.value, blocks.value
 
     def parts(self, part: int) -> list[int]:
         """Returns the parts that are the priorities of PROBLEM, or the terms of a sum."""

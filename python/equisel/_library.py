@@ -54,6 +54,7 @@ class CResult(ctypes.Structure):
         ("farkas_ray", COutput),
         ("priorities", COutput),
         ("wrong_derivative", c_int64),
+        ("reason", ctypes.c_char * 256),
     )
 
     def __init__(self, rows: int = 0, priorities: int = 0) -> None:
@@ -105,6 +106,7 @@ _TYPES: dict[str, Any] = {"p": c_void_p, "n": c_int64, "i": c_int32, "d": c_doub
 SIGNATURES = {
     "problem_new": "p",
     "problem_load": "pp",
+    "problem_save": "pp",
     "problem_free": "p",
     "set_start": "ppn",
     "add_free": "pn",
@@ -156,6 +158,9 @@ SIGNATURES = {
     "read_field": "pnipnp",
     "read_matrix": "pnpppppnp",
     "read_text": "pipnp",
+    "set_text": "pipn",
+    "set_sense": "pii",
+    "read_sense": "ppp",
 }
 
 

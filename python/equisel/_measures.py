@@ -1,5 +1,7 @@
 """Measures of a point or a problem, beyond those in a result."""
 
+from __future__ import annotations
+
 from ctypes import byref, c_double
 from dataclasses import dataclass
 from typing import Unpack
@@ -61,12 +63,16 @@ def price_of_stability(problem: Problem, **options: Unpack[Options]) -> Stabilit
     """Measures what being in equilibrium costs. See Options for the keywords."""
     problem = snapshot(problem)
     handle = install(problem)
-    settings = Settings(options, handle.callbacks)
+    settings = Settings(options, problem, handle)
     size = handle.shape()[0]
     points, ratio = (np.empty(size), np.empty(size)), c_double()
     raw = empty_result(problem), empty_result(problem)
     outputs = (*map(pointer, points), size, *map(byref, raw), byref(ratio))
+    if settings.log:
+        settings.log(None)
     with handle.callbacks.running():
         handle.call("price_of_stability", byref(settings.raw), *outputs)
-    equilibrium = to_result(raw[0], points[0], problem)
-    return Stability(equilibrium, to_result(raw[1], points[1]), ratio.value)
+    equilibrium, optimum = to_result(raw[0], points[0], problem), to_result(raw[1], points[1])
+    if settings.log:
+        settings.log(optimum)
+    return Stability(equilibrium, optimum, ratio.value)

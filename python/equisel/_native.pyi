@@ -25,6 +25,7 @@ def translate(
 class SolverBase:
     _open: bool
     _resumable: bool
+    _log: Callable[[Result | None], None]
 
     def solve(self) -> Result:
         """Begins a solve from the start or, after the first, warm from the last result."""

@@ -1,5 +1,7 @@
 """The convex objectives f."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +13,7 @@ from ._arrays import (
     Matrix,
     MatrixLike,
     Sparse,
+    common_size,
     matrix_pointer,
     pointer,
     scalar,
@@ -62,10 +65,12 @@ class Quadratic(Objective):
         constant: float = 0.0,
     ) -> None:
         self.matrix = None if matrix is None else to_matrix(matrix)
-        size = None if self.matrix is None else self.matrix.shape[0]
-        self.diagonal = None if diagonal is None else vector("diagonal", diagonal, size)
-        size = size if self.diagonal is None else self.diagonal.size
-        self.linear = None if linear is None else vector("linear", linear, size)
+        terms = {"diagonal": diagonal, "linear": linear}
+        given = {name: vector(name, value) for name, value in terms.items() if value is not None}
+        size = common_size(*given.values()) if self.matrix is None else self.matrix.shape[0]
+        self.diagonal, self.linear = (
+            vector(name, given[name], size) if name in given else None for name in terms
+        )
         self.constant = scalar("constant", constant)
 
     def _install(self, handle: Handle) -> None:
@@ -81,7 +86,7 @@ class L1(Objective):
 
     weights: Array
 
-    def __init__(self, weights: ArrayLike) -> None:
+    def __init__(self, weights: ArrayLike = 1.0) -> None:
         self.weights = vector("weights", weights)
 
     def _install(self, handle: Handle) -> None:
@@ -110,7 +115,7 @@ class Entropy(Objective):
 
     reference: Array
 
-    def __init__(self, reference: ArrayLike) -> None:
+    def __init__(self, reference: ArrayLike = 1.0) -> None:
         self.reference = vector("reference", reference)
 
     def _install(self, handle: Handle) -> None:

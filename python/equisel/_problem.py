@@ -1,5 +1,7 @@
 """A problem as plain data, and its translation into the library."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +12,7 @@ from ._arrays import Array, pointer, vector
 from ._callbacks import VectorFunction
 from ._families import Program
 from ._handle import Handle, Part, naming, require
+from ._lengths import stretch
 from ._library import MAX_SUM_DEPTH
 from ._mappings import CallbackMapping, Constraints, Mapping
 from ._objectives import Objective, Sum, install_each, to_objectives
@@ -88,7 +91,7 @@ def snapshot(problem: Problem) -> Problem:
             f"expected an equisel.Problem, not {type(problem).__name__}; equisel.load reads a file"
         )
     problem = replace(problem)
-    return replace(
+    problem = replace(
         problem,
         blocks=tuple(_copy(f"blocks[{i}]", block) for i, block in enumerate(problem.blocks)),
         shared=_copy("shared", problem.shared),
@@ -96,6 +99,8 @@ def snapshot(problem: Problem) -> Problem:
         priorities=tuple(_copy(f"priorities[{k}]", f) for k, f in enumerate(problem.priorities)),
         objective=_copy("objective", problem.objective),
     )
+    stretch(problem)
+    return problem
 
 
 def _copy(name: str, part: Part | None, depth: int = 0) -> Any:

@@ -1,5 +1,7 @@
 """What a solve returns."""
 
+from __future__ import annotations
+
 import enum
 import warnings
 from dataclasses import dataclass, field, fields
@@ -10,6 +12,7 @@ import numpy as np
 from . import _native
 from ._arrays import Array
 from ._families import Program
+from ._help import hide_inherited
 from ._library import CResult, text
 from ._mappings import Constraints
 from ._problem import Problem, priced_rows
@@ -34,50 +37,55 @@ class Status(enum.StrEnum):
         return repr(self.value)
 
 
-_ENGINES = ("none", "active_set", "pivoting", "interior_point", "first_order")
+hide_inherited(Status)
+
+_ENGINES = ("none", "active_set", "pivoting", "interior_point", "first_order", "projected_gradient")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(_native.ResultBase):
-    """Where a solve stands. It owns its data."""
+    """Where a solve stands. It owns its data.
+
+    status, reason  How it ended and, unless "solved", why and what to try.
+    x               Finite and in X, whatever the status.
+    objective       f(x). priorities has the value of each of those.
+    lower_bound     A proven bound on the best equilibrium's value, or -inf.
+    certified       The status, and any conflict, were proved on the problem's own data.
+    residual        ‖x − Π(x − F(x) − Aᵀλ)‖∞, with shared rows A: zero at equilibria.
+    violation       The most by which x misses a row or an inequality.
+    conflict        No point meets all the mapping's rows. If "solved", x is the best of those
+                    that come nearest.
+    multipliers     The price λ of each shared row or, without those, of each row and then each
+                    inequality of the mapping: positive only at an upper bound, negative only at a
+                    lower. With G the first mapping or gradient after the rows, −(G(x) + Aᵀλ) is
+                    normal to X. They are estimates unless "solved". row_names names the rows.
+    farkas_ray      Empty unless those rows conflict. It then weighs them, with the same signs,
+                    into one inequality that no point of X meets.
+    iterations      Counted across resume and step. engine is the one that was last at work.
+    """
 
     status: Status
     x: Array
-    """Finite and in X, whatever the status."""
     objective: float
     lower_bound: float
-    """A proven bound on the best equilibrium's value, or -inf."""
     residual: float
-    """‖x − Π(x − F(x) − Aᵀλ)‖∞ with shared rows A and multipliers λ: zero at equilibria."""
     violation: float
-    """The most by which x misses a shared row, or a row or an inequality of the mapping."""
     conflict: bool
-    """No point meets all the rows of Constraints, whatever the status.
-
-    With "solved", x is the best of the points that come nearest.
-    """
     iterations: int
-    """Counted from the start of the solve, across resume and step."""
     certified: bool = False
-    """The status, and any conflict, were proved on the problem's own data. A limit never is."""
     multipliers: Array = field(default_factory=lambda: np.empty(0))
-    """The price λ of each shared row or, without those, of each row of Constraints.
-
-    A Program has those of its rows and then of its inequalities, with ∇h for a row of A.
-    With G the mapping or gradient of the first link after the rows, −(G(x) + Aᵀλ) is normal
-    to X: λ is positive only at an upper bound, and negative only at a lower. They are
-    estimates unless the status is "solved".
-    """
     priorities: Array = field(default_factory=lambda: np.empty(0))
-    """The value of each of the problem's priorities at x."""
     farkas_ray: Array = field(default_factory=lambda: np.empty(0))
-    """Empty unless those same rows conflict. It then weighs them, with the signs of
-    multipliers, into one inequality that no point of X meets."""
     row_names: tuple[str, ...] = ()
-    """The names of those rows, if the problem has them."""
     engine: str = "none"
-    """The part of "auto" that was last at work: "active_set", "pivoting", "interior_point" or,
-    as where the factors do not fit, "first_order"."""
+    reason: str = ""
+
+    def __repr__(self) -> str:
+        x = np.array2string(np.asarray(self.x), precision=6, separator=", ", threshold=6)
+        notes = [name for name in ("certified", "conflict") if getattr(self, name)]
+        head = ", ".join([self.status, *notes, f"objective={self.objective:.7g}"])
+        tail = f"\n {self.reason}" if self.reason else ""
+        return f"<Result {head}, iterations={self.iterations}, engine={self.engine}\n x={x}{tail}>"
 
     @property
     def conflicting_rows(self) -> tuple[int, ...]:

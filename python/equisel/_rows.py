@@ -1,5 +1,7 @@
 """Linear rows with bounds, which may be hard, a mapping or an objective."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from ._arrays import (

@@ -1,12 +1,14 @@
 """The convex sets whose product is X."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, BoundLike, bounds, count, pointer, scalar, vector, view
+from ._arrays import Array, BoundLike, bounds, common_size, count, pointer, scalar, vector, view
 from ._callbacks import VectorFunction, require_callable, store
 from ._handle import Handle, Part
 from ._library import ValueFn
@@ -47,7 +49,7 @@ class SecondOrderCone(_Sized):
 
 @dataclass(init=False, eq=False)
 class Box(Set):
-    """lower ≤ x ≤ upper. None and ±1e30 are infinite; one bound may be a single number."""
+    """lower ≤ x ≤ upper. None and ±1e30 are infinite."""
 
     lower: Array
     upper: Array
@@ -122,8 +124,9 @@ class BoxHyperplane(Set):
     def __init__(
         self, lower: BoundLike, upper: BoundLike, normal: ArrayLike, offset: float
     ) -> None:
-        self.normal, self.offset = vector("normal", normal), scalar("offset", offset)
-        self.lower, self.upper = bounds(lower, upper, self.normal.size)
+        self.lower, self.upper = bounds(lower, upper, common_size(vector("normal", normal)))
+        self.normal = vector("normal", normal, common_size(self.lower))
+        self.offset = scalar("offset", offset)
 
     def _install(self, handle: Handle) -> None:
         arrays = map(pointer, (self.lower, self.upper, self.normal))

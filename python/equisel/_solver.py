@@ -1,5 +1,7 @@
 """Solving, once or repeatedly."""
 
+from __future__ import annotations
+
 import math
 import warnings
 import weakref
@@ -35,7 +37,7 @@ class Solver(SolverBase):
         self._problem, self._options = snapshot(problem), options
         self._handle = install(self._problem)
         self._token = c_void_p()
-        settings = Settings(options, self._handle.callbacks)
+        settings = Settings(options, self._problem, self._handle)
         with self._handle.callbacks.running():
             self._handle.call("solver_new", byref(settings.raw), byref(self._token))
             self._free = weakref.finalize(self, function("solver_free"), self._token)
@@ -50,6 +52,8 @@ class Solver(SolverBase):
             *terms_of(self._problem),
             _SLICE_SECONDS,
         )
+        if settings.log:
+            self._log = settings.log
         self._priority_parts = self._handle.parts(PROBLEM)
         self._read_limits()
         for warning in self._handle.strings(WARNINGS):

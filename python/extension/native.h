@@ -44,6 +44,7 @@ typedef struct {
     PyObject *check;    /* raises the exception of an error code */
     PyObject *running;  /* makes the context in which callbacks run; None if there are none */
     PyObject *targets;  /* those of the parts that have been updated */
+    PyObject *log;      /* if set, is called with None before a solve and with its result after */
     PyObject *row_names;
     int rows_must_hold;
 

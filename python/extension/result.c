@@ -4,7 +4,7 @@
 
 enum {
     STATUS, X, OBJECTIVE_VALUE, LOWER_BOUND, RESIDUAL, VIOLATION, CONFLICT, ITERATIONS, CERTIFIED,
-    MULTIPLIERS, PRIORITIES, FARKAS_RAY, ROW_NAMES, ENGINE, FIELDS
+    MULTIPLIERS, PRIORITIES, FARKAS_RAY, ROW_NAMES, ENGINE, REASON, FIELDS
 };
 
 typedef struct {
@@ -41,6 +41,7 @@ PyObject *new_result(const equisel_result *raw, PyObject *x, int rows_must_hold,
     if (raw->conflict && rows_must_hold) {
         /* This status rests on the conflict alone, however the search for x ended. */
         self->raw.status = EQUISEL_INFEASIBLE;
+        strcpy(self->raw.reason, "no point meets all the rows; relax one of those in conflict, or a bound of its variables");
     }
     const int64_t count = raw->multipliers.count + raw->priorities.count + raw->farkas_ray.count;
     if (count) {
@@ -78,6 +79,7 @@ static PyObject *new_field(const equisel_result *raw, intptr_t field) {
     case ITERATIONS: return PyLong_FromLongLong(raw->iterations);
     case CERTIFIED: return PyBool_FromLong(raw->certified);
     case ENGINE: return Py_XNewRef(PyTuple_GetItem(imported.engines, raw->engine));
+    case REASON: return PyUnicode_FromString(raw->reason);
     case MULTIPLIERS: return new_array(&raw->multipliers);
     case PRIORITIES: return new_array(&raw->priorities);
     case FARKAS_RAY: return new_array(&raw->farkas_ray);
@@ -151,6 +153,7 @@ static PyGetSetDef fields[] = {
     FIELD("farkas_ray", FARKAS_RAY),
     FIELD("row_names", ROW_NAMES),
     FIELD("engine", ENGINE),
+    FIELD("reason", REASON),
     {NULL, NULL, NULL, NULL, NULL},
 };
 

@@ -82,13 +82,21 @@ static int run_slices(solver *self, int64_t iterations, int resume) {
     }
 }
 
+static int tell_log(solver *self, PyObject *result) {
+    return self->log ? discard(PyObject_CallFunctionObjArgs(self->log, result, NULL)) : 0;
+}
+
 PyObject *run(solver *self, int64_t iterations, int resume) {
     if (claim(self) < 0) {
         return NULL;
     }
-    PyObject *x = run_slices(self, iterations, resume) < 0 ? NULL : PyObject_CallNoArgs(self->copy_x);
+    const int failed = tell_log(self, Py_None) < 0 || run_slices(self, iterations, resume) < 0;
+    PyObject *x = failed ? NULL : PyObject_CallNoArgs(self->copy_x);
     PyObject *result = x ? new_result(self->raw.buf, x, self->rows_must_hold, self->row_names) : NULL;
     Py_XDECREF(x);
+    if (result != NULL && tell_log(self, result) < 0) {
+        Py_CLEAR(result);
+    }
     self->busy = 0;
     return result;
 }

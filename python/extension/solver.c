@@ -29,6 +29,7 @@ static int traverse(PyObject *object, visitproc visit, void *arg) {
     solver *self = (solver *)object;
     Py_VISIT((PyObject *)Py_TYPE(object));
     Py_VISIT(self->running); /* the user's callbacks may refer to their solver */
+    Py_VISIT(self->log);
     Py_VISIT(self->row_names);
     return 0;
 }
@@ -42,6 +43,7 @@ static int clear(PyObject *object) {
     Py_CLEAR(self->check);
     Py_CLEAR(self->running);
     Py_CLEAR(self->targets);
+    Py_CLEAR(self->log);
     Py_CLEAR(self->row_names);
     return 0;
 }
@@ -164,6 +166,7 @@ static PyMethodDef methods[] = {
 
 static PyMemberDef members[] = {
     {"_open", T_BOOL, offsetof(solver, open), 0, NULL},
+    {"_log", T_OBJECT_EX, offsetof(solver, log), 0, NULL},
     {"_resumable", T_BOOL, offsetof(solver, resumable), 0, NULL},
     {NULL, 0, 0, 0, NULL},
 };

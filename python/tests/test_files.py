@@ -183,7 +183,7 @@ def test_errors_and_warnings(tmp_path):
 def letter(declaration):
     if "*" in declaration or "_fn " in declaration:
         return "p"
-    letters = {"int64_t": "n", "uint64_t": "n", "double": "d", "equisel_output": "o"}
+    letters = {"int64_t": "n", "uint64_t": "n", "double": "d", "equisel_output": "o", "char": "c"}
     return letters.get(declaration.split()[0], "i")
 
 
@@ -199,10 +199,14 @@ def test_structs_match_the_header(name):
     declared = [
         (member, letter(line))
         for line in body.split(";")
-        for member in re.findall(r"(\w+)\s*(?:,|$)", line)
+        for member in re.findall(r"(\w+)(?:\[256])?\s*(?:,|$)", line)
     ]
     letters = {ctypes.c_void_p: "p", ctypes.c_double: "d", ctypes.c_int32: "i"}
-    letters |= {ctypes.POINTER(ctypes.c_double): "p", _library.COutput: "o"}
+    letters |= {
+        ctypes.POINTER(ctypes.c_double): "p",
+        _library.COutput: "o",
+        ctypes.c_char * 256: "c",
+    }
     fields = getattr(_library, f"C{name.title()}")._fields_
     assert [(member, letters.get(kind, "n")) for member, kind in fields] == declared
 

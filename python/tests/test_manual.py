@@ -4,7 +4,9 @@ from pathlib import Path
 
 import autograd
 import autograd.numpy as anp
+import cvxpy as cp
 import numpy as np
+import qpsolvers
 from numpy.testing import assert_allclose
 
 import equisel
@@ -72,3 +74,27 @@ def test_chain():
     assert_allclose(result.x, [0.5, 2], atol=1e-6)
     assert_allclose(result.priorities, [0.125, 2], atol=1e-6)  # half the squared miss of each
     assert_allclose(result.multipliers, [0.5], atol=1e-6)  # what the wall costs the first
+
+
+def test_readme():
+    # Every x ≥ 0 with x₀ + x₁ = 1 is an equilibrium. Which has the least x₀² + 3x₁²?
+    problem = equisel.Problem(
+        blocks=equisel.Nonnegative(2),
+        mapping=equisel.Affine([[1, 1], [1, 1]], offset=-1),
+        objective=equisel.Quadratic(diagonal=[1, 3]),
+    )
+    result = equisel.solve(problem)  # solved and certified, at x = [0.75, 0.25]
+    assert (result.status, result.certified) == ("solved", True)
+    assert_allclose(result.x, [0.75, 0.25])
+
+
+def test_other_packages():
+    p, q, g, h = np.eye(2), np.zeros(2), -np.ones((1, 2)), -np.ones(1)
+    equisel.qpsolvers.register()
+    x = qpsolvers.solve_qp(p, q, g, h, solver="equisel")
+    assert_allclose(x, [0.5, 0.5])
+
+    x = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [cp.sum(x) >= 1])
+    problem.solve(solver=equisel.cvxpy.Equisel(), least_norm=True)  # x.value is [0.5, 0.5]
+    assert_allclose(x.value, [0.5, 0.5])

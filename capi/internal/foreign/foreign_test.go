@@ -22,7 +22,7 @@ import (
 func TestHeaderAgreesWithGo(t *testing.T) {
 	header, err := os.ReadFile("../../equisel.h")
 	require.NoError(t, err)
-	names, err := os.ReadFile("../../errors.c")
+	names, err := os.ReadFile("../../names.c")
 	require.NoError(t, err)
 
 	constants := map[string]any{
@@ -42,6 +42,11 @@ func TestHeaderAgreesWithGo(t *testing.T) {
 		name := strings.ToUpper(status.String())
 		constants[name] = status
 		assert.Contains(t, string(names), fmt.Sprintf("[EQUISEL_%s] = %q", name, status))
+	}
+	for engine := core.ActiveSet; engine.String() != "unknown"; engine++ {
+		name := strings.ToUpper(engine.String())
+		constants[name] = engine
+		assert.Contains(t, string(names), fmt.Sprintf("[EQUISEL_%s] = %q", name, engine))
 	}
 	for method := core.Auto; method.String() != "unknown"; method++ {
 		constants[strings.ToUpper(strings.ReplaceAll(method.String(), "-", "_"))] = method

@@ -3,13 +3,11 @@ package foreign
 import (
 	"cmp"
 	"errors"
-	"io/fs"
 	"slices"
 	"sync/atomic"
 
 	"github.com/equisel/equisel/core"
 	"github.com/equisel/equisel/files"
-	"github.com/equisel/equisel/internal/warnings"
 	"github.com/equisel/equisel/model"
 	"github.com/equisel/equisel/proj"
 )
@@ -43,29 +41,6 @@ var (
 
 // NewProblem returns a problem with no blocks.
 func NewProblem() Problem { return Problem(handles.add(new(problem))) }
-
-// Load reads a problem file.
-func Load(path string) (Problem, error) {
-	file, err := files.Load(path)
-	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		return 0, &Error{File, pathError.Error()}
-	}
-	if err != nil {
-		return 0, err
-	}
-	p := &problem{Problem: file.Problem, size: file.Problem.Size(), file: *file}
-	p.file.Problem = core.Problem{}
-	p.rows, _ = p.Mapping.(*model.Constraints)
-	p.shared, _ = p.Shared.(*model.Constraints)
-	for _, priority := range p.Priorities {
-		p.priorities = append(p.priorities, p.number(p.adopt(priority)))
-	}
-	p.f = p.adopt(p.Objective)
-	// Those about the objectives are worked out when asked for, since their data may change.
-	changeable := warnings.About(p.Objective, p.Priorities...)
-	p.file.Warnings = slices.DeleteFunc(file.Warnings, func(text string) bool { return slices.Contains(changeable, text) })
-	return Problem(handles.add(p)), nil
-}
 
 // Free ends the handle; solvers keep the problem itself. The zero handle is ignored.
 func (h Problem) Free() error {

@@ -35,6 +35,7 @@ type Result struct {
 	Conflict, Certified                        bool
 	Iterations                                 int
 	Err, WrongDerivative                       error
+	Reason                                     string
 	Outputs                                    Outputs
 }
 
@@ -111,7 +112,7 @@ func (t *translator) explain(err error) error {
 func (t *translator) translate(r *Result, from *core.Result) {
 	r.Status, r.Conflict, r.Certified, r.Iterations, r.Err = from.Status, from.Conflict, from.Certified, from.Iterations, from.Err
 	r.Objective, r.LowerBound, r.Residual, r.Violation = from.Objective, from.LowerBound, from.Residual, from.Violation
-	r.Engine, r.WrongDerivative = from.Engine, from.WrongDerivative
+	r.Engine, r.WrongDerivative, r.Reason = from.Engine, from.WrongDerivative, from.Reason
 	priorities := from.Priorities
 	if t.leastNorm {
 		own := len(t.problem.Priorities)

@@ -35,9 +35,7 @@ func (m *Method) Engine() Kind {
 			return ActiveSet
 		}
 		return Pivoting
-	case m.phase == pathPhase && m.path.engine == nil:
-		return 0
-	case m.phase == pathPhase && m.path.isFirstOrder():
+	case m.phase == pathPhase && (m.path.engine == nil && !m.path.startsSecondOrder() || m.path.isFirstOrder()):
 		return FirstOrder
 	}
 	return InteriorPoint
@@ -173,7 +171,7 @@ func (e *engines) choose(x []float64, warm bool) (err error) {
 	if e.switched, e.spent = false, 0; warm {
 		return nil
 	}
-	second := e.headStart == 0
+	second := e.startsSecondOrder()
 	if e.resumes && !second && len(x) <= quasiNewtonSize {
 		second, err = e.secondOrder.form.SeemsStronglyMonotone(x)
 	}
@@ -188,6 +186,8 @@ func (e *engines) use(secondOrder bool) {
 		e.engine, e.pace = e.firstOrder, firstOrderPace
 	}
 }
+
+func (e *engines) startsSecondOrder() bool { return e.hasSecondOrder() && e.headStart == 0 }
 
 func (e *engines) hasSecondOrder() bool { return e.secondOrder != nil && !e.barred }
 

@@ -1,8 +1,10 @@
-"""Problem files, read by the library and copied out into plain data."""
+"""Problem files, which the library reads and writes."""
+
+from __future__ import annotations
 
 import os
 import warnings
-from ctypes import byref, c_char_p, c_int64
+from ctypes import byref, c_char_p, c_int32, c_int64
 from dataclasses import fields
 from typing import Any
 
@@ -22,7 +24,7 @@ from ._library import (
 )
 from ._mappings import Affine, Constraints, Cournot
 from ._objectives import L1, Entropy, MaxAffine, Quadratic, Sum, TotalCost, Violation
-from ._problem import Problem
+from ._problem import Problem, install, snapshot
 from ._rows import Rows
 from ._sets import Ball, Box, BoxHyperplane, Halfspace, L1Ball, SecondOrderCone, Simplex
 
@@ -55,23 +57,41 @@ def load(path: str | os.PathLike[str]) -> Problem:
     """
     os.stat(path)  # for FileNotFoundError, which the library's error code does not tell apart
     handle = Handle(os.fsencode(path))
-    _, blocks, maximize = handle.shape()
+    negated, rows_must_hold = c_int32(), c_int32()
+    handle.call("read_sense", byref(negated), byref(rows_must_hold))
     for warning in handle.strings(WARNINGS):
         warnings.warn(warning, stacklevel=2)
     start = _field(handle, PROBLEM, "start")
-    names = handle.strings(VARIABLE_NAMES)  # only a QPS or MPS file has them
     return Problem(
-        [_part(handle, block) for block in range(blocks)],
+        [_part(handle, block) for block in range(handle.shape()[1])],
         _part(handle, MAPPING),
         _part(handle, OBJECTIVE),
         start if start.size else None,
         shared=_part(handle, SHARED),
         priorities=_parts(handle, PROBLEM),
-        variable_names=names,
+        variable_names=handle.strings(VARIABLE_NAMES),
         row_names=handle.strings(ROW_NAMES),
-        rows_must_hold=bool(names),
-        negated=maximize,
+        rows_must_hold=bool(rows_must_hold),
+        negated=bool(negated),
     )
+
+
+def save(problem: Problem, path: str | os.PathLike[str]) -> None:
+    """Writes a JSON problem file, whole or not at all, from which load gives the same bits back.
+
+    A solver's present data are in solver.problem. Raises ValueError if the problem is wrong
+    or has a callback, and OSError if the file cannot be written.
+    """
+    problem = snapshot(problem)
+    target = os.fsencode(path)
+    if b"\0" in target:
+        raise ValueError("path: has a NUL in it")
+    handle = install(problem)
+    for which, names in (VARIABLE_NAMES, problem.variable_names), (ROW_NAMES, problem.row_names):
+        joined = "".join(f"{name}\0" for name in names).encode()
+        handle.call("set_text", which, joined, len(joined))
+    handle.call("set_sense", bool(problem.negated), bool(problem.rows_must_hold))
+    handle.call("problem_save", target)
 
 
 def _parts(handle: Handle, part: int) -> list[Any]:
