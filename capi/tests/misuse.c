@@ -218,7 +218,7 @@ static void messages(void) {
     CHECK(strcmp(equisel_error_message(-1), "unknown") == 0);
     CHECK(strcmp(equisel_status_name(EQUISEL_INFEASIBLE + 1), "unknown") == 0);
     CHECK(strcmp(equisel_engine_name(EQUISEL_FIRST_ORDER), "first_order") == 0);
-    CHECK(strcmp(equisel_engine_name(EQUISEL_FIRST_ORDER + 1), "unknown") == 0);
+    CHECK(strcmp(equisel_engine_name(EQUISEL_PROJECTED_GRADIENT + 1), "unknown") == 0);
     CHECK(strcmp(equisel_version(), EQUISEL_VERSION) == 0);
     CHECK(strstr("generic avx2 avx512 neon", equisel_kernels()) != NULL);
 }

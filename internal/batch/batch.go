@@ -12,8 +12,8 @@ import (
 	"unsafe"
 
 	"github.com/equisel/equisel/asm"
-	"github.com/equisel/equisel/internal/dispatch"
 	"github.com/equisel/equisel/internal/arena"
+	"github.com/equisel/equisel/internal/dispatch"
 	"github.com/equisel/equisel/proj"
 )
 
