@@ -16,7 +16,7 @@ func nonnegativeResidual(columns []vector, target vector) vector {
 				best, steepest = column, slope
 			}
 		}
-		if best == nil || len(used) == len(target) {
+		if best == nil {
 			break
 		}
 		used, weights = append(used, best), append(weights, 0)
@@ -51,12 +51,10 @@ func leastSquares(columns []vector, target vector) vector {
 		a.SetCol(j, column)
 	}
 	var weights mat.VecDense
-	if b := mat.NewVecDense(len(target), target); weights.SolveVec(a, b) != nil {
-		var svd mat.SVD
-		if !svd.Factorize(a, mat.SVDThin) {
-			return nil
-		}
-		svd.SolveVecTo(&weights, b, svd.Rank(1e-12))
+	var svd mat.SVD
+	if !svd.Factorize(a, mat.SVDThin) {
+		return nil
 	}
+	svd.SolveVecTo(&weights, mat.NewVecDense(len(target), target), svd.Rank(1e-12))
 	return weights.RawVector().Data
 }

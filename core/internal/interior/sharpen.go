@@ -124,7 +124,7 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		}
 	}
 	if p.literal && linalg.AllFinite(p.step) {
-		if changes = p.amendLiterally(); changes > 0 {
+		if changes = p.amendLiterally(primal); changes > 0 {
 			return changes, 0
 		}
 		p.unresolved = !(left <= resolved && primal <= resolved*p.primal) // until a correction is small, the next may not be
@@ -138,9 +138,15 @@ func (p *polish) sharpen() (changes int, moved float64) {
 }
 
 // amendLiterally is amend for the forces after the step, with no allowance for the data's rounding.
-func (p *polish) amendLiterally() (changes int) {
+// A free variable that lies on a bound is held there if it has a real share in the step, whose size is given, and that leads out.
+func (p *polish) amendLiterally(size float64) (changes int) {
 	const slightest = 1e-24
 	for k, side := range p.sides {
+		if step := p.step[k]; k < p.form.Variables && p.dropped[k] == 0 && math.Abs(step) > collapse*size*p.unit[k] && p.worst > 0 {
+			if outward := -math.Copysign(1, step); p.w[k] == p.bound(k, outward) {
+				p.sides[k], changes = int32(outward), changes+1
+			}
+		}
 		if p.dropped[k] == 0 || p.lower[k] == p.upper[k] || p.isRow[k] && k < len(p.form.Lower) {
 			continue
 		}
