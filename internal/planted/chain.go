@@ -41,6 +41,7 @@ type link struct {
 	unit     float64
 	proven   int
 	// In plain units, the subdifferential at x* is slope plus one point from the convex hull of each kink.
+	// Those are nil if the link is smooth.
 	slope vector
 	kinks [][]vector
 	// steep says that there is no subgradient at x*, as for an entropy with a zero.

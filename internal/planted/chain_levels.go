@@ -203,6 +203,7 @@ func (g *chainGenerator) withSigns(slope vector) vector {
 // the variable there, and one equal to it keeps the variable on one side.
 func (g *chainGenerator) plantL1Term(slope vector, l *link) level {
 	weights := make(vector, len(slope))
+	l.kinks = append([][]vector{}, l.kinks...) // not nil even if x* has no zero, since another minimizer may
 	for i, x := range g.answer {
 		if weights[i] = math.Abs(slope[i]); x != 0 {
 			continue

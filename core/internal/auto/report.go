@@ -91,7 +91,7 @@ func (p *path) report(r *Report, model *form.Model) {
 		if model.MappingMisses(r.Multipliers, r.X) != nil {
 			clear(r.Multipliers)
 		}
-	default:
+	case s.Objective != nil: // without one, rows that can be met have no price
 		copy(r.Multipliers, p.answerPrices)
 	}
 }
