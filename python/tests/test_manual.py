@@ -77,7 +77,6 @@ def test_chain():
 
 
 def test_readme():
-    # Every x ≥ 0 with x₀ + x₁ = 1 is an equilibrium. Which has the least x₀² + 3x₁²?
     problem = equisel.Problem(
         blocks=equisel.Nonnegative(2),
         mapping=equisel.Affine([[1, 1], [1, 1]], offset=-1),
