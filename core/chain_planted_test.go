@@ -62,9 +62,10 @@ func TestPlantedChains(t *testing.T) {
 // The traps, in order: a later priority that magnifies the error in x; needlessly large directions; a ball's huge
 // multiplier; rounding that hides a stall; Newton's method running off; a tangent's bound that cancels; misses of
 // 1e-34 that pin rows; a probe along which f is flat; a ray whose descent is rounding;
-// overflow on a path that ran off; a weak row that only touches a ball; and prices with nothing to price.
+// overflow on a path that ran off; a weak row that only touches a ball; prices with nothing to price;
+// and iterates that diverge after an equilibrium was seen.
 func TestChainsOnHardSeeds(t *testing.T) {
-	for _, seed := range []uint64{2145, 6341, 10290, 38348, 108517, 203249, 211531, 301881, 403829, 528864, 533423, 611221} {
+	for _, seed := range []uint64{2145, 6341, 10290, 38348, 108517, 203249, 211531, 301881, 403829, 528864, 533423, 611221, 732305} {
 		c := planted.GenerateChain(seed)
 		assert.NoError(t, c.Judge(built(core.Solve(c.Problem, core.Options{}))), c.Name)
 	}

@@ -13,6 +13,7 @@ import (
 type diagnosis struct {
 	divergences int
 	bounded     bool // some stage was solved, so f is bounded below on the equilibria
+	balanced    bool // some estimate near the data was an equilibrium, so there are some
 	unselective bool // f is being ignored
 	// fallen is f where the path last diverged.
 	fallen float64
@@ -76,6 +77,8 @@ func (p *path) diverged() (Status, error) {
 	case p.isEstimating(), !p.isFirstOrder() && !p.secondOrder.form.Affine && !p.stage.Selecting:
 		// Newton's method can run off on a curve or a wrong derivative, whereas first-order steps never move away from an equilibrium.
 		return p.changeEngine()
+	case !p.stage.Selecting && p.balanced:
+		return NoProgress, nil
 	case !p.stage.Selecting:
 		return NoEquilibrium, nil
 	}

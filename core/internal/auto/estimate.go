@@ -44,6 +44,7 @@ func (p *path) estimateLimit(f fit, last outcome) (estimate, error) {
 	p.trajectory.prices(p.prices, p.stage.Hard < p.stage.Size, f)
 	s.DropNoisePrices(p.prices[:s.Size-s.Hard])
 	e, err := p.asEquilibrium(x)
+	p.balanced = p.balanced || err == nil && e.excess <= 1 && !s.Strayed(x)
 	switch {
 	case err != nil || !s.Selecting:
 		return e, err

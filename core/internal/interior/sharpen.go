@@ -124,7 +124,7 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		}
 	}
 	if p.literal && linalg.AllFinite(p.step) {
-		if changes = p.amendLiterally(primal); changes > 0 {
+		if changes = p.amendLiterally() + p.amendDegenerate(max(primal/p.primal, dual/p.dual)); changes > 0 {
 			return changes, 0
 		}
 		p.unresolved = !(left <= resolved && primal <= resolved*p.primal) // until a correction is small, the next may not be
@@ -138,15 +138,9 @@ func (p *polish) sharpen() (changes int, moved float64) {
 }
 
 // amendLiterally is amend for the forces after the step, with no allowance for the data's rounding.
-// A free variable that lies on a bound is held there if it has a real share in the step, whose size is given, and that leads out.
-func (p *polish) amendLiterally(size float64) (changes int) {
+func (p *polish) amendLiterally() (changes int) {
 	const slightest = 1e-24
 	for k, side := range p.sides {
-		if step := p.step[k]; k < p.form.Variables && p.dropped[k] == 0 && math.Abs(step) > collapse*size*p.unit[k] && p.worst > 0 {
-			if outward := -math.Copysign(1, step); p.w[k] == p.bound(k, outward) {
-				p.sides[k], changes = int32(outward), changes+1
-			}
-		}
 		if p.dropped[k] == 0 || p.lower[k] == p.upper[k] || p.isRow[k] && k < len(p.form.Lower) {
 			continue
 		}
@@ -160,6 +154,22 @@ func (p *polish) amendLiterally(size float64) (changes int) {
 		}
 		if p.sides[k] != side {
 			changes++
+		}
+	}
+	return changes
+}
+
+// amendDegenerate holds a free variable that the step leads past its bound, and frees a row whose zero multiplier
+// it gives the wrong sign, however slightly. Each must have a real share in the step, whose relative size is given.
+func (p *polish) amendDegenerate(size float64) (changes int) {
+	for k, step := range p.step[:len(p.form.Lower)] {
+		if p.dropped[k] != 0 || p.lower[k] == p.upper[k] || p.worst == 0 || !(math.Abs(step) > collapse*size*p.typical(k)) {
+			continue
+		}
+		if outward := -math.Copysign(1, step); !p.isRow[k] && p.w[k] == p.bound(k, outward) {
+			p.sides[k], changes = int32(outward), changes+1
+		} else if p.isRow[k] && p.w[k] == 0 && float64(p.sides[k])*step > 0 {
+			p.sides[k], changes = 0, changes+1
 		}
 	}
 	return changes
