@@ -13,6 +13,15 @@ import (
 
 var weakTrials = flag.Int("weak", 200, "how many problems to solve for each weakness of F")
 
+// Here the corrections on a face wander, and one of them is small by chance.
+func TestWeakDirectionsOnHardSeeds(t *testing.T) {
+	random := rng.New(40_007_409)
+	problem, answer := planted.Weak(&random, 40)
+	if result := built(core.Solve(problem, core.Options{})); result.Status != core.NoProgress {
+		assert.InDeltaSlice(t, answer, result.X, 2e-6)
+	}
+}
+
 // A small residual says little along a weak direction, and one error there can pass for a multiplier.
 func TestWeakDirectionsGiveNoWrongAnswer(t *testing.T) {
 	for _, exponent := range []int{12, 20, 27, 33, 40} {

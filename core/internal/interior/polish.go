@@ -36,6 +36,7 @@ type polish struct {
 	kept           int       // how many nodes are not dropped
 	literal        bool      // the first level's data seem free of rounding, so that no slope or force is too small to be meant
 	unresolved     bool      // they leave a residual that could not be removed, or corrections that do not settle
+	lastCorrection float64   // the size of the last on this face, or +Inf
 	goal, ignored  float64   // the weighted residuals at which Krylov steps end, and below which they leave an equation alone
 	corrected      float64   // the size of the residual that they are to cancel, which is scaled to 1
 	factored       bool      // the factors are those of the present face
@@ -67,7 +68,7 @@ func (p *polish) readFace() {
 
 // hold fixes the variables that are at a bound, and the multipliers of the rows that are not.
 func (p *polish) hold() {
-	p.kept, p.unresolved = 0, false
+	p.kept, p.unresolved, p.lastCorrection = 0, false, math.Inf(1)
 	for k, side := range p.sides {
 		if p.lower[k] == p.upper[k] {
 			side = 1

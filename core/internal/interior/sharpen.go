@@ -127,7 +127,9 @@ func (p *polish) sharpen() (changes int, moved float64) {
 		if changes = p.amendLiterally() + p.amendDegenerate(max(primal/p.primal, dual/p.dual)); changes > 0 {
 			return changes, 0
 		}
-		p.unresolved = !(left <= resolved && primal <= resolved*p.primal) // until a correction is small, the next may not be
+		// Until a correction is small, the next may not be. One that is no smaller than the last by far may be so by chance.
+		settled := primal <= max(sharp*p.primal, min(resolved*p.primal, collapse*p.lastCorrection))
+		p.unresolved, p.lastCorrection = !(left <= resolved && settled), primal
 	}
 	if !linalg.AllFinite(p.step) || !p.literal && (primal <= sharp*p.primal || len(p.form.Levels) > 2 && p.top > 0) && dual > collapse*max(multipliers, p.dual) {
 		return 0, 0
