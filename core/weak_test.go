@@ -13,12 +13,14 @@ import (
 
 var weakTrials = flag.Int("weak", 200, "how many problems to solve for each weakness of F")
 
-// Here the corrections on a face wander, and one of them is small by chance.
+// In the first the corrections on a face wander, and one of them is small by chance. In the others x slides along the weak direction.
 func TestWeakDirectionsOnHardSeeds(t *testing.T) {
-	random := rng.New(40_007_409)
-	problem, answer := planted.Weak(&random, 40)
-	if result := built(core.Solve(problem, core.Options{})); result.Status != core.NoProgress {
-		assert.InDeltaSlice(t, answer, result.X, 2e-6)
+	for _, seed := range []uint64{40_007_409, 40_052_035, 40_057_164, 40_086_090} {
+		random := rng.New(seed)
+		problem, answer := planted.Weak(&random, 40)
+		if result := built(core.Solve(problem, core.Options{})); result.Status != core.NoProgress {
+			assert.InDeltaSlice(t, answer, result.X, 2e-6, seed)
+		}
 	}
 }
 

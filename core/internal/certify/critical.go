@@ -90,3 +90,22 @@ func aboveRounding(s linalg.Sum) float64 {
 	}
 	return 0
 }
+
+// hasSlid reports whether the unique answer of level k may lie off the first level's solutions by more than the tolerance,
+// along a direction so weak that no equation shows it. The displacement Δ has μ‖Δ‖² ≤ |dᵀg|, and in
+// that sum the rounding of z cancels, however long d is. Only exact data mean such a displacement.
+func (j *Judge) hasSlid(c *Certificate, k int) bool {
+	f, first := j.form, &j.form.Levels[0]
+	if k != 1 || !(f.Modulus() > 0) || !first.Affine || !first.Curved {
+		return false
+	}
+	var work linalg.Sum
+	for v, change := range c.Directions[k][0][:first.Variables] {
+		if change != 0 && j.Pinned(v, 0) {
+			return false // the error of its multiplier is unknown
+		}
+		work = work.Plus(change, j.Gradient(0, v))
+	}
+	allowed := j.tolerance * j.length
+	return math.Abs(work.Value()) > f.Modulus()*allowed*allowed+rounding*j.levels[k].terms && first.SeemsExact()
+}

@@ -83,7 +83,7 @@ func (j *Judge) isStationary(c *Certificate, k int) (bool, error) {
 			return false, err
 		}
 		// A strongly convex f has one best point, which an error moves by its size over the modulus.
-		if math.IsInf(excess, 1) || excess > 0 && f.Modulus() > 0 && math.Sqrt(excess) > j.tolerance/10*f.Modulus()*asm.MaxAbs(c.Z[:f.N]) {
+		if math.IsInf(excess, 1) || excess > 0 && f.Modulus() > 0 && math.Sqrt(excess) > j.tolerance/10*f.Modulus()*asm.MaxAbs(c.Z[:f.N]) || j.hasSlid(c, k) {
 			return false, nil
 		}
 	}
