@@ -1,7 +1,6 @@
 package core_test
 
 import (
-	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -13,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/equisel/equisel/core"
+	"github.com/equisel/equisel/files"
 	"github.com/equisel/equisel/internal/planted"
 )
 
@@ -83,13 +83,13 @@ func shortfall(c planted.Chain, result *core.Result) string {
 }
 
 func saveChain(t *testing.T, c planted.Chain, outcome string, seed uint64) {
-	file, err := c.File()
-	if *chainFolder == "" || errors.Is(err, planted.ErrCallback) {
+	if *chainFolder == "" {
 		return
 	}
-	require.NoError(t, err)
 	require.NoError(t, os.MkdirAll(*chainFolder, 0o755))
-	require.NoError(t, os.WriteFile(filepath.Join(*chainFolder, fmt.Sprintf("%s-%d.json", outcome, seed)), file, 0o644))
+	if err := files.Save(filepath.Join(*chainFolder, fmt.Sprintf("%s-%d.json", outcome, seed)), c.Problem); err != nil {
+		require.ErrorContains(t, err, "not a callback")
+	}
 }
 
 // The answers of a chain with a level left out, or with two swapped, are the wrong points that a faulty solver would give.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/equisel/equisel/blocks"
 	"github.com/equisel/equisel/core"
 )
 
@@ -156,4 +157,14 @@ func (c Chain) rowsAt(rows core.RowMapping, x []float64) (list []rowAt) {
 		list = append(list, row)
 	}
 	return list
+}
+
+func denseRows(a *blocks.Matrix) []vector {
+	count, n := a.Shape()
+	rows := make([]vector, count)
+	for i := range rows {
+		rows[i] = make(vector, n)
+		a.AddTransposed(rows[i], axis(count, i))
+	}
+	return rows
 }

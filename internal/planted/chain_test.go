@@ -1,7 +1,7 @@
 package planted
 
 import (
-	"bytes"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -57,16 +57,16 @@ func TestEveryKindOfChainOccurs(t *testing.T) {
 }
 
 func TestAChainsFileHoldsTheSameProblem(t *testing.T) {
-	written := 0
+	written, path := 0, filepath.Join(t.TempDir(), "chain.json")
 	for seed := range uint64(300) {
 		c := GenerateChain(seed)
-		text, err := c.File()
+		err := files.Save(path, c.Problem)
 		if strings.Contains(c.Name, "callback") || strings.Contains(c.Name, "nonlinear") {
-			require.ErrorIs(t, err, ErrCallback, c.Name)
+			require.ErrorContains(t, err, "not a callback", c.Name)
 			continue
 		}
 		require.NoError(t, err, c.Name)
-		file, err := files.Read(bytes.NewReader(text), "chain.json")
+		file, err := files.Load(path)
 		require.NoError(t, err, c.Name)
 		read, p := c, c.Problem
 		read.Problem = file.Problem
