@@ -1,21 +1,8 @@
 /* The public calls. Each checks that Go may be entered, then passes its arguments
  * to the Go function of the same name. */
-#include <errno.h>
-#include <pthread.h>
-#include <time.h>
-
 #include "_cgo_export.h"
+#include "enter.h"
 
-static equisel_error refusal(void) {
-    return equiselUnavailable != EQUISEL_OK ? equiselUnavailable : EQUISEL_ERROR_SYSTEM;
-}
-
-static equisel_error cancellation_point(equisel_error error) {
-    pthread_testcancel();
-    return error;
-}
-
-#define ENTER(call) (equiselEnter() ? equiselLeave(call) : refusal())
 #define SOLVE(call) cancellation_point(ENTER(call))
 #define TOKEN(pointer) ((equiselToken)(pointer))
 
@@ -378,27 +365,6 @@ equisel_error equisel_read_sense(equisel_problem *problem, int32_t *maximize,
 
 equisel_error equisel_prepare_thread(int32_t cpu, int32_t lock_memory) {
     return ENTER(equiselPrepareThread(cpu, lock_memory));
-}
-
-/* Sets how long to wait. It runs as a call does, since its arithmetic must raise no flag of the host's. */
-__attribute__((noinline)) static equisel_error to_duration(double seconds, struct timespec *duration) {
-    static const char refused[] = "seconds: must be a number below 1e9";
-    if (!(seconds < 1e9)) {
-        equiselSetError(refused, sizeof refused - 1);
-        return EQUISEL_ERROR_INVALID;
-    }
-    const int64_t nanoseconds = seconds > 0 ? (int64_t)(seconds * 1e9) : 0;
-    *duration = (struct timespec){nanoseconds / 1000000000, nanoseconds % 1000000000};
-    return EQUISEL_OK;
-}
-
-/* The wait is outside Go, where it can be cancelled. */
-equisel_error equisel_sleep(double seconds) {
-    struct timespec left = {0, 0};
-    const equisel_error error = cancellation_point(ENTER(to_duration(seconds, &left)));
-    while ((left.tv_sec > 0 || left.tv_nsec > 0) && nanosleep(&left, &left) != 0 && errno == EINTR) {
-    }
-    return error != EQUISEL_OK ? error : ENTER(equiselWake());
 }
 
 equisel_error equisel_allocation_count(int64_t *count) {
