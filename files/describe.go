@@ -15,30 +15,48 @@ import (
 // Parts are told by their concrete types: one that merely has the same methods may do anything.
 
 // describe returns the file as the format lays it out.
-func (f *File) describe() (file record, err error) {
+func (f *File) describe() (record, error) {
 	p := &f.Problem
-	add := func(key string, present bool, value func() (any, error)) {
-		if present && err == nil {
-			var described any
-			described, err = value()
-			file = append(file, key, described)
+	sets, err := describeEach("blocks", p.Blocks, describeSet)
+	if err != nil {
+		return nil, err
+	}
+	file := record{"version", 1, "blocks", sets}
+	if p.Shared != nil {
+		file = append(file, "shared", describeRows(p.Shared.Rows()))
+	}
+	if p.Mapping != nil {
+		mapping, err := describeAs("mapping", p.Mapping, describeMapping)
+		if err != nil {
+			return nil, err
+		}
+		file = append(file, "mapping", mapping)
+	}
+	if len(p.Priorities) > 0 {
+		priorities, err := describeEach("priorities", p.Priorities, f.describeObjective)
+		if err != nil {
+			return nil, err
+		}
+		file = append(file, "priorities", priorities)
+	}
+	if p.Objective != nil {
+		objective, err := describeAs("objective", p.Objective, f.describeObjective)
+		if err != nil {
+			return nil, err
+		}
+		file = append(file, "objective", objective)
+	}
+	addIf := func(present bool, key string, value any) {
+		if present {
+			file = append(file, key, value)
 		}
 	}
-	plain := func(key string, present bool, value any) {
-		add(key, present, func() (any, error) { return value, nil })
-	}
-	plain("version", true, 1)
-	add("blocks", true, func() (any, error) { return describeEach("blocks", p.Blocks, describeSet) })
-	add("shared", p.Shared != nil, func() (any, error) { return describeRows(p.Shared.Rows()), nil })
-	add("mapping", p.Mapping != nil, func() (any, error) { return describeAs("mapping", p.Mapping, describeMapping) })
-	add("priorities", len(p.Priorities) > 0, func() (any, error) { return describeEach("priorities", p.Priorities, f.describeObjective) })
-	add("objective", p.Objective != nil, func() (any, error) { return describeAs("objective", p.Objective, f.describeObjective) })
-	plain("start", p.Start != nil, p.Start)
-	plain("rows_must_hold", f.Program, true)
-	plain("negated", f.Maximize, true)
-	plain("variable_names", len(f.VariableNames) > 0, f.VariableNames)
-	plain("row_names", len(f.RowNames) > 0, f.RowNames)
-	return file, err
+	addIf(p.Start != nil, "start", p.Start)
+	addIf(f.Program, "rows_must_hold", true)
+	addIf(f.Maximize, "negated", true)
+	addIf(len(f.VariableNames) > 0, "variable_names", f.VariableNames)
+	addIf(len(f.RowNames) > 0, "row_names", f.RowNames)
+	return file, nil
 }
 
 func describeAs[T any](name string, part T, describe func(T) (record, error)) (record, error) {

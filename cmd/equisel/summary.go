@@ -76,7 +76,7 @@ func (r *report) writeRows(text *strings.Builder) {
 	solved := cmp.Or(r.LeastViolationStatus, r.Status) == core.Solved.String()
 	if len(r.ConflictingRows) > 0 {
 		// Without a ray, the rows that x misses are known to be those at fault only at a point of least violation.
-		heading, ofShared := "rows that x misses", r.Status == infeasible && r.LeastViolationStatus == ""
+		heading, ofShared := "rows that x misses", r.sharedRowsConflict()
 		switch {
 		case ofShared:
 			heading = "shared rows in conflict"
@@ -99,11 +99,16 @@ func (r *report) writeRows(text *strings.Builder) {
 	}
 }
 
+// sharedRowsConflict tells the solver's own infeasible from that of a program, whose violation was then minimized.
+func (r *report) sharedRowsConflict() bool {
+	return r.Status == infeasible && r.LeastViolationStatus == ""
+}
+
 func (r *report) meaning() string {
 	solved, conflict := core.Solved.String(), r.rowReport != nil && r.Conflict
 	cause, _, _ := strings.Cut(cmp.Or(r.Reason, "x is an equilibrium, and the best one"), "; ")
 	switch {
-	case r.Status == infeasible && r.LeastViolationStatus == "":
+	case r.sharedRowsConflict():
 		return "NO POINT MEETS ALL THE SHARED ROWS"
 	case r.Status == infeasible && r.LeastViolationStatus == solved:
 		return "NO POINT MEETS ALL THE ROWS; x is the best of those that violate them least"

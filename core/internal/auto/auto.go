@@ -86,10 +86,10 @@ type Method struct {
 	made    int
 	engines int // which it may have; see withAll
 
-	start    []float64
-	ray      []float64 // the misses of the mapping's rows, once they have proved a conflict
-	measures certify.Measures
-	trust    trust
+	start     []float64
+	ray       []float64 // the misses of the mapping's rows, once they have proved a conflict
+	measures  certify.Measures
+	distrusts bool
 	progress
 }
 
@@ -116,7 +116,7 @@ type progress struct {
 func (m *Method) Restart(x []float64, warm bool) {
 	copy(m.start, x)
 	if warm = warm && m.status == Solved; !warm && m.Distrusts() {
-		m.setTrust(believed)
+		m.setDistrust(false, false)
 	}
 	m.progress = progress{warm: warm, faced: warm && m.certified, denoised: warm && m.denoised, lowerBound: math.Inf(-1)}
 }

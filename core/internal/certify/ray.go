@@ -133,11 +133,7 @@ func (j *Judge) Ray(c, ray *Certificate, k int) Verdict {
 	}
 	verdict := Unbounded
 	if l.IsMapping {
-		w := j.scratchSums()
-		w.Clear()
-		for v, change := range d[:l.Variables] {
-			l.EachRow(v, func(columns []int32, values []float64) { w.AddRow(-change, columns, values) })
-		}
+		w := j.transposedProduct(l, -1, d)
 		verdict, slope = NoEquilibrium, j.addSupport(slope, &w, ray.Multipliers[0])
 	} else {
 		for v := range l.Variables {
@@ -186,14 +182,22 @@ func (j *Judge) keepsSolving(z []float64, ray *Certificate, u int) bool {
 // this order it shows a force that is too small to pin a variable, beside the terms of a point far out.
 func (j *Judge) doesNoWork(l *form.Level, z, d []float64) bool {
 	var work linalg.Sum
-	w := j.scratchSums()
-	w.Clear()
 	for v, change := range d[:l.Variables] {
 		work = work.Plus(l.Linear[v], change)
-		l.EachRow(v, func(columns []int32, values []float64) { w.AddRow(change, columns, values) })
 	}
+	w := j.transposedProduct(l, 1, d)
 	for v, value := range z[:l.Variables] {
 		work = work.Plus(aboveRounding(w.At(v)), value)
 	}
 	return math.Abs(work.Value()) <= negligible*work.Terms
+}
+
+// transposedProduct returns sign·Hᵀd, in the scratch sums.
+func (j *Judge) transposedProduct(l *form.Level, sign float64, d []float64) linalg.Sums {
+	w := j.scratchSums()
+	w.Clear()
+	for v, change := range d[:l.Variables] {
+		l.EachRow(v, func(columns []int32, values []float64) { w.AddRow(sign*change, columns, values) })
+	}
+	return w
 }
