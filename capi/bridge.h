@@ -53,8 +53,9 @@ equiselProx equiselCallProx(equisel_prox_fn f, equiselToken context, int64_t ind
 /* Why Go cannot be entered in this process, or EQUISEL_OK. */
 extern equisel_error equiselUnavailable;
 
-/* Go says that it has started. */
-void equiselStarted(void);
+/* Go says that it has started. It returns 0, because Go 1.23's glue for a call
+ * with neither argument nor result does not compile under -Wall -Werror. */
+int equiselStarted(void);
 
 /* Says whether Go may be entered. If so, equiselLeave must follow; it passes the call's code on. */
 int equiselEnter(void);

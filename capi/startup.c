@@ -42,12 +42,13 @@ __attribute__((constructor(101))) static void before_runtime(void) {
     pthread_atfork(NULL, NULL, note_fork);
 }
 
-void equiselStarted(void) {
+int equiselStarted(void) {
     setrlimit(RLIMIT_NOFILE, &host.open_files); /* Go raised it, which would overflow an fd_set */
     pthread_mutex_lock(&started_lock);
     started = 1;
     pthread_cond_signal(&started_changed);
     pthread_mutex_unlock(&started_lock);
+    return 0;
 }
 
 static int runtime_has_begun(void) {
@@ -56,7 +57,7 @@ static int runtime_has_begun(void) {
     return now.sa_handler != host.actions[0].sa_handler;
 }
 
-/* The wait takes a millisecond or two. It is bounded, in case a loader's lock holds the runtime up. */
+/* The wait is bounded, in case a loader's lock holds the runtime up. */
 static void await_runtime(void) {
     struct timespec limit;
     clock_gettime(CLOCK_REALTIME, &limit);
